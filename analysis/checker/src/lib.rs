@@ -1,0 +1,1 @@
+//! The checker: reconstruction, the kernel and the totality checks, as pure functions.
