@@ -1,0 +1,170 @@
+//! Kinds, types, terms, expressions and patterns. Their place in the tree says which level they belong to.
+
+use std::borrow::Cow;
+
+use super::{AstNode, alternatives, beside, nodes};
+use crate::{SyntaxKind, SyntaxNode, SyntaxToken};
+
+alternatives! {
+    Term: Path | Wildcard | Hole | Universe | Shorthand | Parenthesized | Tuple | Application | Annotated | Arrows
+        | Product | Pi | Lambda | Block | Closure | Projection | Boxed | Observation | Abstraction | Fun | Case | Let
+        | Impossible
+}
+
+nodes! {
+    /// A name where it is bound or declared, or `_`.
+    Name {}
+    /// `x : A`, or the `x` of `\x. M`.
+    Binding { name: Name, annotation: Term }
+    /// A context or a substitution.
+    Entries {}
+    /// What a clause or a `let` matches: `{X : U}` declarations, and patterns and observations.
+    Patterns { declarations: [Binding], patterns: [Term] }
+    /// The expression that is matched or named.
+    Scrutinee { expression: Term }
+    Clause { patterns: Patterns, body: Term }
+
+    /// A name with the dotted members, fields and observations that follow it.
+    Path {}
+    Wildcard {}
+    Hole {}
+    /// `type` or `ctype`.
+    Universe {}
+    /// `^` or `..`.
+    Shorthand {}
+    Parenthesized { inner: Term }
+    /// `(a, b)` or `<M; N>`.
+    Tuple { components: [Term] }
+    /// Two or more atoms side by side, operators among them.
+    Application { atoms: [Term] }
+    Annotated {}
+    /// `A -> B -> C` or `C <- B <- A`.
+    Arrows { operands: [Term] }
+    /// `T * U * V`.
+    Product { factors: [Term] }
+    /// `{x : A} B` or `(g : ctx) T`.
+    Pi { binding: Binding, body: Term }
+    Lambda { binding: Binding, body: Term }
+    /// `block (x : A, ...)` has fields, and `block A` a sole type.
+    Block { fields: [Binding], sole: Term }
+    /// `M[σ]`.
+    Closure { subject: Term, substitution: Entries }
+    /// A projection of something other than a name.
+    Projection { subject: Term }
+    /// `[Ψ]` or `[Ψ ⊢ ...]`, in any of its brackets.
+    Boxed {}
+    /// `.Obs`, where no name comes before it.
+    Observation {}
+    /// `fn x, y => e` or `mlam X, Y => e`.
+    Abstraction { binders: [Name], body: Term }
+    Fun { clauses: [Clause] }
+    Case { scrutinee: Scrutinee, clauses: [Clause] }
+    Let { patterns: Patterns, scrutinee: Scrutinee, body: Term }
+    Impossible { scrutinee: Scrutinee }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Entry {
+    Binding(Binding),
+    Term(Term),
+}
+
+impl Entry {
+    pub fn syntax(&self) -> &SyntaxNode {
+        match self {
+            Entry::Binding(binding) => binding.syntax(),
+            Entry::Term(term) => term.syntax(),
+        }
+    }
+}
+
+impl Entries {
+    pub fn entries(&self) -> impl Iterator<Item = Entry> + use<> {
+        self.0.children().filter_map(|node| match node.kind() {
+            SyntaxKind::Binding => Some(Entry::Binding(Binding(node))),
+            _ => Term::cast(node).map(Entry::Term),
+        })
+    }
+}
+
+/// The text of the first token of a node that starts with one.
+fn first_text(node: &SyntaxNode) -> &str {
+    // Only the nodes of a mutable tree own their text, and no tree here is mutable.
+    let Cow::Borrowed(green) = node.green() else { return "" };
+    green.children().next().and_then(|child| child.into_token()).map_or("", |token| token.text())
+}
+
+impl Name {
+    pub fn text(&self) -> &str {
+        first_text(&self.0)
+    }
+}
+
+impl Hole {
+    pub fn name(&self) -> Option<&str> {
+        first_text(&self.0).strip_prefix('?').filter(|name| !name.is_empty())
+    }
+}
+
+impl Path {
+    /// The names and numbers, without the dots.
+    pub fn segments(&self) -> impl Iterator<Item = SyntaxToken> {
+        self.tokens().filter(|token| token.kind() != SyntaxKind::Dot)
+    }
+
+    /// The name, if nothing follows it.
+    pub fn simple(&self) -> Option<&str> {
+        (self.0.green().children().len() == 1).then(|| first_text(&self.0))
+    }
+}
+
+impl Annotated {
+    pub fn subject(&self) -> Option<Term> {
+        beside(&self.0, SyntaxKind::Colon, false)
+    }
+
+    pub fn annotation(&self) -> Option<Term> {
+        beside(&self.0, SyntaxKind::Colon, true)
+    }
+}
+
+impl Arrows {
+    pub fn is_backward(&self) -> bool {
+        self.tokens().next().is_some_and(|arrow| arrow.kind() == SyntaxKind::BackwardArrow)
+    }
+
+    /// Whether no operand is missing.
+    pub fn is_complete(&self) -> bool {
+        self.operands().count() == self.tokens().count() + 1
+    }
+}
+
+impl Pi {
+    pub fn is_implicit(&self) -> bool {
+        first_text(&self.0) == "("
+    }
+}
+
+impl Boxed {
+    /// The `#` or `$` before the bracket.
+    pub fn sigil(&self) -> Option<char> {
+        first_text(&self.0).chars().next().filter(|sigil| matches!(sigil, '#' | '$'))
+    }
+
+    /// `⊢` or `⊢#`.
+    pub fn turnstile(&self) -> Option<SyntaxToken> {
+        self.tokens().find(|token| matches!(token.kind(), SyntaxKind::Turnstile | SyntaxKind::TurnstileHash))
+    }
+
+    /// What stands before the turnstile, and after it. An empty side is `None`.
+    pub fn sides(&self) -> (Option<Entries>, Option<Entries>) {
+        let turnstile = self.turnstile().map_or(SyntaxKind::Dot, |token| token.kind());
+        (beside(&self.0, turnstile, false), beside(&self.0, turnstile, true))
+    }
+}
+
+impl Abstraction {
+    pub fn is_mlam(&self) -> bool {
+        first_text(&self.0) == "mlam"
+    }
+}
