@@ -70,6 +70,13 @@ impl Query {
     }
 }
 
+impl Totality {
+    /// Whether it has its keyword and both slashes, and the parser has skipped nothing within it.
+    pub fn is_complete(&self) -> bool {
+        self.tokens().count() == 3 && self.0.descendants().all(|node| node.kind() != SyntaxKind::Error)
+    }
+}
+
 impl Constructor {
     pub fn classifier(&self) -> Option<Term> {
         beside(&self.0, SyntaxKind::DoubleColon, false)

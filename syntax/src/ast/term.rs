@@ -145,7 +145,28 @@ impl Pi {
     }
 }
 
+impl Tuple {
+    /// The components in their places, where a missing one is `None`.
+    pub fn slots(&self) -> Vec<Option<Term>> {
+        let mut slots = vec![None];
+        for element in self.0.children_with_tokens() {
+            if matches!(element.kind(), SyntaxKind::Comma | SyntaxKind::Semicolon) {
+                slots.push(None);
+            } else if let (Some(term), Some(slot)) = (element.into_node().and_then(Term::cast), slots.last_mut()) {
+                *slot = Some(term);
+            }
+        }
+        slots
+    }
+}
+
 impl Boxed {
+    /// Whether it is closed, and the parser has skipped nothing directly within it.
+    pub fn is_complete(&self) -> bool {
+        let mut kinds = self.0.children_with_tokens().map(|element| element.kind());
+        kinds.find(|&kind| kind == SyntaxKind::Error || kind.is_closer()).is_some_and(SyntaxKind::is_closer)
+    }
+
     /// The `#` or `$` before the bracket.
     pub fn sigil(&self) -> Option<char> {
         first_text(&self.0).chars().next().filter(|sigil| matches!(sigil, '#' | '$'))
