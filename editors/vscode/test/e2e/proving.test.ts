@@ -162,6 +162,8 @@ describe("writing proofs", () => {
     await textMatches(/^\\x\. \\to\. α → \(Γ\) \\β\. y$/);
     await workbench.page.locator(".monaco-editor .squiggly-error").first().waitFor({ state: "attached" });
     await type(" \\omeg");
+    await press("Escape");
+    await press("Control+Space");
     await workbench.page.locator(".suggest-widget .monaco-list-row", { hasText: "ω" }).click();
     await textMatches(/ y ω$/);
   });
