@@ -1,0 +1,5 @@
+mod errors;
+mod robustness;
+mod shapes;
+
+const SAMPLE: &str = include_str!("../sample.bel");
