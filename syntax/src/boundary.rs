@@ -9,7 +9,7 @@ use crate::parser::Lexeme;
 pub(crate) fn boundaries(lexemes: &[Lexeme]) -> Vec<usize> {
     let kind = |position: usize| lexemes.get(position).map_or(EndOfInput, |lexeme| lexeme.kind);
     let unmatched = lets_without_in(lexemes);
-    let starts_declaration = |position: usize| {
+    let starts_declaration = |position: usize, next: Option<&usize>| {
         let (lexeme, previous) = (&lexemes[position], kind(position - 1));
         let after_declaration = matches!(previous, Semicolon | StructKeyword | EndKeyword)
             || (previous == Dot && ends_declaration(lexemes, position - 1));
@@ -24,11 +24,18 @@ pub(crate) fn boundaries(lexemes: &[Lexeme]) -> Vec<usize> {
                 let set_apart = lexeme.line_breaks > u8::from(continues) && !lexeme.indented;
                 after_declaration || (set_apart && has_header && unmatched.binary_search(&position).is_ok())
             }
-            Identifier => stands_first && kind(position + 1) == Colon && is_old_style(lexemes, position + 2),
+            Identifier => stands_first && kind(position + 1) == Colon && is_old_style(lexemes, position + 2, next),
             _ => false,
         }
     };
-    (1..lexemes.len()).filter(|&position| starts_declaration(position)).collect()
+    let mut boundaries = Vec::new();
+    for position in (1..lexemes.len()).rev() {
+        if starts_declaration(position, boundaries.last()) {
+            boundaries.push(position);
+        }
+    }
+    boundaries.reverse();
+    boundaries
 }
 
 fn is_declaration_keyword(kind: SyntaxKind) -> bool {
@@ -43,11 +50,12 @@ pub(crate) fn ends_declaration(lexemes: &[Lexeme], position: usize) -> bool {
     !after_binder && !before_name
 }
 
-/// Whether an LF type and a final dot follow.
-fn is_old_style(lexemes: &[Lexeme], start: usize) -> bool {
+/// Whether an LF type follows, and then a final dot or another old-style declaration, which starts at `next`.
+fn is_old_style(lexemes: &[Lexeme], start: usize, next: Option<&usize>) -> bool {
     let mut depth = 0_usize;
     for (position, lexeme) in lexemes.iter().enumerate().skip(start) {
         match lexeme.kind {
+            Identifier if next == Some(&position) => return depth == 0,
             Dot if ends_declaration(lexemes, position) => return depth == 0,
             LeftParen | LeftBrace => depth += 1,
             RightParen | RightBrace if depth > 0 => depth -= 1,

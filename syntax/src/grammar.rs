@@ -95,7 +95,8 @@ fn arrows(parser: &mut Parser, operand: Rule) {
         if !matches!(direction, ForwardArrow | BackwardArrow) {
             return;
         }
-        while matches!(parser.current(), ForwardArrow | BackwardArrow) && parser.descend() {
+        let deepen = if direction == ForwardArrow { Parser::descend } else { Parser::wrap };
+        while matches!(parser.current(), ForwardArrow | BackwardArrow) && deepen(parser) {
             if !parser.at(direction) {
                 parser.error("syntax/mixed-arrows", "`->` and `<-` cannot be mixed\nAdd parentheses to group them.");
             }
@@ -108,15 +109,13 @@ fn arrows(parser: &mut Parser, operand: Rule) {
 
 /// `subject : annotation`, where the annotation is optional and may be repeated.
 fn annotated(parser: &mut Parser, subject: Rule, annotation: Rule) {
-    let mark = parser.mark();
-    subject(parser);
-    if parser.at(Colon) {
-        parser.nested(|parser| {
-            while parser.at(Colon) && parser.descend() {
-                parser.bump();
-                annotation(parser);
-                parser.finish(mark, Annotated);
-            }
-        });
-    }
+    parser.measured(|parser| {
+        let mark = parser.mark();
+        subject(parser);
+        while parser.at(Colon) && parser.wrap() {
+            parser.bump();
+            annotation(parser);
+            parser.finish(mark, Annotated);
+        }
+    });
 }

@@ -55,9 +55,12 @@ pub(crate) struct Parser<'text> {
     quiet_at: Option<usize>,
     /// Whether the first error ends the parse, which is then repeated within the declaration's boundaries.
     trial: bool,
+    /// How far abandoned parses have read. No trial starts before there, or many could read the same tokens.
+    abandoned_at: usize,
     /// For each kind of token, how many enclosing constructs wait for it.
     awaited: [u32; EndOfInput as usize + 1],
     depth: usize,
+    deepest: usize,
     too_deep: bool,
     comment_error: Option<SyntaxError>,
 }
@@ -79,8 +82,10 @@ impl<'text> Parser<'text> {
             errors: Vec::new(),
             quiet_at: None,
             trial: false,
+            abandoned_at: 0,
             awaited: [0; EndOfInput as usize + 1],
             depth: 0,
+            deepest: 0,
             too_deep: false,
             comment_error,
         }
@@ -331,19 +336,34 @@ impl<'text> Parser<'text> {
         self.eat(closer);
     }
 
-    /// Parses `contents` one level deeper, and whatever levels they add by `descend` end with them.
-    pub fn nested(&mut self, contents: impl FnOnce(&mut Self)) {
-        let depth = self.depth;
-        if self.descend() {
-            contents(self);
-        }
-        self.depth = depth;
+    /// Parses `contents`, with which the levels that they add by `descend` end.
+    pub fn measured<T>(&mut self, contents: impl FnOnce(&mut Self) -> T) -> T {
+        let (depth, deepest) = (self.depth, std::mem::replace(&mut self.deepest, self.depth));
+        let result = contents(self);
+        (self.depth, self.deepest) = (depth, deepest.max(self.deepest));
+        result
     }
 
-    /// Counts one more level. Past the limit the input seems to end, until the enclosing `bounded`.
+    /// Parses `contents` one level deeper.
+    pub fn nested(&mut self, contents: impl FnOnce(&mut Self)) {
+        self.measured(|parser| parser.descend().then(|| contents(parser)));
+    }
+
+    /// Counts one more level around what follows.
     pub fn descend(&mut self) -> bool {
         self.depth += 1;
-        if self.depth > NESTING_LIMIT {
+        self.reach(self.depth)
+    }
+
+    /// Counts one more level around all that the enclosing `measured` has parsed.
+    pub fn wrap(&mut self) -> bool {
+        self.reach(self.deepest + 1)
+    }
+
+    /// Past the limit the input seems to end, until the enclosing `bounded`.
+    fn reach(&mut self, depth: usize) -> bool {
+        self.deepest = self.deepest.max(depth);
+        if depth > NESTING_LIMIT {
             self.too_deep = true;
             self.limit = self.position;
         }
@@ -373,19 +393,21 @@ impl<'text> Parser<'text> {
     }
 
     fn restore(&mut self, snapshot: Snapshot) {
+        self.abandoned_at = self.abandoned_at.max(self.position);
         self.position = snapshot.position;
         self.elements.truncate(snapshot.elements);
         self.errors.truncate(snapshot.errors);
         self.quiet_at = None;
     }
 
-    /// Parses one declaration. If it has an error, it is parsed again, with the input ending where the next seems to start.
+    /// Parses one declaration. On an error it starts again, with the input ending where the next seems to start.
     pub fn declaration(&mut self, contents: impl Fn(&mut Self)) {
         let start = self.snapshot();
-        (self.trial, self.quiet_at) = (true, None);
-        contents(self);
-        self.trial = false;
-        if self.errors.len() > start.errors {
+        (self.trial, self.quiet_at) = (self.position >= self.abandoned_at, None);
+        if self.trial {
+            contents(self);
+        }
+        if !std::mem::take(&mut self.trial) || self.errors.len() > start.errors {
             self.restore(start);
             self.limit = self.next_boundary();
             contents(self);

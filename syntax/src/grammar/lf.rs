@@ -26,7 +26,7 @@ fn operand(parser: &mut Parser) {
 }
 
 fn spine(parser: &mut Parser) {
-    application(parser, "an LF type or term", atom);
+    application(parser, "an LF type or term", |parser| parser.measured(atom));
 }
 
 fn block(parser: &mut Parser) {
@@ -58,19 +58,15 @@ fn atom(parser: &mut Parser) -> bool {
         Backslash => parser.node(Lambda, lambda),
         _ => return false,
     }
-    if parser.at(LeftBracket) || parser.at_dotted() {
-        parser.nested(|parser| {
-            while (parser.at(LeftBracket) || parser.at_dotted()) && parser.descend() {
-                if parser.at(LeftBracket) {
-                    parser.bracketed(|parser| entries(parser, false));
-                    parser.finish(mark, Closure);
-                } else {
-                    parser.bump();
-                    parser.bump();
-                    parser.finish(mark, Projection);
-                }
-            }
-        });
+    while (parser.at(LeftBracket) || parser.at_dotted()) && parser.wrap() {
+        if parser.at(LeftBracket) {
+            parser.bracketed(|parser| entries(parser, false));
+            parser.finish(mark, Closure);
+        } else {
+            parser.bump();
+            parser.bump();
+            parser.finish(mark, Projection);
+        }
     }
     true
 }

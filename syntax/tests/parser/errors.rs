@@ -54,7 +54,7 @@ fn one_member_of_a_group_does_not_spoil_the_others() {
     check("rec f : T = x\nand rec g : T = let y = «z\nand rec h : T = x;", "expected `in`", "f h");
     check("rec f : T = x and «g : T = y;", "expected `rec` or `proof`", "f");
     check("LF a : type = «and\nrec f : T = x;", "expected a name", "f");
-    check("rec f : T = x «and\nLF a : type = ;", "expected `rec` or `proof`", "a");
+    check("rec f : T = x «and\nLF a : type = ;", "expected `rec` or `proof`", "f a");
 }
 
 #[test]

@@ -9,8 +9,12 @@ use crate::SAMPLE;
 fn parse_losslessly(source: &str) -> Parse {
     let parsed = parse(source);
     assert_eq!(parsed.syntax().to_string(), source);
-    assert!(parsed.errors().iter().all(|error| source.get(std::ops::Range::from(error.range)).is_some()));
+    assert!(parsed.errors().iter().all(|error| source.get(std::ops::Range::<usize>::from(error.range)).is_some()));
     parsed
+}
+
+fn on_large_stack(run: impl FnOnce() + Send + 'static) {
+    std::thread::Builder::new().stack_size(256 << 20).spawn(run).unwrap().join().unwrap();
 }
 
 #[test]
@@ -28,15 +32,28 @@ fn deleting_a_token_harms_no_other_declaration() {
         let tokens = tokenize(SAMPLE).into_iter().filter(|token| item.range().contains_range(token.range));
         for token in tokens.filter(|token| !token.kind.is_trivia()) {
             let mut source = SAMPLE.to_owned();
-            source.replace_range(std::ops::Range::from(token.range), &" ".repeat(token.range.len().into()));
+            source.replace_range(std::ops::Range::<usize>::from(token.range), &" ".repeat(token.range.len().into()));
             let parsed = parse_losslessly(&source);
-            let strays: Vec<_> = parsed.errors().iter().filter(|error| !item.range().contains_range(error.range)).collect();
+            let strays: Vec<_> =
+                parsed.errors().iter().filter(|error| !item.range().contains_range(error.range)).collect();
             assert!(strays.is_empty(), "{strays:?} in\n{source}");
             let ranges: Vec<_> = parsed.file().items().map(|item| item.range()).collect();
             let mut others = items.iter().enumerate().filter(|&(other, _)| other != position);
             assert!(others.all(|(_, other)| ranges.contains(&other.range())), "{source}");
         }
     }
+}
+
+#[test]
+fn chains_within_chains_add_up() {
+    on_large_stack(|| {
+        for (before, link, after) in [("c : ", " <- a", "."), ("let v = ", " : T", ";"), ("let v = [|- ", "[..]", "];")]
+        {
+            let layer = link.repeat(NESTING_LIMIT / 4) + ")";
+            let parsed = parse_losslessly(&[before, "(((((a", &layer.repeat(5), after].concat());
+            assert_eq!(parsed.errors().iter().map(|error| error.code).collect::<Vec<_>>(), ["limit/nesting"]);
+        }
+    });
 }
 
 #[test]
@@ -62,7 +79,7 @@ fn nesting_is_limited_for_one_declaration_at_a_time() {
         ("proof p : T = ", "intros { | ; ", "?", "}", ";"),
         ("", "module M = struct ", "", "end ", ""),
     ];
-    let run = move || {
+    on_large_stack(move || {
         for (before, open, middle, close, after) in shapes {
             for (depth, expected) in [(NESTING_LIMIT - 10, &[][..]), (4 * NESTING_LIMIT, &["limit/nesting"])] {
                 let source = [before, &open.repeat(depth), middle, &close.repeat(depth), after, "\nlast : a."].concat();
@@ -72,6 +89,5 @@ fn nesting_is_limited_for_one_declaration_at_a_time() {
                 assert_eq!(parsed.file().items().last().unwrap().syntax().to_string(), "last : a.");
             }
         }
-    };
-    std::thread::Builder::new().stack_size(256 << 20).spawn(run).unwrap().join().unwrap();
+    });
 }

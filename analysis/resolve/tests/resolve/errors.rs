@@ -52,7 +52,10 @@ fn all_levels_share_one_namespace() {
     check("let v = [|- add «Box» «num»]; rec f : [|- same «v» «f»] = ?;", "expected an LF term");
     check("rec f : «num» -> [|- «o»] -> {g:«num»} [|- «Wrap»] = fn g => [«g» |- o];", "scope/wrong-sort");
     check("let v = fn s => («Now» s, s .«Box», fun («up» x) => x);", "scope/wrong-sort");
-    check("inductive T : {g:nums} ctype = | K : T [g] -> [|- same «g» o] -> T [g];", "both for a context and for a term");
+    check(
+        "inductive T : {g:nums} ctype = | K : T [g] -> [|- same «g» o] -> T [g];",
+        "both for a context and for a term",
+    );
     check("--name «o» K. --infix «nums» 3. --open «num».", "scope/wrong-sort");
 }
 
@@ -114,14 +117,16 @@ fn measures_name_their_function_and_arguments() {
 fn a_family_gains_no_constant_once_something_may_depend_on_it() {
     check("a : type. b : type. --name a A. c : a -> b. d : a. e : {x:a} (b <- a).", "");
     check("«extra» : num. a : type. schema s = num; «c» : a.", "scope/closed-family");
-    for between in ["rec f : Wrap = ?;", "let v = Box;", "inductive T : ctype = ;", "--query 1 1 num.", "module M = struct end"] {
+    for between in
+        ["rec f : Wrap = ?;", "let v = Box;", "inductive T : ctype = ;", "--query 1 1 num.", "module M = struct end"]
+    {
         check(&format!("a : num -> num -> type. --infix a. {between} «c» : (o a o)."), "is closed");
     }
 }
 
 #[test]
 fn a_faulty_old_style_declaration_has_one_error() {
-    check("a : «typo». c : a. let v = [|- c]; --infix c.", "`typo` is not in scope");
+    check("a : «typo». c : a. let v = [|- c]; --name a A.", "`typo` is not in scope");
 }
 
 #[test]
@@ -134,6 +139,9 @@ fn a_negated_declaration_is_not_in_scope_afterwards() {
 fn a_module_exports_its_own_declarations_only() {
     check("module M = struct module N = struct a : type. end --open N. end c : M.N.a -> M.«a» -> «a» -> type.", "`a`");
     check("module M = struct --infix add. let v = [|- o add o]; end let w = [|- add o o];", "");
-    check("module M = struct p : num -> num -> type. --infix p. end c : o M.p o -> type. --open M. d : o p o -> type.", "");
+    check(
+        "module M = struct p : num -> num -> type. --infix p. end c : o M.p o -> type. --open M. d : o p o -> type.",
+        "",
+    );
     check("module M = struct a : type. end module M = struct end c : M.«a».", "no member");
 }

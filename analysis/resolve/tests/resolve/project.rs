@@ -35,7 +35,8 @@ fn an_edit_in_a_body_changes_that_part_only() {
 
 #[test]
 fn ids_survive_new_declarations_and_tell_namesakes_apart() {
-    let (before, after) = (Project::new(&[PRELUDE, "let v = o;"]), Project::new(&[&format!("a : type. {PRELUDE}"), "let v = o;"]));
+    let (before, after) =
+        (Project::new(&[PRELUDE, "let v = o;"]), Project::new(&[&format!("a : type. {PRELUDE}"), "let v = o;"]));
     assert_eq!(id(last_scope(&before), "up"), id(last_scope(&after), "up"));
     let twice = outline(&parse("a : type. a : type.").file());
     let scopes = Scopes::new(&[(7, &twice), (7, &twice)]);
@@ -58,7 +59,8 @@ fn a_family_lists_its_members_in_order() {
 
 #[test]
 fn global_pragmas_hold_for_their_own_file() {
-    let project = Project::new(&["--coverage --nostrengthen a : type.", "b : type.", "--coverage --warncoverage c : type."]);
+    let project =
+        Project::new(&["--coverage --nostrengthen a : type.", "b : type.", "--coverage --warncoverage c : type."]);
     let options = [0, 1, 2].map(|file| {
         let info = project.scopes.info(*project.scopes.parts(file).last().unwrap()).unwrap();
         (info.coverage, info.strengthen)

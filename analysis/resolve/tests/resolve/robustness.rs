@@ -52,7 +52,8 @@ fn seeded_truncations_and_token_edits_are_survived() {
 
 #[test]
 fn chains_of_operators_are_limited() {
-    let chains = [("--infix add 1 left.", "o add ", ""), ("--infix add 1 right.", "o add ", ""), ("--postfix up.", "", " up")];
+    let chains =
+        [("--infix add 1 left.", "o add ", ""), ("--infix add 1 right.", "o add ", ""), ("--postfix up.", "", " up")];
     let run = move || {
         for (pragma, before, after) in chains {
             for (length, expected) in [(NESTING_LIMIT - 10, &[][..]), (10 * NESTING_LIMIT, &["limit/nesting"])] {

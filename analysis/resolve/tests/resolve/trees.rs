@@ -36,7 +36,9 @@ impl Printer<'_> {
                 list([head].into_iter().chain(arguments.iter().map(|argument| self.lf(argument))))
             }
             LfKind::Lambda { binder, body, .. } => format!("\\{}.{}", self.local(*binder), self.lf(body)),
-            LfKind::Pi { domain: Some(domain), codomain, .. } => format!("({} -> {})", self.lf(domain), self.lf(codomain)),
+            LfKind::Pi { domain: Some(domain), codomain, .. } => {
+                format!("({} -> {})", self.lf(domain), self.lf(codomain))
+            }
             other => format!("{other:?}"),
         }
     }
@@ -74,16 +76,18 @@ impl Printer<'_> {
         match &expression.kind {
             ExprKind::Variable(id) => self.local(*id),
             ExprKind::Constant(id) => self.constant(*id),
-            ExprKind::Fn(id, body) | ExprKind::Mlam(id, body) => format!("{} => {}", self.local(*id), self.expression(body)),
+            ExprKind::Fn(id, body) | ExprKind::Mlam(id, body) => {
+                format!("{} => {}", self.local(*id), self.expression(body))
+            }
             ExprKind::Box(object) => self.object(object),
             ExprKind::Fun(clauses) => self.clauses(clauses),
             ExprKind::Case(case) => format!("{} of {}", self.expression(&case.scrutinee), self.clauses(&case.branches)),
-            ExprKind::Apply(head, eliminations) => {
-                list([self.expression(head)].into_iter().chain(eliminations.iter().map(|elimination| match elimination {
+            ExprKind::Apply(head, eliminations) => list([self.expression(head)].into_iter().chain(
+                eliminations.iter().map(|elimination| match elimination {
                     Elimination::Argument(argument) => self.expression(argument),
                     Elimination::Observation(_, id) => format!(".{}", self.constant(*id)),
-                })))
-            }
+                }),
+            )),
             other => format!("{other:?}"),
         }
     }
@@ -128,7 +132,11 @@ fn an_observation_binds_to_the_atom_before_it() {
 
 #[test]
 fn pattern_variables_are_new_and_repeats_are_the_same() {
-    check("", "mlam g, K => let [g |- add K K] = [g |- K] in [g |- K]", "g0 => K1 => [g0 K1] of [g2 (add K3 K3)] => [g2 K3]");
+    check(
+        "",
+        "mlam g, K => let [g |- add K K] = [g |- K] in [g |- K]",
+        "g0 => K1 => [g0 K1] of [g2 (add K3 K3)] => [g2 K3]",
+    );
     check("", "fun (Box f) [|- up num] => f", "((Box f0) [(up num1)]) => f0");
     check("", "mlam o => fun [|- o] => [|- o]", "o0 => [o1] => [o1]");
 }
@@ -143,7 +151,8 @@ fn half_typed_code_keeps_its_other_branches() {
 fn a_named_measure_counts_positions_from_zero() {
     let project = Project::new(&[PRELUDE, "rec f : Wrap = / total {b {a}} (f _ a _ b) / ?;"]);
     let Hir::Signature(part) = project.lower(&project.parts()[0]).hir else { panic!("the first part is a signature") };
-    let Signature::Function { totality: Totality::Total(_, Measure::Named { components, arguments }), .. } = part.root else {
+    let Signature::Function { totality: Totality::Total(_, Measure::Named { components, arguments }), .. } = part.root
+    else {
         panic!("the measure is named")
     };
     assert_eq!(components.iter().map(|component| component.2).collect::<Vec<_>>(), [3, 1]);
