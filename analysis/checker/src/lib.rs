@@ -1,1 +1,17 @@
-//! The checker: reconstruction, the kernel and the totality checks, as pure functions.
+//! The checker: reconstruction, the kernel and the totality checks, as pure functions of resolved syntax.
+//!
+//! It recurses on the native stack, and reports `limit/depth` before that runs out.
+
+mod core;
+mod elaborate;
+mod inspect;
+mod kernel;
+mod limits;
+mod print;
+mod totality;
+mod unify;
+
+pub use crate::core::{Declaration, Environment, Measured, Notation, Subordination, Totality, subordination};
+pub use elaborate::{CheckedBody, CheckedSignature, Options, Summary, check_body, check_signature};
+pub use inspect::describe;
+pub use totality::{Call, check_recursion};

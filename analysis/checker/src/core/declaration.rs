@@ -1,0 +1,82 @@
+//! What a checked signature offers to later declarations. Nothing here mentions a store or a position.
+
+use super::{Ctx, Flavour, Name, Term, Type};
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Declaration {
+    pub(crate) name: Name,
+    pub(crate) kind: DeclarationKind,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum DeclarationKind {
+    /// An LF family with its kind, or a constant with its type. The first `implicit` arguments are not written.
+    Lf {
+        classifier: Term,
+        implicit: u32,
+        is_family: bool,
+    },
+    Schema(Vec<SchemaElement>),
+    Data {
+        flavour: Flavour,
+        kind: Type,
+    },
+    /// The definition lies under all the binders of the kind.
+    Typedef {
+        kind: Type,
+        definition: Type,
+    },
+    Constructor(Type),
+    /// After its meta-level arguments it takes the observed value.
+    Observation(Type),
+    Function(Type),
+    Value(Type),
+}
+
+/// `some [Φ] A`, where `Φ ⊢ A`.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct SchemaElement {
+    pub some: Ctx,
+    pub body: Term,
+}
+
+/// What a function claims of itself.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Totality {
+    Partial,
+    Trusted,
+    /// The measured arguments, most significant first, or `None` if the measure is faulty.
+    Total(Option<Vec<Measured>>),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Measured {
+    /// Among all arguments, from 0.
+    pub(crate) position: u32,
+    /// What the measure calls it, unless the measure is numeric.
+    pub(crate) name: Option<Name>,
+}
+
+impl Totality {
+    pub(crate) fn measure(&self) -> &[Measured] {
+        match self {
+            Totality::Total(Some(measure)) => measure,
+            _ => &[],
+        }
+    }
+}
+
+impl Declaration {
+    /// The type of a constructor, observation, function or value, or the kind of a data family.
+    pub(crate) fn computation_type(&self) -> Option<&Type> {
+        match &self.kind {
+            DeclarationKind::Data { kind: ty, .. }
+            | DeclarationKind::Typedef { kind: ty, .. }
+            | DeclarationKind::Constructor(ty)
+            | DeclarationKind::Observation(ty)
+            | DeclarationKind::Function(ty)
+            | DeclarationKind::Value(ty) => Some(ty),
+            DeclarationKind::Lf { .. } | DeclarationKind::Schema(_) => None,
+        }
+    }
+}

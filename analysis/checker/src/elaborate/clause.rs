@@ -1,0 +1,197 @@
+//! Branches: what a pattern says of the hypotheses, and the body under that refinement.
+
+use beluga_resolve::hir::{self, PatternKind};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::{Elaborator, Entry, Phase};
+use crate::core::{
+    Argument, Case, Clause, Copattern, Expr, ExprKind, Mappable, Mark, Object, Pattern, Span, Type, Var,
+};
+use crate::unify::{Clash, Mode};
+
+impl Elaborator<'_> {
+    pub(super) fn fun(&mut self, span: Span, written: &[hir::Clause], ty: &Type) -> ExprKind {
+        self.scopes.insert(span, self.scope.clone());
+        ExprKind::Fun(written.iter().map(|clause| self.written_clause(clause, ty, None)).collect(), ty.clone())
+    }
+
+    pub(super) fn case(&mut self, written: &hir::Case, expected: &Type) -> ExprKind {
+        self.matching(written.form, written.header, &written.scrutinee, |this, scrutinee, ty| {
+            let function = Type::arrow(ty.clone(), expected.clone());
+            let branch = |clause: &hir::Clause| match clause.copatterns.as_slice() {
+                [hir::Copattern::Pattern(hir::Pattern { kind: PatternKind::Variable(local), .. })]
+                    if clause.declarations.is_empty() =>
+                {
+                    this.naming(clause.span, *local, ty, |this| this.check(&clause.body, expected))
+                }
+                _ => this.written_clause(clause, &function, Some(scrutinee)),
+            };
+            written.branches.iter().map(branch).collect()
+        })
+    }
+
+    /// A match on `scrutinee`, with the clauses that `branches` makes from it and its type.
+    pub(super) fn matching(
+        &mut self,
+        form: hir::CaseForm,
+        header: Span,
+        scrutinee: &hir::Expr,
+        branches: impl FnOnce(&mut Self, &Expr, &Type) -> Vec<Clause>,
+    ) -> ExprKind {
+        let faults = self.faults;
+        let (scrutinee, ty) = self.infer(scrutinee);
+        self.force_constraints();
+        let ty = self.store().normalize(&ty);
+        let is_open = self.summary.has_holes && ty.any_variable(&mut |variable| self.store()[variable].flexible);
+        let faulty = self.faults != faults || ty.has_error() || is_open;
+        self.scopes.insert(header, self.scope.clone());
+        let tainted = self.tainted;
+        self.tainted |= faulty;
+        let clauses = branches(self, &scrutinee, &ty);
+        self.tainted = tainted;
+        ExprKind::Case(Box::new(Case { form, header, scrutinee, ty, clauses, faulty }))
+    }
+
+    /// A branch that only names the value. It refines nothing, so the unknowns around it stay open.
+    pub(super) fn naming(
+        &mut self,
+        span: Span,
+        local: hir::LocalId,
+        ty: &Type,
+        body: impl FnOnce(&mut Self) -> Expr,
+    ) -> Clause {
+        let (value, entry) = self.name_value(Some(local), ty);
+        let copatterns = vec![Copattern::Argument(Argument::Value(Pattern::Variable(value)))];
+        let body = self.under(entry, body);
+        Clause { span, variables: Vec::new(), refinement: Vec::new(), copatterns, body, faulty: false }
+    }
+
+    fn written_clause(&mut self, written: &hir::Clause, ty: &Type, scrutinee: Option<&Expr>) -> Clause {
+        let span = match written.copatterns.first() {
+            Some(hir::Copattern::Pattern(pattern)) => pattern.span,
+            _ => written.span,
+        };
+        let left = |this: &mut Self| {
+            for (local, declared) in &written.declarations {
+                let declared = this.meta_type(declared);
+                this.free_variable(*local, declared);
+            }
+            let (copatterns, rest) = this.copatterns(&written.copatterns, ty);
+            if let (Some(scrutinee), [Copattern::Argument(Argument::Value(pattern))]) = (scrutinee, &copatterns[..]) {
+                this.identify(span, pattern, scrutinee, true);
+            }
+            (copatterns, rest)
+        };
+        self.clause(written.span, left, |this, rest| this.check(&written.body, rest))
+    }
+
+    /// Matching a box refines the meta-object in it, where that is a pattern equation.
+    pub(super) fn identify(&mut self, span: Span, pattern: &Pattern, scrutinee: &Expr, must_fit: bool) {
+        match (pattern, &scrutinee.bare().kind) {
+            (Pattern::Box(pattern), ExprKind::Box(object, ty)) => {
+                let mut is_stuck = false;
+                let outcome = self.unifier.attempt(|unifier| {
+                    let waiting = unifier.postponed.len();
+                    unifier.objects(pattern, object, ty)?;
+                    unifier.wake()?;
+                    is_stuck = unifier.postponed.len() > waiting;
+                    if is_stuck { Err(Clash) } else { Ok(()) }
+                });
+                if outcome.is_err() && !is_stuck && must_fit {
+                    let describe = |printer: &mut crate::print::Printer<'_>| {
+                        format!(
+                            "this pattern can never match, since the object is known to be `{}`",
+                            printer.object(object, ty)
+                        )
+                    };
+                    self.unify(span, "type/pattern-mismatch", |unifier| unifier.objects(pattern, object, ty), describe);
+                }
+            }
+            (Pattern::Tuple(patterns), ExprKind::Tuple(components)) => {
+                patterns
+                    .iter()
+                    .zip(components)
+                    .for_each(|(pattern, component)| self.identify(span, pattern, component, false));
+            }
+            _ => {}
+        }
+    }
+
+    /// A clause whose copatterns `left` reads, and whose body `right` checks against the type that they leave.
+    pub(super) fn clause(
+        &mut self,
+        span: Span,
+        left: impl FnOnce(&mut Self) -> (Vec<Copattern>, Type),
+        right: impl FnOnce(&mut Self, &Type) -> Expr,
+    ) -> Clause {
+        let (pending, outer, tainted) = (self.set_aside(), self.scope.clone(), self.tainted);
+        let (mark, faults, first_site) = (self.store().mark(), self.faults, self.sites.len());
+        self.unifier.level += 1;
+        (self.phase, self.unifier.mode) = (Phase::Pattern, Mode::Refine);
+        let (mut copatterns, rest) = left(self);
+        self.finish(self.faults != faults);
+        let (variables, refinement) = self.abstract_pattern(span, mark, &mut copatterns, self.faults != faults);
+        (self.phase, self.unifier.mode) = (Phase::Expression, Mode::Reconstruct);
+
+        let unnamed = variables.iter().map(|&variable| Entry::Meta { variable, name: None });
+        let entries = [Entry::Refinement(refinement.as_slice().into())]
+            .into_iter()
+            .chain(unnamed)
+            .chain(self.introduced.drain(..));
+        self.scope = entries.fold(outer.clone(), super::Scope::with);
+        self.sites[first_site..].iter_mut().for_each(|site| site.scope = self.scope.clone());
+        let faulty = self.faults != faults;
+        self.tainted |= faulty;
+        let body = right(self, &rest);
+        self.finish(self.faults != faults || self.summary.has_holes);
+
+        refinement.iter().for_each(|(variable, _)| self.unifier.store[*variable].value = None);
+        self.unifier.level -= 1;
+        (self.scope, self.tainted) = (outer, tainted);
+        self.resume(pending);
+        Clause { span, variables, refinement, copatterns, body, faulty }
+    }
+
+    /// Turns the unknowns of a pattern into hypotheses. It returns them, and what became of the earlier hypotheses.
+    fn abstract_pattern(
+        &mut self,
+        span: Span,
+        mark: Mark,
+        copatterns: &mut [Copattern],
+        is_faulty: bool,
+    ) -> (Vec<Var>, Vec<(Var, Object)>) {
+        let refined: Vec<Var> =
+            self.store().assigned_since(mark).filter(|&variable| !self.store()[variable].flexible).collect();
+        let mut objects: Vec<Object> = Vec::new();
+        copatterns
+            .iter_mut()
+            .for_each(|copattern| copattern.for_each_object(&mut |object| objects.push(object.clone())));
+        let named = self.introduced.iter().filter_map(|entry| match entry {
+            Entry::Meta { variable, .. } => Some(variable),
+            _ => None,
+        });
+        objects.extend(refined.iter().chain(named).map(|&variable| self.store().object(variable)));
+        let variables = self.strengthened(|this| {
+            let (store, mut seen, mut found) = (this.store(), FxHashSet::default(), Vec::new());
+            objects.iter().for_each(|object| store.collect(object, &mut seen, &mut found));
+            found.retain(|&variable| store[variable].flexible && store[variable].level >= this.unifier.level);
+            found
+        });
+        if !is_faulty && !self.tainted {
+            self.check_abstractable(span, &variables);
+        }
+        let store = &mut self.unifier.store;
+        let mut done = FxHashMap::default();
+        for &variable in &variables {
+            store[variable].ty = store.normalize_with(&store[variable].ty, &mut done);
+            // After a fault they stay unknown, so that the body is not blamed for what the pattern left open.
+            store[variable].flexible = is_faulty && !store[variable].named;
+        }
+        for copattern in copatterns {
+            copattern.for_each_object(&mut |object| *object = store.normalize_with(object, &mut done));
+        }
+        let refinement =
+            refined.iter().map(|&variable| (variable, store.normalize_with(&store.object(variable), &mut done)));
+        (variables, refinement.collect())
+    }
+}

@@ -1,0 +1,157 @@
+//! Expressions.
+
+use beluga_resolve::hir::{self, ExprKind as Written};
+
+use super::{Elaborator, Entry, Subject};
+use crate::core::{Binder, Expr, ExprKind, Mappable, MetaType, Span, Type, Var, tick};
+
+impl Elaborator<'_> {
+    /// `Δ; Γ ⊢ e ⇐ τ`
+    pub(super) fn check(&mut self, written: &hir::Expr, expected: &Type) -> Expr {
+        tick();
+        self.globals.environment.check_cancelled();
+        let span = written.span;
+        if let Written::Proof(proof) = &written.kind {
+            return self.proof(proof, expected);
+        }
+        if let Type::Pi(binder, codomain) = expected
+            && binder.implicit
+        {
+            return self.mlam(span, None, binder, codomain, |this, expected| this.check(written, expected));
+        }
+        if !matches!(written.kind, Written::Hole(_)) {
+            self.record(span, || Subject::Goal(expected.clone()));
+        }
+        let kind = match (&written.kind, expected) {
+            (Written::Fn(local, body), Type::Arrow(domain, codomain)) => {
+                let (value, entry) = self.name_value(Some(*local), domain);
+                ExprKind::Fn(value, Box::new(self.under(entry, |this| this.check(body, codomain))))
+            }
+            (Written::Mlam(local, body), Type::Pi(binder, codomain)) => {
+                return self.mlam(span, Some(*local), binder, codomain, |this, expected| this.check(body, expected));
+            }
+            (Written::Fn(local, body) | Written::Mlam(local, body), _) => {
+                self.misplaced_abstraction(written, *local, body, expected)
+            }
+            (Written::Fun(clauses), _) => self.fun(span, clauses, expected),
+            (Written::Case(case), _) => self.case(case, expected),
+            (Written::Box(object), Type::Box(boxed)) => ExprKind::Box(self.object(object, boxed), boxed.clone()),
+            (Written::Box(object), _) => {
+                self.wrong_form(span, "a boxed object", expected);
+                self.skip_object(object);
+                ExprKind::Error
+            }
+            (Written::Tuple(components), Type::Tuple(types)) if components.len() == types.len() => {
+                ExprKind::Tuple(components.iter().zip(types.iter()).map(|(inner, ty)| self.check(inner, ty)).collect())
+            }
+            (Written::Tuple(components), _) => {
+                self.wrong_form(span, &format!("a tuple of {}", components.len()), expected);
+                components.iter().for_each(|inner| drop(self.check(inner, &Type::Error)));
+                ExprKind::Error
+            }
+            (Written::Hole(name), _) => {
+                self.hole(span, name, Subject::Goal(expected.clone()));
+                ExprKind::Hole
+            }
+            _ => return self.apply(written, Some(expected)).0,
+        };
+        Expr::new(span, kind)
+    }
+
+    /// Reports that something of this form cannot have the expected type, unless that type is faulty.
+    pub(super) fn wrong_form(&mut self, span: Span, form: &str, expected: &Type) {
+        if matches!(expected, Type::Error) || matches!(expected, Type::Box(boxed) if boxed.is_error()) {
+            return self.fault();
+        }
+        let message = format!("this is {form}, but the expected type is `{}`", self.printer().ty(expected));
+        self.error(span, "type/mismatch", message);
+    }
+
+    fn misplaced_abstraction(
+        &mut self,
+        written: &hir::Expr,
+        local: hir::LocalId,
+        body: &hir::Expr,
+        expected: &Type,
+    ) -> ExprKind {
+        let (binder, is_fn) = (self.local(local), matches!(written.kind, Written::Fn(..)));
+        let name = &binder.name;
+        match expected {
+            Type::Arrow(..) | Type::Pi(..) => {
+                let (sort, keyword) = if is_fn { ("a meta-level object", "mlam") } else { ("a value", "fn") };
+                let expected = self.printer().ty(expected);
+                let message = format!(
+                    "the next argument is {sort}, so `{name}` must be bound with `{keyword}`\nthe expected type is `{expected}`"
+                );
+                self.error(binder.span, "type/wrong-abstraction", message);
+            }
+            _ => self.wrong_form(binder.span, &format!("a function of one more argument, `{name}`"), expected),
+        }
+        let entry = if is_fn {
+            self.name_value(Some(local), &Type::Error).1
+        } else {
+            let variable = self.name_variable(local, MetaType::error(), false);
+            self.meta_entry(local, variable)
+        };
+        self.under(entry, |this| this.check(body, &Type::Error));
+        ExprKind::Error
+    }
+
+    /// Binds a meta-level argument, under the author's name if there is one.
+    pub(super) fn mlam(
+        &mut self,
+        span: Span,
+        local: Option<hir::LocalId>,
+        binder: &Binder,
+        codomain: &Type,
+        body: impl FnOnce(&mut Self, &Type) -> Expr,
+    ) -> Expr {
+        self.unifier.level += 1;
+        let variable: Var = match local {
+            Some(local) => self.name_variable(local, binder.domain.clone(), false),
+            None => self.hypothesis(binder.name.clone(), binder.domain.clone()),
+        };
+        if !self.store()[variable].named {
+            self.unifier.store[variable].name = binder.name.clone();
+        }
+        let entry = Entry::Meta { variable, name: local.map(|local| self.local(local).name.clone()) };
+        let codomain = codomain.instantiate(&[self.store().object(variable)]);
+        let body = self.under(entry, |this| body(this, &codomain));
+        self.unifier.level -= 1;
+        Expr::new(span, ExprKind::Mlam(variable, Box::new(body)))
+    }
+
+    /// `Δ; Γ ⊢ e ⇒ τ`
+    pub(super) fn infer(&mut self, written: &hir::Expr) -> (Expr, Type) {
+        tick();
+        let (kind, ty) = match &written.kind {
+            Written::Variable(_)
+            | Written::Constant(_)
+            | Written::Apply(..)
+            | Written::Annotated(..)
+            | Written::Error => {
+                return self.apply(written, None);
+            }
+            Written::Box(object) => match self.infer_object(object) {
+                (_, ty) if ty.is_error() => (ExprKind::Error, Type::Error),
+                (object, ty) => (ExprKind::Box(object, ty.clone()), Type::Box(ty)),
+            },
+            Written::Tuple(components) => {
+                let (components, types): (Vec<Expr>, Vec<Type>) =
+                    components.iter().map(|inner| self.infer(inner)).unzip();
+                (ExprKind::Tuple(components), Type::Tuple(types.into()))
+            }
+            Written::Hole(name) => {
+                self.hole(written.span, name, Subject::Goal(Type::Error));
+                (ExprKind::Hole, Type::Error)
+            }
+            Written::Fn(..) | Written::Mlam(..) | Written::Fun(_) | Written::Case(_) | Written::Proof(_) => {
+                let message = "the type of this expression cannot be inferred; annotate it, as in `(e : T)`";
+                self.error(written.span, "type/cannot-infer", message);
+                self.check(written, &Type::Error);
+                (ExprKind::Error, Type::Error)
+            }
+        };
+        (Expr::new(written.span, kind), ty)
+    }
+}

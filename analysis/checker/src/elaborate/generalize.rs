@@ -1,0 +1,159 @@
+//! The abstraction of free variables and leftover unknowns as implicit arguments.
+//!
+//! Measures count implicit arguments, so their order is Beluga's: contexts first, then by first occurrence,
+//! each after the variables of its type.
+
+use rustc_hash::FxHashSet;
+
+use super::Elaborator;
+use super::draft::Draft;
+use crate::core::{Ctx, Head, MetaType, Object, Span, Sub, Term, TermKind, Type, Var, tick};
+
+impl Elaborator<'_> {
+    /// Closes an LF kind or type over its free variables, and tells how many there were.
+    pub(super) fn generalize_lf(&mut self, span: Span, classifier: &Term) -> Option<(Term, u32)> {
+        for variable in self.store().variables_of(classifier) {
+            self.raise(variable);
+        }
+        let variables = self.store().variables_of(classifier);
+        self.check_abstractable(span, &variables)?;
+        let close = |term: &Term, variables: &[Var]| bind_in(&self.store().normalize(term), variables, 0);
+        let mut closed = close(classifier, &variables);
+        for (position, &variable) in variables.iter().enumerate().rev() {
+            let entry = &self.store()[variable];
+            let name = if entry.name.is_empty() { "X".into() } else { entry.name.clone() };
+            closed = Term::pi(name, close(entry.ty.classifier()?, &variables[..position]), closed);
+        }
+        Some((closed, variables.len() as u32))
+    }
+
+    /// Defines an unknown that lives in a context as a closed function applied to that context.
+    fn raise(&mut self, variable: Var) {
+        let MetaType::Term(context, ty) = self.store()[variable].ty.clone() else { return };
+        let declarations = self.store().flatten(&context).entries;
+        if declarations.is_empty() || matches!(ty.kind(), TermKind::Type) {
+            return;
+        }
+        let arguments: Vec<Term> = (0..declarations.len() as u32).rev().map(Term::variable).collect();
+        let function =
+            declarations.into_iter().rev().fold(ty, |codomain, (name, domain)| Term::pi(name, domain, codomain));
+        let raised = self.hypothesis(self.store()[variable].name.clone(), MetaType::Term(Ctx::Empty, function));
+        self.unifier.store.assign(variable, Object::Term(Term::meta(raised, Sub::Empty).apply(&arguments)));
+    }
+
+    /// Reports the first variable that cannot become an implicit argument or a variable of a pattern.
+    pub(super) fn check_abstractable(&mut self, span: Span, variables: &[Var]) -> Option<()> {
+        for (position, &variable) in variables.iter().enumerate() {
+            let entry = &self.store()[variable];
+            let origin = if entry.origin == Span::default() { span } else { entry.origin };
+            let is_circular = self.store().mentions(&entry.ty, &mut |other| variables[position..].contains(&other));
+            let (code, message) = match &entry.ty {
+                MetaType::Term(_, ty) if matches!(ty.kind(), TermKind::Type) => (
+                    "type/cannot-infer",
+                    "a type here cannot be inferred; write it out, as in `{X : A}` or `x : A`".to_owned(),
+                ),
+                MetaType::Context(None) if entry.named => {
+                    let name = &entry.name;
+                    (
+                        "type/unknown-schema",
+                        format!("the schema of `{name}` is not known; bind it first, as in `({name} : schema)`"),
+                    )
+                }
+                MetaType::Context(None) => {
+                    ("type/unknown-schema", "a context here cannot be inferred; write it out".to_owned())
+                }
+                _ if is_circular => {
+                    ("type/cannot-infer", format!("the type of `{}` would have to mention itself", entry.name))
+                }
+                _ => continue,
+            };
+            self.error(origin, code, message);
+            return None;
+        }
+        Some(())
+    }
+
+    /// Strengthens the anonymous unknowns of the current level that `collect` finds, and returns what it then finds.
+    pub(super) fn strengthened(&mut self, collect: impl Fn(&Self) -> Vec<Var>) -> Vec<Var> {
+        let found = collect(self);
+        let mut changed = false;
+        for &variable in &found {
+            let entry = &self.store()[variable];
+            if self.options.strengthen && entry.flexible && !entry.named && entry.level >= self.unifier.level {
+                changed |= self.unifier.strengthen(variable);
+            }
+        }
+        if changed { collect(self) } else { found }
+    }
+
+    /// Closes a computation-level type or kind over its free variables.
+    pub(super) fn generalize(&mut self, span: Span, draft: Draft) -> Option<Type> {
+        let mut free = self.strengthened(|this| {
+            let mut found = Vec::new();
+            draft.collect(this.store(), &mut FxHashSet::default(), &mut found);
+            found
+        });
+        self.check_abstractable(span, &free)?;
+        free.sort_by_key(|&variable| !matches!(self.store()[variable].ty, MetaType::Context(_)));
+        let mut unplaced = free.clone();
+        let draft = self.place(draft, &mut unplaced, &mut Vec::new());
+        let ty = draft.close(self.store(), &mut Vec::new());
+        let Some(&loose) = self
+            .store()
+            .variables_of(&ty)
+            .iter()
+            .find(|variable| free.contains(variable))
+            .or(self.store().variables_of(&ty).first())
+        else {
+            return Some(ty);
+        };
+        let entry = &self.store()[loose];
+        let subject = if entry.named { format!("`{}`", entry.name) } else { "an implicit argument".to_owned() };
+        let message = format!(
+            "the type of {subject} mentions a variable that is bound further in; bind it explicitly after that variable"
+        );
+        self.error(if entry.origin == Span::default() { span } else { entry.origin }, "type/cannot-infer", message);
+        None
+    }
+
+    /// Binds each free variable as early as its type allows, but after the contexts that the type starts with.
+    fn place(&self, draft: Draft, unplaced: &mut Vec<Var>, bound: &mut Vec<Var>) -> Draft {
+        tick();
+        if unplaced.is_empty() {
+            return draft;
+        }
+        let store = self.store();
+        let is_context = |variable: Var| matches!(store[variable].ty, MetaType::Context(_));
+        let waits = bound.iter().all(|&earlier| is_context(earlier))
+            && matches!(draft, Draft::Pi { variable, .. } if is_context(variable));
+        let is_ready = |&variable: &Var| {
+            is_context(variable) || !waits && !store.mentions(&store[variable].ty, &mut |other| !bound.contains(&other))
+        };
+        let (variable, implicit, rest) = match (unplaced.iter().position(is_ready), draft) {
+            (Some(position), draft) => (unplaced.remove(position), true, draft),
+            (None, Draft::Pi { variable, implicit, codomain }) => (variable, implicit, *codomain),
+            (None, Draft::Arrow(domain, codomain)) => {
+                return Draft::Arrow(domain, Box::new(self.place(*codomain, unplaced, bound)));
+            }
+            (None, draft) => return draft,
+        };
+        bound.push(variable);
+        Draft::Pi { variable, implicit, codomain: Box::new(self.place(rest, unplaced, bound)) }
+    }
+}
+
+/// Turns closed store entries into LF variables that are bound outside the term. The last is the innermost.
+fn bind_in(term: &Term, variables: &[Var], depth: u32) -> Term {
+    if !term.flags().free {
+        return term.clone();
+    }
+    tick();
+    let term = term.map_children(|child, binders| bind_in(child, variables, depth + binders));
+    let Some((root, (variable, _))) = term.as_root().and_then(|root| Some((root, root.head.closure()?))) else {
+        return term;
+    };
+    match variables.iter().rev().position(|&other| other == variable) {
+        Some(index) => Term::root(Head::Variable(depth + index as u32), root.projection, root.spine.clone()),
+        None => Term::error(),
+    }
+}

@@ -1,0 +1,353 @@
+//! Declarations, other than the bodies of functions.
+
+use std::sync::Arc;
+
+use beluga_resolve::diagnostic::Severity;
+use beluga_resolve::hir::{self, Declared, Measure, Part, Signature};
+
+use super::draft::Draft;
+use super::lf::LfScope;
+use super::{Elaborator, Options, Phase, Summary};
+use crate::core::{
+    Ctx, DeclId, Declaration, DeclarationKind, Environment, Expr, Flavour, Globals, Mappable, Measured, SchemaElement,
+    Span, Term, TermKind, Totality, Type,
+};
+use crate::limits::within_limits;
+use crate::totality::{Occurrences, check_positivity};
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct CheckedSignature {
+    /// A faulty declaration is absent.
+    pub declarations: Vec<(DeclId, Arc<Declaration>)>,
+    /// `Partial` for anything but a function.
+    pub totality: Totality,
+    pub summary: Summary,
+}
+
+/// What reconstruction made of a part.
+pub(crate) struct Elaborated {
+    pub totality: Totality,
+    /// The body of a top-level `let`.
+    pub value: Option<Expr>,
+}
+
+pub fn check_signature(environment: &dyn Environment, part: &Part<Signature>, options: Options) -> CheckedSignature {
+    let declared = declared_by(&part.root);
+    let span = declared.first().map_or(Span::default(), |declared| declared.span);
+    let checked = within_limits(part_span(part).cover(span), || {
+        let globals = Globals::for_signature(environment, &part.root);
+        let mut elaborator = Elaborator::new(&globals, &part.locals, options, false);
+        let Elaborated { totality, value } = elaborate_signature(&mut elaborator, part);
+        if let (Some(body), Some(declared)) = (&value, declared.first()) {
+            let (gaps, _) = elaborator.walk(body, declared.id, &[]);
+            elaborator.report_gaps(&gaps, if options.coverage { Severity::Error } else { Severity::Warning });
+        }
+        let summary = elaborator.into_summary();
+        let declarations = declared
+            .iter()
+            .filter_map(|declared| Some((declared.id, Arc::new(globals.get(declared.id)?.clone()))))
+            .collect();
+        CheckedSignature { declarations, totality, summary }
+    });
+    checked.unwrap_or_else(|summary| CheckedSignature {
+        declarations: Vec::new(),
+        totality: Totality::Total(None),
+        summary,
+    })
+}
+
+/// A span that reaches to about the end of the part, which is all that its size is needed for.
+fn part_span(part: &Part<Signature>) -> Span {
+    let names = declared_by(&part.root).into_iter().map(|declared| declared.span);
+    names.chain(part.locals.iter().map(|local| local.span)).reduce(Span::cover).unwrap_or_default()
+}
+
+fn declared_by(signature: &Signature) -> Vec<&Declared> {
+    match signature {
+        Signature::LfFamilies(families) => (families.iter())
+            .flat_map(|family| {
+                std::iter::once(&family.declared).chain(family.constructors.iter().map(|member| &member.0))
+            })
+            .collect(),
+        Signature::DataFamilies(families) => (families.iter())
+            .flat_map(|family| std::iter::once(&family.declared).chain(family.members.iter().map(|member| &member.0)))
+            .collect(),
+        Signature::LfConstant(declared, _)
+        | Signature::Schema(declared, _)
+        | Signature::Typedef { declared, .. }
+        | Signature::Function { declared, .. }
+        | Signature::Value { declared, .. } => vec![declared],
+        Signature::Query(_) => Vec::new(),
+    }
+}
+
+impl<'a> Globals<'a> {
+    pub(crate) fn for_signature(environment: &'a dyn Environment, signature: &Signature) -> Self {
+        Globals::new(environment).declaring(declared_by(signature).iter().map(|declared| declared.id).collect())
+    }
+}
+
+/// Reconstructs a part, and defines in the elaborator's globals each declaration that the kernel accepts.
+pub(crate) fn elaborate_signature(elaborator: &mut Elaborator<'_>, part: &Part<Signature>) -> Elaborated {
+    let mut elaborated = Elaborated { totality: Totality::Partial, value: None };
+    match &part.root {
+        Signature::LfFamilies(families) => {
+            for family in families {
+                elaborator.lf_declaration(&family.declared, &family.kind, true, None);
+            }
+            for (family, (declared, ty)) in
+                families.iter().flat_map(|family| family.constructors.iter().map(move |member| (family, member)))
+            {
+                elaborator.lf_declaration(declared, ty, false, Some(&family.declared));
+            }
+        }
+        Signature::LfConstant(declared, ty) => elaborator.lf_declaration(declared, ty, false, None),
+        Signature::Schema(declared, elements) => {
+            let elements: Vec<_> = elements.iter().map(|element| elaborator.schema_elements(element)).collect();
+            let elements = elements.into_iter().collect::<Option<Vec<_>>>();
+            elaborator.define(declared, elements.map(|elements| DeclarationKind::Schema(elements.concat())));
+        }
+        Signature::DataFamilies(families) => elaborator.data_families(families),
+        Signature::Typedef { declared, kind, definition } => {
+            // The tuple keeps implicit arguments out of the definition's own binders.
+            let both = elaborator.closed_type(declared.span, |this| {
+                this.kind(kind, &mut |this| Draft::Tuple(vec![this.draft(definition)]))
+            });
+            elaborator.define(
+                declared,
+                both.map(|both| split_typedef(&both))
+                    .map(|(kind, definition)| DeclarationKind::Typedef { kind, definition }),
+            );
+        }
+        Signature::Function { declared, annotation, totality } => {
+            let ty = elaborator.closed_type(annotation.span, |this| this.draft(annotation));
+            elaborated.totality = match totality {
+                hir::Totality::Partial => Totality::Partial,
+                hir::Totality::Trusted(_) => Totality::Trusted,
+                hir::Totality::Total(span, measure) => {
+                    Totality::Total(ty.as_ref().and_then(|ty| elaborator.measure(*span, measure, ty)))
+                }
+            };
+            elaborator.define(declared, ty.map(DeclarationKind::Function));
+        }
+        Signature::Value { declared, annotation, body } => {
+            elaborated.value = Some(elaborator.value(declared, annotation.as_ref(), body))
+        }
+        Signature::Query(query) => {
+            drop(elaborator.closed_lf(query.goal.span, |this| this.lf_type(&LfScope::EMPTY, &query.goal)))
+        }
+    }
+    if part.faulty {
+        elaborator.fault();
+    }
+    elaborated
+}
+
+fn split_typedef(both: &Type) -> (Type, Type) {
+    match both {
+        Type::Pi(binder, codomain) => {
+            let (kind, definition) = split_typedef(codomain);
+            (Type::Pi(binder.clone(), Arc::new(kind)), definition)
+        }
+        Type::Tuple(definition) => (Type::Sort, definition[0].clone()),
+        _ => (Type::Error, Type::Error),
+    }
+}
+
+impl Elaborator<'_> {
+    fn define(&mut self, declared: &Declared, kind: Option<DeclarationKind>) {
+        self.globals.define(declared.id, kind.map(|kind| Arc::new(Declaration { name: declared.name.clone(), kind })));
+    }
+
+    /// Reads one classifier, whose free variables are its own. It is `None` after a fault.
+    fn isolated<T>(&mut self, phase: Phase, read: impl FnOnce(&mut Self) -> T) -> Option<T> {
+        let (faults, first_site) = (self.faults, self.sites.len());
+        self.phase = phase;
+        let outcome = read(self);
+        self.finish(self.faults != faults);
+        for site in &mut self.sites[first_site..] {
+            site.scope = self.introduced.iter().cloned().fold(site.scope.clone(), super::Scope::with);
+        }
+        self.introduced.clear();
+        (self.faults == faults).then_some(outcome)
+    }
+
+    /// An LF classifier closed over its free variables, and how many those are. The kernel has not seen it yet.
+    pub(crate) fn closed_lf(&mut self, span: Span, read: impl FnOnce(&mut Self) -> Term) -> Option<(Term, u32)> {
+        let open = self.isolated(Phase::Lf, read)?;
+        self.generalize_lf(span, &open)
+    }
+
+    fn closed_type(&mut self, span: Span, read: impl FnOnce(&mut Self) -> Draft) -> Option<Type> {
+        let draft = self.isolated(Phase::Type, read)?;
+        let ty = self.generalize(span, draft)?;
+        self.certify(span, self.faults, |kernel| kernel.check_type(&ty)).then_some(ty)
+    }
+
+    fn lf_declaration(&mut self, declared: &Declared, written: &hir::Lf, is_family: bool, family: Option<&Declared>) {
+        let read = |this: &mut Self| {
+            if is_family { this.lf_kind(&LfScope::EMPTY, written) } else { this.lf_type(&LfScope::EMPTY, written) }
+        };
+        let closed = self.closed_lf(written.span, read).filter(|(classifier, _)| {
+            if let Some(family) = family.filter(|family| classifier.target() != Some(family.id)) {
+                let message = format!("a constructor of `{0}` must have a type that ends in `{0}`", family.name);
+                self.error(written.span, "type/wrong-target", message);
+                return false;
+            }
+            self.certify(written.span, self.faults, |kernel| {
+                if is_family {
+                    kernel.check_lf_kind(&Ctx::Empty, classifier)
+                } else {
+                    kernel.check_lf_type(&Ctx::Empty, classifier)
+                }
+            })
+        });
+        self.define(
+            declared,
+            closed.map(|(classifier, implicit)| DeclarationKind::Lf { classifier, implicit, is_family }),
+        );
+    }
+
+    fn schema_elements(&mut self, written: &hir::SchemaElement) -> Option<Vec<SchemaElement>> {
+        let (some, body) = match written {
+            hir::SchemaElement::Element { some, body } => (some, body),
+            hir::SchemaElement::Schema(span, schema) => {
+                self.declaration(*schema, *span)?;
+                return self.globals.schema(*schema).map(<[_]>::to_vec);
+            }
+        };
+        let (closed, implicit) = self.closed_lf(body.span, |this| {
+            let mut scope = LfScope::EMPTY;
+            for (binder, ty) in some {
+                let ty = this.lf_type(&scope, ty);
+                scope = this.extend(&scope, Some(*binder), ty).1;
+            }
+            let body = this.assumption(&scope, body);
+            let binders = this.store().flatten(&scope.context).entries;
+            binders.into_iter().rev().fold(body, |codomain, (name, domain)| Term::pi(name, domain, codomain))
+        })?;
+        let (mut context, (mut rest, count)) = (Ctx::Empty, self.without_unused(&closed, implicit + some.len() as u32));
+        for _ in 0..count {
+            let TermKind::Pi(name, domain, codomain) = rest.kind().clone() else { return None };
+            (context, rest) = (context.extend(name, domain), codomain);
+        }
+        let is_sound = self.certify(body.span, self.faults, |kernel| {
+            kernel.check_context(&context)?;
+            kernel.check_lf_type(&context, &rest)
+        });
+        is_sound.then(|| vec![SchemaElement { some: context, body: rest }])
+    }
+
+    /// Drops the unused ones among the first `count` binders, which no declaration could give a value for.
+    fn without_unused(&self, ty: &Term, count: u32) -> (Term, u32) {
+        let (TermKind::Pi(name, domain, codomain), 1..) = (ty.kind(), count) else { return (ty.clone(), 0) };
+        let (codomain, kept) = self.without_unused(codomain, count - 1);
+        if self.store().uses(&codomain, 0) {
+            (Term::pi(name.clone(), domain.clone(), codomain), kept + 1)
+        } else {
+            (codomain.instantiate_with(Term::error()), kept)
+        }
+    }
+
+    fn data_families(&mut self, families: &[hir::DataFamily]) {
+        for hir::DataFamily { declared, flavour, kind, .. } in families {
+            let kind = self.closed_type(kind.span, |this| this.kind(kind, &mut |_| Draft::Closed(Type::Sort)));
+            self.define(declared, kind.map(|kind| DeclarationKind::Data { flavour: *flavour, kind }));
+        }
+        let group: Vec<DeclId> = families.iter().map(|family| family.declared.id).collect();
+        let mut occurrences = Occurrences::default();
+        for family in families {
+            for (declared, written) in &family.members {
+                let ty = self.closed_type(written.span, |this| this.draft(written));
+                let ty = ty.filter(|ty| self.check_subject(family, written.span, ty));
+                if let Some(ty) = &ty {
+                    occurrences.add(&group, family.flavour, &declared.name, declared.span.cover(written.span), ty);
+                }
+                let is_observation = family.flavour == Flavour::Coinductive;
+                self.define(
+                    declared,
+                    ty.map(if is_observation { DeclarationKind::Observation } else { DeclarationKind::Constructor }),
+                );
+            }
+        }
+        check_positivity(self.globals, &occurrences).into_iter().for_each(|fault| self.report(fault));
+    }
+
+    /// Checks that a constructor builds its family, or that an observation observes it.
+    fn check_subject(&mut self, family: &hir::DataFamily, span: Span, ty: &Type) -> bool {
+        let name = &family.declared.name;
+        let (subject, message) = if family.flavour == Flavour::Coinductive {
+            let mut rest = ty;
+            while let Type::Pi(_, codomain) = rest {
+                rest = codomain;
+            }
+            let observed = if let Type::Arrow(observed, _) = rest { observed } else { &Type::Error };
+            (observed, format!("an observation of `{name}` must have `{name}` before its `::`"))
+        } else {
+            (ty.result(), format!("a constructor of `{name}` must have a type that ends in `{name}`"))
+        };
+        let is_own = matches!(subject, Type::Data(own, _) if *own == family.declared.id);
+        if !is_own {
+            self.error(span, "type/wrong-target", message);
+        }
+        is_own
+    }
+
+    fn measure(&mut self, span: Span, written: &Measure, ty: &Type) -> Option<Vec<Measured>> {
+        let plicities: Vec<bool> = ty.plicities().collect();
+        let explicit: Vec<u32> =
+            (0..).zip(&plicities).filter(|(_, implicit)| !**implicit).map(|(position, _)| position).collect();
+        let (count, implicit) = (plicities.len(), plicities.len() - explicit.len());
+        let message = match written {
+            Measure::None => return Some(Vec::new()),
+            Measure::Error => return None,
+            Measure::Named { components, arguments } if *arguments as usize <= count => {
+                let measured = |(_, name, position): &(Span, hir::Name, u32)| Measured {
+                    position: *position,
+                    name: Some(name.clone()),
+                };
+                return Some(components.iter().map(measured).collect());
+            }
+            Measure::Named { arguments, .. } => {
+                format!(
+                    "this measure lists {arguments} arguments, but the function has {count}, of which {implicit} are implicit"
+                )
+            }
+            Measure::Numeric(numbers) => {
+                let measured = |(_, number): &(Span, u32)| {
+                    Some(Measured { position: *explicit.get(number.checked_sub(1)? as usize)?, name: None })
+                };
+                if let Some(measure) = numbers.iter().map(measured).collect() {
+                    return Some(measure);
+                }
+                format!(
+                    "a numeric measure counts the explicit arguments from 1, and the function has {}",
+                    explicit.len()
+                )
+            }
+        };
+        self.error(span, "termination/bad-measure", message);
+        None
+    }
+
+    fn value(&mut self, declared: &Declared, annotation: Option<&hir::Type>, written: &hir::Expr) -> Expr {
+        let stated = annotation.map(|annotation| self.closed_type(annotation.span, |this| this.draft(annotation)));
+        self.phase = Phase::Expression;
+        let (body, ty) = match &stated {
+            Some(stated) => {
+                let ty = stated.clone().unwrap_or(Type::Error);
+                (self.check(written, &ty), ty)
+            }
+            None => self.infer(written),
+        };
+        self.finish(self.faults > 0 || self.summary.has_holes);
+        let ty = self.store().normalize(&ty);
+        self.certify(written.span, 0, |kernel| {
+            kernel.check_type(&ty)?;
+            kernel.check(&body, &ty)
+        });
+        let is_known = !ty.has_error() && !ty.any_variable(&mut |_| true);
+        self.define(declared, is_known.then_some(DeclarationKind::Value(ty)));
+        body
+    }
+}

@@ -1,0 +1,167 @@
+//! Substitutions, checked against their domain.
+
+use beluga_resolve::hir::{self, SubstitutionHead};
+
+use super::lf::LfScope;
+use super::{Binding, Elaborator, Phase, Subject};
+use crate::core::{Ctx, MetaType, MetaVar, Name, Span, Sub, Term, Var};
+
+impl Elaborator<'_> {
+    /// The substitution on a variable that lives in `domain`. If none is written, it is the identity.
+    pub(super) fn closure(
+        &mut self,
+        scope: &LfScope,
+        span: Span,
+        variable: Var,
+        written: Option<&hir::Substitution>,
+        domain: &Ctx,
+    ) -> Option<Sub> {
+        if let Some(written) = written {
+            return self.substitution(scope, written, domain, false);
+        }
+        let equate = |unifier: &mut crate::unify::Unifier<'_>| unifier.contexts(&scope.context, domain);
+        self.unifier.origin = span;
+        if self.unifier.attempt(equate).is_ok() {
+            return Some(Sub::IDENTITY);
+        }
+        let (name, own) = (self.store()[variable].name.clone(), self.store().flatten(domain));
+        let advice = match (own.head, own.len()) {
+            (None, 0) => format!("`{name}[]`"),
+            (Some(_), 0) => format!("`{name}[..]`"),
+            (Some(_), _) => format!("`{name}[.., x]`"),
+            (None, _) => format!("`{name}[x]`"),
+        };
+        let headline = format!("`{name}` lives in another context, so it needs a substitution, such as {advice}");
+        self.expect_context(span, &headline, domain, &scope.context);
+        None
+    }
+
+    /// Reads the terms of a substitution that cannot be checked, for the variables and holes in them.
+    pub(super) fn skip_substitution(&mut self, scope: &LfScope, written: Option<&hir::Substitution>) {
+        for term in written.iter().flat_map(|written| &written.terms) {
+            self.term(scope, term, &Term::error());
+        }
+    }
+
+    /// A context with as many declarations as the substitution has terms, and unknowns for their types.
+    pub(super) fn domain_like(&mut self, scope: &LfScope, written: &hir::Substitution) -> Ctx {
+        let base = match &written.head {
+            SubstitutionHead::Empty | SubstitutionHead::Error => Ctx::Empty,
+            SubstitutionHead::Identity => scope.base.clone().unwrap_or(Ctx::Empty),
+            SubstitutionHead::Variable { .. } => {
+                Ctx::of(self.unifier.fresh_variable(Name::default(), MetaType::Context(None)))
+            }
+        };
+        written.terms.iter().fold(base, |context, term| {
+            let name = match &term.kind {
+                hir::LfKind::Apply { head, .. } if head.projection.is_none() => match head.kind {
+                    hir::HeadKind::Bound(local) => self.local(local).name.clone(),
+                    _ => Name::default(),
+                },
+                _ => Name::default(),
+            };
+            let ty = self.unifier.fresh_type(&context);
+            context.extend(name, ty)
+        })
+    }
+
+    /// `Ψ ⊢ σ ⇐ domain`. `renaming` tells what a substitution variable is if this is its first occurrence.
+    pub(super) fn substitution(
+        &mut self,
+        scope: &LfScope,
+        written: &hir::Substitution,
+        domain: &Ctx,
+        renaming: bool,
+    ) -> Option<Sub> {
+        let count = written.terms.len() as u32;
+        let has_room = self.store().prefix(domain, count).is_some() || {
+            let like = self.domain_like(scope, written);
+            self.expect_context(written.span, "this substitution has too many terms for its domain", &like, domain)
+        };
+        let rest = self.store().prefix(domain, count).filter(|_| has_room).cloned();
+        let Some(mut sub) = rest.and_then(|rest| self.substitution_head(scope, written, &rest, domain, renaming))
+        else {
+            self.skip_substitution(scope, Some(written));
+            return None;
+        };
+        let declarations = self.store().flatten(domain).entries;
+        for (term, (_, ty)) in written.terms.iter().zip(&declarations[declarations.len() - count as usize..]) {
+            let term = self.term(scope, term, &ty.substitute(&sub));
+            sub = sub.dot(term);
+        }
+        Some(sub)
+    }
+
+    /// The part of a substitution before its terms, for the part `rest` of its `domain`.
+    fn substitution_head(
+        &mut self,
+        scope: &LfScope,
+        written: &hir::Substitution,
+        rest: &Ctx,
+        domain: &Ctx,
+        renaming: bool,
+    ) -> Option<Sub> {
+        let (sub, covered) = match &written.head {
+            SubstitutionHead::Empty => (Sub::Empty, Ctx::Empty),
+            SubstitutionHead::Identity => {
+                let Some(base) = &scope.base else {
+                    let message = "`..` stands for a context variable, but this context has none\nleave it out, as in `X[]` or `X[x]`";
+                    self.error(written.span, "type/context-mismatch", message);
+                    return None;
+                };
+                // A pattern may have shown that the context variable ends in declarations that the domain lacks.
+                let (whole, wanted) = (self.store().flatten(base), self.store().flatten(rest));
+                let surplus = if wanted.head.is_some() && wanted.head == whole.head {
+                    whole.len().saturating_sub(wanted.len())
+                } else {
+                    0
+                };
+                (Sub::Shift(scope.depth + surplus), self.store().prefix(base, surplus)?.clone())
+            }
+            SubstitutionHead::Variable { span, local, closure } => {
+                let variable = match self.binding(*local) {
+                    Binding::Meta(variable) => *variable,
+                    Binding::Unbound if matches!(self.phase, Phase::Type | Phase::Pattern) => {
+                        let range = closure
+                            .as_ref()
+                            .map_or_else(|| scope.context.clone(), |inner| self.domain_like(scope, inner));
+                        self.free_variable(*local, MetaType::Substitution { range, domain: rest.clone(), renaming })
+                    }
+                    _ => {
+                        self.fault();
+                        return None;
+                    }
+                };
+                self.record(*span, || Subject::Meta(variable));
+                let ty = self.store()[variable].ty.clone();
+                let MetaType::Substitution { range, domain, .. } = &ty else {
+                    if ty.is_error() {
+                        self.fault();
+                    } else {
+                        self.error(*span, "type/wrong-sort", "a substitution variable is expected here");
+                    }
+                    return None;
+                };
+                let inner = self.closure(scope, *span, variable, closure.as_deref(), range)?;
+                (Sub::variable(MetaVar::Free(variable), 0, inner), domain.clone())
+            }
+            SubstitutionHead::Error => {
+                self.fault();
+                return None;
+            }
+        };
+        let describe = |printer: &mut crate::print::Printer<'_>| {
+            let (domain, covered) = (printer.context(domain), printer.context(&covered));
+            let terms = match written.terms.len() {
+                0 => String::new(),
+                1 => " and one more variable".to_owned(),
+                count => format!(" and {count} more variables"),
+            };
+            format!(
+                "this substitution does not fit its domain\nit must replace: [{domain}]\n    it replaces: [{covered}]{terms}"
+            )
+        };
+        self.unify(written.span, "type/context-mismatch", |unifier| unifier.contexts(&covered, rest), describe)
+            .then_some(sub)
+    }
+}

@@ -1,0 +1,122 @@
+//! The judgements for meta-objects, schemas and computation-level types.
+
+use super::{Checked, Kernel};
+use crate::core::{
+    Ctx, DeclId, DeclarationKind, Mappable, MetaType, MetaVar, Object, Parameter, SchemaElement, Telescope, Term, Type,
+    tick,
+};
+
+impl Kernel<'_> {
+    /// `Δ ⊢ U mtype`
+    pub fn check_meta_type(&self, ty: &MetaType) -> Checked {
+        match ty {
+            MetaType::Term(context, ty) | MetaType::Parameter(context, ty) => {
+                self.check_context(context)?;
+                self.check_lf_type(context, ty)
+            }
+            MetaType::Substitution { range, domain, .. } => {
+                self.check_context(range)?;
+                self.check_context(domain)
+            }
+            MetaType::Context(schema) => {
+                self.require(schema.is_none_or(|schema| self.globals.schema(schema).is_some()), "not a schema")
+            }
+        }
+    }
+
+    /// `Δ ⊢ C ⇐ U`
+    pub fn check_object(&mut self, object: &Object, ty: &MetaType) -> Checked {
+        match (object, ty) {
+            (Object::Term(term), MetaType::Term(context, ty)) => self.check_term(context, term, ty),
+            (Object::Term(term), MetaType::Parameter(context, ty)) => {
+                self.check_term(context, term, ty)?;
+                self.require(self.store.is_variable(term), "a parameter is not a variable")
+            }
+            (Object::Sub(sub), MetaType::Substitution { range, domain, renaming }) => {
+                self.check_sub(range, sub, domain)?;
+                self.require(!renaming || self.store.is_renaming(sub, domain), "not a renaming")
+            }
+            (Object::Ctx(context), MetaType::Context(schema)) => {
+                self.check_context(context)?;
+                schema.map_or(Ok(()), |schema| self.check_schema(context, schema))
+            }
+            _ => self.fail("a meta-object of the wrong sort"),
+        }
+    }
+
+    /// `Δ ⊢ Ψ ⇐ G`
+    fn check_schema(&mut self, context: &Ctx, schema: DeclId) -> Checked {
+        let elements = self.expect(self.globals.schema(schema), "not a schema")?;
+        match self.store.resolve_context(context).clone() {
+            Ctx::Empty => Ok(()),
+            Ctx::Snoc(snoc) => {
+                self.check_schema(&snoc.rest, schema)?;
+                self.check_element(&snoc.rest, &snoc.ty, elements)
+            }
+            Ctx::Variable(MetaVar::Free(variable)) => match self.store[variable].ty {
+                MetaType::Context(Some(own)) if own == schema => Ok(()),
+                MetaType::Context(Some(own)) => (self.expect(self.globals.schema(own), "not a schema")?.iter())
+                    .try_for_each(|element| self.check_element(&element.some, &element.body, elements)),
+                _ => self.fail("a context variable has no schema"),
+            },
+            Ctx::Variable(MetaVar::Bound(_)) => self.fail("a loose context variable"),
+        }
+    }
+
+    /// `Δ; Ψ ⊢ A ∈ G`
+    fn check_element(&mut self, context: &Ctx, ty: &Term, elements: &[SchemaElement]) -> Checked {
+        for element in elements {
+            if let Some(instance) = (self.instantiate)(self.globals, self.store, context, ty, element)
+                && self.check_sub(context, &instance, &element.some).is_ok()
+                && self.store.equal_terms(&element.body.substitute(&instance), ty)
+            {
+                return Ok(());
+            }
+        }
+        self.fail("a declaration is not in the schema")
+    }
+
+    /// `Δ ⊢ τ ctype`, or `Δ ⊢ κ kind` if it ends in `ctype`.
+    pub fn check_type(&mut self, ty: &Type) -> Checked {
+        tick();
+        match ty {
+            Type::Box(boxed) => self.check_meta_type(boxed),
+            Type::Data(family, indices) => {
+                let Some(DeclarationKind::Data { kind, .. }) = self.globals.get(*family).map(|found| &found.kind)
+                else {
+                    return self.fail("not a data family");
+                };
+                let mut kind = Telescope::new(kind.clone());
+                self.check_objects(indices, &mut kind)?;
+                self.require(matches!(kind.rest(), Type::Sort), "a data family lacks indices")
+            }
+            Type::Arrow(domain, codomain) => {
+                self.check_type(domain)?;
+                self.check_type(codomain)
+            }
+            Type::Pi(binder, codomain) => {
+                self.check_meta_type(&binder.domain)?;
+                let variable = self.store.declare(binder.name.clone(), binder.domain.clone());
+                self.enter(variable)?;
+                self.check_type(&codomain.instantiate(&[self.store.object(variable)]))?;
+                self.leave(variable);
+                Ok(())
+            }
+            Type::Tuple(components) => components.iter().try_for_each(|component| self.check_type(component)),
+            Type::Sort => Ok(()),
+            Type::Error => self.fail("an erroneous type"),
+        }
+    }
+
+    /// Checks the next arguments of `telescope`, and moves past them.
+    pub(super) fn check_objects(&mut self, objects: &[Object], telescope: &mut Telescope) -> Checked {
+        for object in objects {
+            let Some(Parameter::Meta(_, domain)) = telescope.parameter() else {
+                return self.fail("an unexpected meta-object");
+            };
+            self.check_object(object, &domain)?;
+            telescope.supply(object.clone());
+        }
+        Ok(())
+    }
+}

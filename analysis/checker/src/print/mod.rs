@@ -1,0 +1,124 @@
+//! Core terms in source syntax. What is printed parses back, given the same names in scope.
+
+mod lf;
+mod meta;
+mod names;
+mod pattern;
+
+pub(crate) use names::Names;
+
+use beluga_resolve::hir::{Associativity, Fixity};
+
+use crate::core::{DeclId, Globals, Name, Store};
+
+pub(crate) struct Printer<'p> {
+    globals: &'p Globals<'p>,
+    /// Binders are opened by declaring variables, which are taken back afterwards.
+    store: &'p mut Store,
+    pub names: Names,
+    pub show_implicit: bool,
+    /// Whether unsolved unification variables get names, rather than `_`.
+    pub name_unknowns: bool,
+    /// Whether to write `|-` and `->`.
+    pub ascii: bool,
+    /// The LF variables in scope, outermost first.
+    bound: Vec<Name>,
+    /// Whether a context variable comes before them.
+    has_head: bool,
+    /// How many more nodes may be printed before the rest is elided.
+    room: u32,
+}
+
+/// Enough for any goal that a person would read.
+const ROOM: u32 = 20_000;
+
+/// How tightly a piece of text holds together.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Tightness {
+    Binder,
+    Product,
+    Operator(u32, u8),
+    Application,
+    Atom,
+}
+
+struct Text(Tightness, String);
+
+impl Text {
+    fn atom(text: impl Into<String>) -> Text {
+        Text(Tightness::Atom, text.into())
+    }
+
+    fn at_least(self, tightness: Tightness) -> String {
+        if self.0 >= tightness { self.1 } else { format!("({})", self.1) }
+    }
+
+    /// As an operand. It goes without parentheses only if the parser could not read it otherwise.
+    fn operand(self, precedence: u32, associates: Option<u8>) -> String {
+        match self.0 {
+            Tightness::Operator(own, side) if own == precedence && Some(side) == associates => self.1,
+            _ => self.at_least(Tightness::Operator(precedence + 1, 0)),
+        }
+    }
+}
+
+impl<'p> Printer<'p> {
+    pub fn new(globals: &'p Globals<'p>, store: &'p mut Store, names: Names) -> Self {
+        Printer {
+            globals,
+            store,
+            names,
+            show_implicit: false,
+            name_unknowns: false,
+            ascii: false,
+            bound: Vec::new(),
+            has_head: false,
+            room: ROOM,
+        }
+    }
+
+    fn turnstile(&self) -> &'static str {
+        if self.ascii { "|-" } else { "⊢" }
+    }
+
+    fn arrow(&self) -> &'static str {
+        if self.ascii { "->" } else { "→" }
+    }
+
+    /// A declared name with its arguments, as an operator if it is one.
+    fn application(&self, head: DeclId, arguments: Vec<Text>) -> Text {
+        let notation = self.globals.environment.notation(head);
+        let name = notation.name;
+        let mut arguments = arguments.into_iter();
+        match (notation.fixity, arguments.len()) {
+            (Some(Fixity::Infix { precedence, associativity }), 2) => {
+                let side = associativity as u8;
+                let mut operand = |own: Associativity| {
+                    arguments.next().map(|text| text.operand(precedence, (associativity == own).then_some(side)))
+                };
+                let (left, right) = (operand(Associativity::Left), operand(Associativity::Right));
+                Text(
+                    Tightness::Operator(precedence, side),
+                    format!("{} {name} {}", left.unwrap_or_default(), right.unwrap_or_default()),
+                )
+            }
+            (Some(Fixity::Postfix { precedence }), 1) => {
+                let operand: String = arguments.map(|text| text.at_least(Tightness::Application)).collect();
+                Text(Tightness::Operator(precedence, u8::MAX), format!("{operand} {name}"))
+            }
+            (Some(Fixity::Prefix { precedence }), 1) => {
+                Text(Tightness::Operator(precedence, u8::MAX), juxtapose(name.to_string(), arguments).1)
+            }
+            (Some(_), _) => juxtapose(format!("({name})"), arguments),
+            (None, _) => juxtapose(name.to_string(), arguments),
+        }
+    }
+}
+
+fn juxtapose(head: String, arguments: impl IntoIterator<Item = Text>) -> Text {
+    arguments.into_iter().fold(Text::atom(head), |Text(_, mut text), argument| {
+        text.push(' ');
+        text.push_str(&argument.at_least(Tightness::Atom));
+        Text(Tightness::Application, text)
+    })
+}

@@ -1,0 +1,71 @@
+//! Patterns and copatterns, with fresh names for their variables.
+
+use super::{Printer, Text, Tightness};
+use crate::core::{Argument, Copattern, Parameter, Pattern, Telescope, Type};
+
+impl Printer<'_> {
+    /// The left side of a clause of a `fun` of type `ty`, or if `is_case` the one pattern of a branch.
+    pub fn copatterns(&mut self, copatterns: &[Copattern], ty: &Type, is_case: bool) -> String {
+        let (mut telescope, mut pieces) = (Telescope::new(ty.clone()), Vec::new());
+        for copattern in copatterns {
+            match copattern {
+                Copattern::Argument(argument) => {
+                    let tightness = if is_case { Tightness::Binder } else { Tightness::Atom };
+                    pieces.extend(self.argument(argument, &mut telescope).map(|text| text.at_least(tightness)));
+                }
+                Copattern::Observe(observation, objects) => {
+                    pieces.push(format!(".{}", self.globals.environment.notation(*observation).name));
+                    telescope = Telescope::new(self.globals.type_of(*observation).cloned().unwrap_or(Type::Error));
+                    objects.iter().for_each(|object| telescope.supply(object.clone()));
+                    telescope.skip();
+                }
+            }
+        }
+        pieces.join(" ")
+    }
+
+    /// It is `None` for an implicit argument.
+    fn argument(&mut self, argument: &Argument, telescope: &mut Telescope) -> Option<Text> {
+        match (argument, telescope.parameter()?) {
+            (Argument::Meta(object), Parameter::Meta(binder, ty)) => {
+                telescope.supply(object.clone());
+                (!binder.implicit).then(|| Text::atom(self.object(object, &ty)))
+            }
+            (Argument::Value(pattern), Parameter::Value(ty)) => {
+                telescope.skip();
+                Some(self.pattern(pattern, &ty))
+            }
+            _ => None,
+        }
+    }
+
+    fn pattern(&mut self, pattern: &Pattern, ty: &Type) -> Text {
+        match (pattern, ty) {
+            (Pattern::Box(object), Type::Box(boxed)) => Text::atom(self.object(object, boxed)),
+            (Pattern::Tuple(components), Type::Tuple(types)) => {
+                let components: Vec<String> =
+                    components.iter().zip(types.iter()).map(|(inner, ty)| self.pattern(inner, ty).1).collect();
+                Text::atom(format!("({})", components.join(", ")))
+            }
+            (Pattern::Constructor(constructor, arguments), _) => {
+                let mut telescope = Telescope::new(self.globals.type_of(*constructor).cloned().unwrap_or(Type::Error));
+                let arguments = arguments.iter().filter_map(|inner| self.argument(inner, &mut telescope)).collect();
+                self.application(*constructor, arguments)
+            }
+            _ => Text::atom(self.value_name(ty).as_str()),
+        }
+    }
+
+    /// A fresh name for a computation-level variable of this type.
+    pub fn value_name(&mut self, ty: &Type) -> crate::core::Name {
+        let family = match ty {
+            Type::Data(family, _) => Some(*family),
+            Type::Box(boxed) => boxed.classifier().and_then(|ty| self.store.target(ty)),
+            _ => None,
+        };
+        let initial =
+            family.and_then(|family| self.globals.get(family)?.name.chars().next()).filter(char::is_ascii_alphabetic);
+        let fallback = if matches!(ty, Type::Arrow(..) | Type::Pi(..)) { 'f' } else { 'd' };
+        self.fresh_name(&initial.unwrap_or(fallback).to_ascii_lowercase().to_string())
+    }
+}

@@ -1,0 +1,11 @@
+//! Coverage, termination, productivity, positivity and stratification, on core terms.
+
+pub(crate) mod coverage;
+mod positivity;
+mod recursion;
+mod size;
+mod walk;
+
+pub(crate) use positivity::{Occurrences, check_positivity};
+pub use recursion::{Call, check_recursion};
+pub(crate) use walk::{Gap, Walk};

@@ -1,0 +1,138 @@
+//! Whether every cycle of calls in a mutual group decreases a measure or is guarded by an observation.
+
+use beluga_resolve::diagnostic::Diagnostic;
+use petgraph::algo::tarjan_scc;
+use petgraph::graphmap::DiGraphMap;
+
+use super::size::Relation;
+use crate::core::{DeclId, Name, Span, Totality};
+
+/// A use, within a body, of a function of the same group.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Call {
+    pub(crate) callee: DeclId,
+    pub(crate) callee_name: Name,
+    pub(crate) span: Span,
+    /// One for each position that both measures have.
+    pub(crate) components: Vec<Component>,
+    /// `Smaller` if the call only answers an observation, and `NoLarger` if it is just returned.
+    pub(crate) guard: Relation,
+    /// Whether an error that is already reported may be why nothing is known about it.
+    pub(crate) excused: bool,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Component {
+    pub relation: Relation,
+    /// The argument, if the call has it in writing.
+    pub argument: Option<Span>,
+    /// The caller's measured argument, and the values in scope that are smaller. They are empty if it decreases.
+    pub measured: String,
+    pub smaller: Vec<String>,
+}
+
+#[derive(Clone, Copy)]
+struct Edge<'a> {
+    caller: usize,
+    callee: usize,
+    call: &'a Call,
+}
+
+impl Edge<'_> {
+    fn relation(&self, level: usize) -> Relation {
+        self.call.components.get(level).map_or(Relation::Unknown, |component| component.relation)
+    }
+}
+
+/// Checks the termination of a group. `calls` has the calls in the body of each function of `group`.
+pub fn check_recursion(group: &[(DeclId, Totality)], calls: &[&[Call]]) -> Vec<(DeclId, Diagnostic)> {
+    let is_judged = |index: usize| group[index].1 != Totality::Total(None);
+    let mut edges = Vec::new();
+    for (caller, calls) in calls.iter().enumerate().take(group.len()) {
+        for call in calls.iter().filter(|call| !call.excused) {
+            let callee = group.iter().position(|(id, _)| *id == call.callee);
+            edges.extend(callee.map(|callee| Edge { caller, callee, call }));
+        }
+    }
+    let mut faults = Vec::new();
+    for cycle in cycles(edges) {
+        if cycle.iter().all(|edge| is_judged(edge.caller)) {
+            judge(group, cycle, 0, &mut faults);
+        }
+    }
+    faults.sort_by_key(|(caller, diagnostic): &(usize, Diagnostic)| (*caller, diagnostic.span));
+    faults.into_iter().map(|(caller, diagnostic)| (group[caller].0, diagnostic)).collect()
+}
+
+/// The edges of each strongly connected component that has any.
+fn cycles(edges: Vec<Edge<'_>>) -> Vec<Vec<Edge<'_>>> {
+    let graph: DiGraphMap<usize, ()> = edges.iter().map(|edge| (edge.caller, edge.callee)).collect();
+    let inside = |nodes: Vec<usize>| -> Vec<Edge<'_>> {
+        edges.iter().filter(|edge| nodes.contains(&edge.caller) && nodes.contains(&edge.callee)).copied().collect()
+    };
+    tarjan_scc(&graph).into_iter().map(inside).filter(|edges| !edges.is_empty()).collect()
+}
+
+/// Judges calls that all lie on cycles, and along which the components before `level` stay the same.
+fn judge(group: &[(DeclId, Totality)], edges: Vec<Edge<'_>>, level: usize, faults: &mut Vec<(usize, Diagnostic)>) {
+    let is_total = |index: usize| matches!(group[index].1, Totality::Total(_));
+    if edges.iter().any(|edge| !is_total(edge.callee)) {
+        let culprits = edges.iter().filter(|edge| is_total(edge.caller) && !is_total(edge.callee));
+        return faults.extend(culprits.map(|edge| (edge.caller, through_unchecked(edge))));
+    }
+    let guards = || edges.iter().map(|edge| edge.call.guard);
+    if guards().all(|guard| guard != Relation::Unknown) && guards().any(|guard| guard == Relation::Smaller) {
+        let unguarded = edges.iter().filter(|edge| edge.call.guard != Relation::Smaller).copied().collect();
+        return cycles(unguarded).into_iter().for_each(|cycle| judge(group, cycle, level, faults));
+    }
+    let mut level_edges = Vec::new();
+    for edge in edges {
+        match edge.relation(level) {
+            Relation::Smaller => {}
+            Relation::NoLarger => level_edges.push(edge),
+            Relation::Unknown => faults.push((edge.caller, explain(group, &edge, level))),
+        }
+    }
+    cycles(level_edges).into_iter().for_each(|cycle| judge(group, cycle, level + 1, faults));
+}
+
+fn through_unchecked(edge: &Edge<'_>) -> Diagnostic {
+    let callee = &edge.call.callee_name;
+    let message = format!(
+        "this call to `{callee}` leads back here, and `{callee}` is not checked for termination\n\
+         give every function on the cycle a `/ total ... /` annotation with a measure"
+    );
+    Diagnostic::error(edge.call.span, "termination/unchecked-cycle", message)
+}
+
+fn explain(group: &[(DeclId, Totality)], edge: &Edge<'_>, level: usize) -> Diagnostic {
+    let Call { callee_name, span, components, guard, .. } = edge.call;
+    let Some(blamed) = components.get(level).or(components.last()) else {
+        let subject = if group[edge.caller].1.measure().is_empty() { "this function" } else { callee_name };
+        let mut message = format!(
+            "this call to `{callee_name}` is recursive, but {subject} has no measure\n\
+             name the argument that gets smaller, as in `/ total x (f _ x) /`"
+        );
+        if *guard == Relation::Smaller {
+            message.push_str("\nit is guarded by an observation, but another call on its cycle is not");
+        }
+        return Diagnostic::error(*span, "termination/no-measure", message);
+    };
+    let Component { relation, argument, measured, .. } = blamed;
+    let mut message = match (relation, components.len()) {
+        (Relation::Unknown, _) => format!("this call to `{callee_name}` does not make {measured} smaller"),
+        (_, 1) => format!("this call to `{callee_name}` leaves {measured} the same, but it must get smaller"),
+        _ => format!("this call to `{callee_name}` leaves every measured argument the same, but one must get smaller"),
+    };
+    for Component { measured, smaller, .. } in components.iter().take(level + 1) {
+        message.push_str(&match smaller.as_slice() {
+            [] => format!("\nnothing in scope is known to be smaller than {measured}; match on it to expose its parts"),
+            smaller => format!("\nsmaller than {measured} here: `{}`", smaller.join("`, `")),
+        });
+    }
+    let diagnostic = Diagnostic::error(*span, "termination/not-decreasing", message);
+    match argument {
+        Some(argument) => diagnostic.with_related(*argument, format!("this is not a proper part of {measured}")),
+        None => diagnostic,
+    }
+}

@@ -1,0 +1,250 @@
+//! One pass over a checked body that finds its coverage gaps and measures its recursive calls.
+
+use beluga_resolve::hir::CaseForm;
+
+use super::coverage::Coverage;
+use super::recursion::{Call, Component};
+use super::size::{Facts, Relation, Shape};
+use crate::core::{
+    Clause, Copattern, DeclId, DeclarationKind, Elimination, Expr, ExprKind, Globals, Mappable, Measured, Span, Store,
+    Totality, Var, tick,
+};
+use crate::print::{Names, Printer};
+use crate::unify::{Mode, Unifier};
+
+/// The outcome of checking one match. `form` is `None` for a `fun`.
+pub(crate) struct Gap {
+    pub span: Span,
+    pub form: Option<CaseForm>,
+    /// Patterns for the values that no branch matches. It is empty only for a match marked `--not`.
+    pub missing: Vec<String>,
+}
+
+/// Where an expression stands in the body.
+#[derive(Clone, Copy)]
+struct Position {
+    /// Whether its abstractions bind the next arguments of the function.
+    is_outermost: bool,
+    /// How many observations of the function's result it answers, if it is part of that result.
+    observations: Option<u32>,
+    /// Whether an enclosing pattern has an error.
+    excused: bool,
+}
+
+impl Position {
+    fn in_constructor(self) -> Position {
+        Position { is_outermost: false, ..self }
+    }
+
+    fn consumed(self) -> Position {
+        Position { is_outermost: false, observations: None, ..self }
+    }
+}
+
+pub(crate) struct Walk<'a> {
+    unifier: Unifier<'a>,
+    /// The names in scope at a match or a call.
+    names: &'a dyn Fn(&Store, Span) -> Names,
+    group: &'a [(DeclId, Totality)],
+    measure: &'a [Measured],
+    hypotheses: Vec<Var>,
+    parameters: Vec<Shape>,
+    facts: Facts,
+    pub gaps: Vec<Gap>,
+    pub calls: Vec<Call>,
+}
+
+impl<'a> Walk<'a> {
+    /// `store` must have no unification variables left.
+    pub fn new(globals: &'a Globals<'a>, store: Store, names: &'a dyn Fn(&Store, Span) -> Names) -> Self {
+        Walk {
+            unifier: Unifier::new(globals, store, Mode::Split),
+            names,
+            group: &[],
+            measure: &[],
+            hypotheses: Vec::new(),
+            parameters: Vec::new(),
+            facts: Facts::default(),
+            gaps: Vec::new(),
+            calls: Vec::new(),
+        }
+    }
+
+    pub fn within(self, function: DeclId, group: &'a [(DeclId, Totality)]) -> Self {
+        let own = group.iter().find(|(id, _)| *id == function);
+        Walk { group, measure: own.map_or(&[], |(_, totality)| totality.measure()), ..self }
+    }
+
+    pub fn body(&mut self, body: &Expr) {
+        self.expr(body, Position { is_outermost: true, observations: Some(0), excused: false });
+    }
+
+    fn is_constructor(&self) -> impl Fn(DeclId) -> bool + use<'a> {
+        let globals = self.unifier.globals;
+        move |id| globals.get(id).is_some_and(|found| matches!(found.kind, DeclarationKind::Constructor(_)))
+    }
+
+    fn expr(&mut self, expr: &Expr, position: Position) {
+        tick();
+        match &expr.kind {
+            ExprKind::Variable(_) | ExprKind::Box(..) | ExprKind::Hole | ExprKind::Error => {}
+            ExprKind::Constant(callee) => self.call(expr, *callee, &[], position),
+            ExprKind::Annotated(inner, _) => self.expr(inner, position),
+            ExprKind::Fn(value, body) => self.abstraction(Shape::Variable(*value), body, position),
+            ExprKind::Mlam(variable, body) => {
+                self.hypotheses.push(*variable);
+                self.abstraction(Shape::Box(self.unifier.store.object(*variable)), body, position);
+                self.hypotheses.pop();
+            }
+            ExprKind::Tuple(components) => {
+                components.iter().for_each(|component| self.expr(component, position.in_constructor()));
+            }
+            ExprKind::Apply(head, eliminations) => {
+                let mut inner = position.consumed();
+                match head.kind {
+                    ExprKind::Constant(constructor) if self.is_constructor()(constructor) => {
+                        inner = position.in_constructor();
+                    }
+                    ExprKind::Constant(callee) => self.call(expr, callee, eliminations, position),
+                    _ => self.expr(head, inner),
+                }
+                for elimination in eliminations {
+                    if let Elimination::Value(argument) = elimination {
+                        self.expr(argument, inner);
+                    }
+                }
+            }
+            ExprKind::Case(case) => {
+                self.expr(&case.scrutinee, position.consumed());
+                let excused = position.excused || case.faulty;
+                if !excused && !case.clauses.iter().any(|clause| clause.faulty) {
+                    let missing = self.coverage(case.header).case(case);
+                    self.report(case.header, Some(case.form), missing);
+                }
+                let scrutinee = self.facts.shape(&case.scrutinee, &self.is_constructor());
+                for clause in &case.clauses {
+                    self.clause(clause, Some(&scrutinee), Position { excused, ..position });
+                }
+            }
+            ExprKind::Fun(clauses, ty) => {
+                if !position.excused && !ty.has_error() && !clauses.iter().any(|clause| clause.faulty) {
+                    let keyword = Span { start: expr.span.start, end: expr.span.start + 1 };
+                    let missing = self.coverage(expr.span).fun(clauses, ty);
+                    self.report(keyword, None, missing);
+                }
+                clauses.iter().for_each(|clause| self.clause(clause, None, position));
+            }
+        }
+    }
+
+    fn coverage(&mut self, at: Span) -> Coverage<'_, 'a> {
+        let names = self.names;
+        Coverage::new(&mut self.unifier, &self.hypotheses, Box::new(move |store| names(store, at)))
+    }
+
+    fn report(&mut self, span: Span, form: Option<CaseForm>, missing: Vec<String>) {
+        if !missing.is_empty() || form == Some(CaseForm::NotCovering) {
+            self.gaps.push(Gap { span, form, missing });
+        }
+    }
+
+    fn abstraction(&mut self, parameter: Shape, body: &Expr, position: Position) {
+        let before = self.parameters.len();
+        if position.is_outermost {
+            self.parameters.push(parameter);
+        }
+        self.expr(body, position);
+        self.parameters.truncate(before);
+    }
+
+    fn clause(&mut self, clause: &Clause, scrutinee: Option<&Shape>, mut position: Position) {
+        let mark = self.unifier.store.mark();
+        let (hypotheses, parameters, facts) = (self.hypotheses.len(), self.parameters.len(), self.facts.len());
+        for (variable, value) in &clause.refinement {
+            self.unifier.store.assign(*variable, value.clone());
+        }
+        self.hypotheses.extend(&clause.variables);
+        position.excused |= clause.faulty;
+        for copattern in &clause.copatterns {
+            match (copattern, scrutinee) {
+                (Copattern::Argument(argument), Some(scrutinee)) => {
+                    self.facts.learn(&self.unifier.store, scrutinee, &Shape::of_argument(argument));
+                }
+                (Copattern::Argument(argument), None) if position.is_outermost => {
+                    self.parameters.push(Shape::of_argument(argument));
+                }
+                (Copattern::Argument(_), None) => {}
+                (Copattern::Observe(..), _) => {
+                    position.is_outermost = false;
+                    position.observations = position.observations.map(|count| count + 1);
+                }
+            }
+        }
+        self.expr(&clause.body, position);
+        self.hypotheses.truncate(hypotheses);
+        self.parameters.truncate(parameters);
+        self.facts.truncate(facts);
+        self.unifier.store.rollback(mark);
+    }
+
+    fn call(&mut self, expr: &Expr, callee: DeclId, eliminations: &[Elimination], position: Position) {
+        let Some((_, totality)) = self.group.iter().find(|(id, _)| *id == callee) else { return };
+        let arguments = self.facts.arguments(eliminations, &self.is_constructor());
+        let mut components: Vec<Component> = Vec::new();
+        for (own, other) in self.measure.iter().zip(totality.measure()) {
+            let argument = arguments.get(other.position as usize);
+            let relation = argument.map_or(Relation::Unknown, |argument| self.relate(argument, own));
+            let (measured, smaller) = match relation {
+                Relation::Smaller => Default::default(),
+                _ => self.describe(own, expr.span),
+            };
+            let argument = match eliminations.get(other.position as usize) {
+                Some(Elimination::Value(argument)) => Some(argument.span),
+                _ => None,
+            };
+            components.push(Component { relation, argument, measured, smaller });
+            if relation != Relation::NoLarger {
+                break;
+            }
+        }
+        let observed = eliminations.iter().filter(|step| matches!(step, Elimination::Observe(..))).count() as u32;
+        let guard = match position.observations.and_then(|count| count.checked_sub(observed)) {
+            None => Relation::Unknown,
+            Some(0) => Relation::NoLarger,
+            Some(_) => Relation::Smaller,
+        };
+        let callee_name = self.unifier.globals.get(callee).map(|found| found.name.clone()).unwrap_or_default();
+        let excused = position.excused || expr.is_faulty();
+        self.calls.push(Call { callee, callee_name, span: expr.span, components, guard, excused });
+    }
+
+    fn relate(&self, value: &Shape, measured: &Measured) -> Relation {
+        let parameter = self.parameters.get(measured.position as usize);
+        parameter.map_or(Relation::Unknown, |parameter| self.facts.relate(&self.unifier.store, value, parameter))
+    }
+
+    /// What to call a measured argument, and the values in scope at `at` that are smaller than it.
+    fn describe(&mut self, measured: &Measured, at: Span) -> (String, Vec<String>) {
+        let names = (self.names)(&self.unifier.store, at);
+        let binder = match self.parameters.get(measured.position as usize) {
+            Some(Shape::Variable(value)) => names.values().find(|(id, _)| id == value).map(|(_, name)| name),
+            _ => None,
+        };
+        let label = match measured.name.as_ref().or(binder) {
+            Some(name) => format!("the measured argument `{name}`"),
+            None => "the measured argument".to_owned(),
+        };
+        let is_smaller = |shape: Shape| self.relate(&shape, measured) == Relation::Smaller;
+        let mut smaller: Vec<String> = (names.values())
+            .filter(|(value, _)| is_smaller(self.facts.variable(*value)))
+            .map(|(_, name)| name.to_string())
+            .collect();
+        let parts: Vec<Var> = names
+            .accessible()
+            .filter(|&variable| is_smaller(Shape::Box(self.unifier.store.object(variable))))
+            .collect();
+        let mut printer = Printer::new(self.unifier.globals, &mut self.unifier.store, names);
+        smaller.extend(parts.into_iter().map(|variable| printer.variable_as_object(variable)));
+        (label, smaller)
+    }
+}

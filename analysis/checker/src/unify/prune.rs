@@ -1,0 +1,120 @@
+//! Shrinking the context of a variable: pruning, and strengthening by subordination.
+
+use super::invert::{Failure, Inversion};
+use super::{Mode, Unifier};
+use crate::core::{Ctx, Flat, MetaType, Object, Relevance, Sub, Term, TermKind, Var};
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(super) enum Retain {
+    All,
+    Nothing,
+    /// Some fields of a block, which become declarations of their own.
+    Fields(Vec<bool>),
+}
+
+impl Retain {
+    pub fn of_fields(kept: Vec<bool>) -> Retain {
+        match (kept.contains(&true), kept.contains(&false)) {
+            (true, true) => Retain::Fields(kept),
+            (true, false) => Retain::All,
+            (false, _) => Retain::Nothing,
+        }
+    }
+}
+
+/// What stays of a context: its context variable, and each declaration from the outermost.
+pub(super) struct Plan {
+    pub head: bool,
+    pub entries: Vec<Retain>,
+}
+
+impl Plan {
+    pub fn keeps_all(&self, context: &Flat) -> bool {
+        (self.head || context.head.is_none()) && self.entries.iter().all(|retain| *retain == Retain::All)
+    }
+}
+
+impl Unifier<'_> {
+    /// Defines a meta- or parameter variable as a new one that lives in part of its context.
+    pub(super) fn prune(&mut self, variable: Var, plan: &Plan) -> Result<(), Failure> {
+        let ty = self.store[variable].ty.clone();
+        let flat = self.store.flatten(ty.context());
+        let is_parameter = matches!(ty, MetaType::Parameter(..));
+        let keeps_head = plan.head && flat.head.is_some();
+        if is_parameter && !keeps_head && plan.entries.iter().all(|retain| *retain == Retain::Nothing) {
+            return Err(Failure::Escape);
+        }
+        let (mut context, mut weakening) =
+            if keeps_head { (flat.base(), Sub::IDENTITY) } else { (Ctx::Empty, Sub::Empty) };
+        for ((name, declared), retain) in flat.entries.iter().zip(&plan.entries) {
+            weakening = weakening.shifted(1);
+            let (declared, whole) = (self.store.whnf(declared).shifted(1), Term::variable(0));
+            let mut keep = |unifier: &mut Self, name: &crate::core::Name, ty: &Term, term: Term| {
+                context = context.extend(name.clone(), unifier.restrict(variable, ty, &weakening, &context)?);
+                weakening = weakening.clone().dot(term);
+                Ok(())
+            };
+            match (retain, declared.kind()) {
+                (Retain::Nothing, _) => {}
+                (Retain::Fields(kept), TermKind::Sigma(fields)) => {
+                    for (((name, _), _), field) in fields.iter().zip(kept).zip(0..).filter(|((_, kept), _)| **kept) {
+                        keep(self, name, &Term::field_type(fields, field, &whole), whole.project(field))?;
+                    }
+                }
+                _ => keep(self, name, &declared, whole)?,
+            }
+        }
+        let classifier = self.restrict(variable, ty.classifier().ok_or(Failure::Stuck)?, &weakening, &context)?;
+        if self.store[variable].value.is_some() {
+            return Err(Failure::Stuck);
+        }
+        let ty =
+            if is_parameter { MetaType::Parameter(context, classifier) } else { MetaType::Term(context, classifier) };
+        let pruned = self.successor(variable, ty);
+        self.store.assign(variable, Object::Term(Term::meta(pruned, weakening)));
+        Ok(())
+    }
+
+    /// Moves a type back along a weakening from `domain`.
+    fn restrict(&mut self, variable: Var, ty: &Term, weakening: &Sub, domain: &Ctx) -> Result<Term, Failure> {
+        let inverse = self.inverse(weakening, domain).ok_or(Failure::Stuck)?;
+        let inversion = Inversion { inverse: &inverse, solving: Some(variable), prune: true };
+        self.invert(inversion, ty, 0).map_err(|_| Failure::Stuck)
+    }
+
+    /// Drops from the context of a variable what cannot occur in a term of its type. It tells whether anything did.
+    pub fn strengthen(&mut self, variable: Var) -> bool {
+        let (MetaType::Term(context, ty), None) = (&self.store[variable].ty, &self.store[variable].value) else {
+            return false;
+        };
+        if matches!(self.store.resolve_context(context), Ctx::Empty) || matches!(ty.kind(), TermKind::Type) {
+            return false;
+        }
+        let Some(relevance) = Relevance::of(self.globals, &self.store, context, ty) else { return false };
+        let admits = |ty: &Term| relevance.admits(&self.store, ty);
+        let flat = self.store.flatten(context);
+        let head = flat.head.is_some_and(|head| match self.store[head].ty {
+            MetaType::Context(Some(schema)) => {
+                self.globals.schema(schema).is_none_or(|elements| elements.iter().any(|element| admits(&element.body)))
+            }
+            _ => true,
+        });
+        let retain = |(_, declared): &(_, Term)| match self.store.whnf(declared).kind() {
+            TermKind::Sigma(fields) => Retain::of_fields(fields.iter().map(|(_, field)| admits(field)).collect()),
+            _ => Retain::of_fields(vec![admits(declared)]),
+        };
+        let plan = Plan { head, entries: flat.entries.iter().map(retain).collect() };
+        if plan.keeps_all(&flat) {
+            return false;
+        }
+        // A pattern is not to refine a hypothesis only because an anonymous variable can be strengthened.
+        let mode = self.mode;
+        if mode == Mode::Refine {
+            self.mode = Mode::Reconstruct;
+        }
+        let snapshot = self.snapshot();
+        let outcome = self.prune(variable, &plan).inspect_err(|_| self.restore(snapshot));
+        self.mode = mode;
+        outcome.is_ok()
+    }
+}
