@@ -73,11 +73,12 @@ fn next_token(text: &str, doc_comment_can_end: bool) -> Option<(SyntaxKind, usiz
         [b'$', b'(', ..] => (DollarParen, 2),
         [b'$', b'[', ..] => (DollarBracket, 2),
         [b'#', b'0'..=b'9', ..] => (Hash, 1),
-        [b'0'..=b'9', ..] => (Integer, run(text, |character| character.is_ascii_digit())),
-        _ => match (run(text, is_blank), run(text, continues_identifier)) {
-            (0, 0) => (Unknown, text.chars().next().map_or(1, char::len_utf8)),
-            (0, length) => (classify(&text[..length]), length),
-            (length, _) => (Whitespace, length),
+        [b'0'..=b'9', ..] => (Integer, text.bytes().take_while(u8::is_ascii_digit).count()),
+        [b' ', b'!'..=b'~', ..] => (Whitespace, 1),
+        _ if text.starts_with(is_blank) => (Whitespace, run(text, |byte| byte == b' ', is_blank)),
+        _ => match run(text, |byte| byte.is_ascii_alphanumeric(), continues_identifier) {
+            0 => (Unknown, text.chars().next().map_or(1, char::len_utf8)),
+            length => (classify(&text[..length]), length),
         },
     })
 }
@@ -90,6 +91,7 @@ fn classify(word: &str) -> SyntaxKind {
         [b'$', ..] => DollarIdentifier,
         [b'?', ..] => Question,
         [b'-', b'-', b'a'..=b'z', ..] => PragmaKeyword,
+        [b'A'..=b'K' | b'M'..=b'Z', ..] | [b'a'..=b'z'] => Identifier,
         [0xE2, _, _] => match word {
             "→" => ForwardArrow,
             "←" => BackwardArrow,
@@ -113,8 +115,16 @@ fn block_comment(text: &[u8]) -> Option<usize> {
     }
 }
 
-fn run(text: &str, belongs: impl Fn(char) -> bool) -> usize {
-    text.char_indices().find(|&(_, character)| !belongs(character)).map_or(text.len(), |(offset, _)| offset)
+/// The length of the characters that `belong`. The `usual` ASCII ones are skipped without decoding them.
+fn run(text: &str, usual: impl Fn(u8) -> bool, belongs: impl Fn(char) -> bool) -> usize {
+    let mut length = 0;
+    loop {
+        length += text.as_bytes()[length..].iter().take_while(|&&byte| usual(byte)).count();
+        match text[length..].chars().next() {
+            Some(character) if belongs(character) => length += character.len_utf8(),
+            _ => return length,
+        }
+    }
 }
 
 fn is_blank(character: char) -> bool {
@@ -123,7 +133,7 @@ fn is_blank(character: char) -> bool {
 
 fn continues_identifier(character: char) -> bool {
     match character {
-        'a'..='z' | 'A'..='Z' | '0'..='9' | '_' => true,
+        ' ' => false,
         '.' | ',' | ':' | ';' | '%' | '|' | '"' | '\\' | '(' | ')' | '[' | ']' | '{' | '}' | '<' | '>' | '⊢' => false,
         _ => !character.is_ascii_control() && !is_blank(character),
     }

@@ -1,9 +1,9 @@
 //! The token cursor, the tree builder and error recovery, on which `grammar` is written.
 
 use rowan::{GreenNode, GreenToken, NodeOrToken};
-use rustc_hash::FxHashMap;
 
 use crate::SyntaxKind::{self, *};
+use crate::sharing::Sharing;
 use crate::{NESTING_LIMIT, Parse, SyntaxError, TextRange, Token, boundary, lexer};
 
 /// A token that is no blank or comment, with its layout.
@@ -47,9 +47,7 @@ pub(crate) struct Parser<'text> {
     boundaries: Option<Vec<usize>>,
     /// The children of all unfinished nodes.
     elements: Vec<NodeOrToken<GreenNode, GreenToken>>,
-    /// Equal tokens share memory, and so do the nodes of equal one-token names, which are most nodes.
-    shared_tokens: FxHashMap<&'text str, GreenToken>,
-    shared_nodes: FxHashMap<(SyntaxKind, &'text str), GreenNode>,
+    sharing: Sharing<'text>,
     errors: Vec<SyntaxError>,
     /// Further errors at this position would only follow from the last one.
     quiet_at: Option<usize>,
@@ -77,8 +75,7 @@ impl<'text> Parser<'text> {
             position: 0,
             boundaries: None,
             elements: Vec::new(),
-            shared_tokens: FxHashMap::default(),
-            shared_nodes: FxHashMap::default(),
+            sharing: Sharing::new(),
             errors: Vec::new(),
             quiet_at: None,
             trial: false,
@@ -150,9 +147,7 @@ impl<'text> Parser<'text> {
 
     fn push_tokens(&mut self, end: usize) {
         for token in &self.tokens[self.consumed()..end] {
-            let text = &self.text[token.range];
-            let green = self.shared_tokens.entry(text).or_insert_with(|| GreenToken::new(token.kind.into(), text));
-            self.elements.push(green.clone().into());
+            self.elements.push(self.sharing.token(token.kind, &self.text[token.range]).into());
         }
     }
 
@@ -193,14 +188,12 @@ impl<'text> Parser<'text> {
 
     /// Makes a node of the next token.
     pub fn leaf(&mut self, kind: SyntaxKind) {
-        if self.at(EndOfInput) {
-            return;
+        if let Some(&Lexeme { kind: token_kind, token, .. }) = self.lexeme(0) {
+            self.push_tokens(token as usize);
+            let leaf = self.sharing.leaf(kind, token_kind, self.text_at(self.position));
+            self.elements.push(leaf.into());
+            self.position += 1;
         }
-        let text = self.text();
-        self.bump();
-        let token = self.elements.pop();
-        let node = self.shared_nodes.entry((kind, text)).or_insert_with(|| GreenNode::new(kind.into(), token));
-        self.elements.push(node.clone().into());
     }
 
     /// Makes a node, even an empty one, that ends with an empty `Error` if an error was reported within it.
@@ -212,6 +205,19 @@ impl<'text> Parser<'text> {
             self.elements.push(GreenNode::new(Error.into(), []).into());
         }
         self.finish(Mark(start), kind);
+        self.drop_follow_up_errors(errors);
+    }
+
+    /// Keeps one error a line of those from `first` on, since recovery seldom finds its way back within a line.
+    fn drop_follow_up_errors(&mut self, first: usize) {
+        let mut previous = None;
+        for error in self.errors.split_off(first) {
+            let start = usize::from(error.range.start());
+            let between = previous.replace(start).and_then(|previous| self.text.get(previous..start));
+            if between.is_none_or(|text| text.contains(['\n', '\r'])) || error.code == "limit/nesting" {
+                self.errors.push(error);
+            }
+        }
     }
 
     fn report(&mut self, error: SyntaxError) {

@@ -14,7 +14,8 @@ pub enum Target {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Occurrence {
-    /// The name is this one token. Each segment of a qualified name is an occurrence of its own.
+    /// The name is this one token. Each segment of a qualified name is an occurrence of its own, and the
+    /// abbreviation of a module is an occurrence of that module.
     pub token: u32,
     pub target: Target,
     /// Whether the name is declared or bound here, or is the first occurrence of a variable that has no binder.

@@ -12,7 +12,7 @@ mod totality;
 mod types;
 
 use beluga_syntax::ast::{self, AstNode};
-use beluga_syntax::{GreenNode, SyntaxNode};
+use beluga_syntax::{GreenNode, SyntaxNode, TextRange};
 use rustc_hash::FxHashMap;
 
 use crate::diagnostic::Diagnostic;
@@ -89,7 +89,8 @@ struct Bound {
 
 struct Lowerer<'part> {
     names: &'part dyn Names,
-    map: SourceMap,
+    /// Indexed by offset. Lowering asks for the span of every node, which a search would make slow.
+    tokens_before: Vec<u32>,
     /// The answers of `names`, under the members of the part's own group that are in scope so far.
     globals: FxHashMap<Name, Option<Definition>>,
     locals: Vec<Local>,
@@ -104,6 +105,10 @@ struct Lowerer<'part> {
     /// How many applications enclose the current term.
     depth: usize,
     too_deep: bool,
+    /// Whether the parser has reported an error within the part.
+    damaged: bool,
+    /// Whether an enclosing pattern is malformed, so that an unbound name may be one that it was meant to bind.
+    binders_lost: bool,
     faulty: bool,
     diagnostics: Vec<Diagnostic>,
     searches: usize,
@@ -115,7 +120,7 @@ impl<'part> Lowerer<'part> {
     fn new(green: &GreenNode, info: &PartInfo, names: &'part dyn Names, index: Option<Index>) -> Self {
         Lowerer {
             names,
-            map: SourceMap::new(green),
+            tokens_before: SourceMap::new(green).tokens_before(green.text_len()),
             globals: FxHashMap::default(),
             locals: Vec::new(),
             scope: FxHashMap::default(),
@@ -126,6 +131,8 @@ impl<'part> Lowerer<'part> {
             dialect: Dialect::Contextual,
             depth: 0,
             too_deep: false,
+            damaged: false,
+            binders_lost: false,
             faulty: false,
             diagnostics: info.problems.clone(),
             searches: 0,
@@ -136,13 +143,16 @@ impl<'part> Lowerer<'part> {
 
     fn run(mut self, green: &GreenNode, info: &PartInfo) -> (Lowered, Option<Index>) {
         let root = SyntaxNode::new_root(green.clone());
-        self.faulty = ast::has_errors(&root);
+        self.damaged = ast::has_errors(&root);
+        self.faulty = self.damaged;
         let hir = if let Some(body) = ast::Body::cast(root.clone()) {
             let body = self.body(&body);
             Hir::Body(self.part(body))
         } else {
             self.signature(root, info).map_or(Hir::None, |signature| Hir::Signature(self.part(signature)))
         };
+        // What the parser made of broken text is seldom what was meant, so its shape deserves no comment.
+        self.diagnostics.retain(|diagnostic| !self.damaged || !diagnostic.code.starts_with("syntax/"));
         self.diagnostics.sort_by_key(|diagnostic| diagnostic.span.start);
         (Lowered { hir, diagnostics: self.diagnostics, suggestions: self.suggestions }, self.index)
     }
@@ -153,7 +163,14 @@ impl<'part> Lowerer<'part> {
     }
 
     fn span(&self, node: &impl AstNode) -> Span {
-        self.map.span(node.range())
+        self.span_of(node.range())
+    }
+
+    fn span_of(&self, range: TextRange) -> Span {
+        Span {
+            start: self.tokens_before[usize::from(range.start())],
+            end: self.tokens_before[usize::from(range.end())],
+        }
     }
 
     fn error(&mut self, span: Span, code: &'static str, message: impl Into<String>) {

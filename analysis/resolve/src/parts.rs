@@ -96,4 +96,14 @@ impl SourceMap {
         let before = |offset| self.tokens.partition_point(|token| token.start() < offset) as u32;
         Span { start: before(range.start()), end: before(range.end()) }
     }
+
+    /// For each offset up to `length`, how many tokens start before it.
+    pub(crate) fn tokens_before(&self, length: TextSize) -> Vec<u32> {
+        let mut counts = Vec::with_capacity(usize::from(length) + 1);
+        let starts = self.tokens.iter().map(|token| token.start()).chain([length]);
+        for (count, start) in (0..).zip(starts) {
+            counts.resize(usize::from(start) + 1, count);
+        }
+        counts
+    }
 }

@@ -68,6 +68,11 @@ fn each_faulty_branch_has_its_own_error() {
 }
 
 #[test]
+fn one_slip_is_one_error() {
+    check("rec f : T = let [g |- c M «..,x] N[..]] = d in e and rec g : T = «);", "expected `]`", "");
+}
+
+#[test]
 fn stray_text_is_one_error() {
     check("rec f : T = x;\n«| y => z\n| w => v;\nb : a.", "The `;` before it", "f b");
     check("«end ) 12 \"\nb : a.", "expected a declaration", "b");

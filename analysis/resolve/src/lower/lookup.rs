@@ -128,7 +128,11 @@ impl Lowerer<'_> {
         if let Some(&local) = self.scope.get(name).filter(|&&local| local >= self.first_visible) {
             return Meaning::Local(local);
         }
-        let definition = *self.globals.entry(name.clone()).or_insert_with(|| self.names.lookup(None, name));
+        let definition = self.globals.get(name).copied().unwrap_or_else(|| {
+            let definition = self.names.lookup(None, name);
+            self.globals.insert(name.clone(), definition);
+            definition
+        });
         definition.map_or(Meaning::Unbound, Meaning::Global)
     }
 
@@ -162,6 +166,7 @@ impl Lowerer<'_> {
             Meaning::Global(found @ Definition::Declaration { id, .. }) => {
                 (Target::Declaration(id), wanted.accepts(found))
             }
+            Meaning::Unbound if self.binders_lost => return None,
             Meaning::Unbound => {
                 self.unbound_name(reference, wanted);
                 return None;

@@ -30,7 +30,7 @@ fn substitution_variable(term: &Term) -> Option<ast::Path> {
 
 impl Lowerer<'_> {
     fn entry_span(&self, entry: &Entry) -> Span {
-        self.map.span(entry.syntax().text_range())
+        self.span_of(entry.syntax().text_range())
     }
 
     fn variable(&mut self, path: &ast::Path, wanted: Wanted) -> Option<LocalId> {
@@ -84,6 +84,7 @@ impl Lowerer<'_> {
                 }
             }
         }
+        context.entries.shrink_to_fit();
         context
     }
 
@@ -120,6 +121,7 @@ impl Lowerer<'_> {
                 _ => substitution.terms.push(self.lf(Some(term), span, Sort::Term)),
             }
         }
+        substitution.terms.shrink_to_fit();
         substitution
     }
 

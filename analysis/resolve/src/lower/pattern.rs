@@ -3,12 +3,19 @@
 //! Every name in a pattern that is no constant is a new variable, even if an outer variable has that name. Within one
 //! clause a meta-level name may be repeated, and is then the same variable.
 
-use beluga_syntax::ast::{self, Term};
+use beluga_syntax::SyntaxKind;
+use beluga_syntax::ast::{self, AstNode, Term};
 
 use super::lookup::{Meaning, Reference, Wanted, segments};
 use super::spine::Spine;
 use super::{Lowerer, Unbound};
 use crate::hir::{Clause, Copattern, LocalId, LocalKind, MetaType, Pattern, PatternKind, Span};
+
+/// Whether the parser has skipped tokens within the patterns or right after them.
+fn has_skipped_tokens(patterns: &ast::Patterns) -> bool {
+    let node = patterns.syntax();
+    node.descendants().chain(node.next_sibling()).any(|node| node.kind() == SyntaxKind::Error)
+}
 
 impl Lowerer<'_> {
     /// The variables of the patterns are in scope from the token `from`.
@@ -22,6 +29,7 @@ impl Lowerer<'_> {
     ) -> Clause {
         let left = patterns.as_ref().map_or(span, |patterns| self.span(patterns));
         let unbound = Unbound::Pattern { first: self.next_local() };
+        let earlier_errors = self.diagnostics.len();
         let ((declarations, copatterns), variables) = self.scoped(left, |this| {
             this.collecting(unbound, |this| {
                 let declarations = patterns.iter().flat_map(ast::Patterns::declarations);
@@ -40,10 +48,15 @@ impl Lowerer<'_> {
                 (declarations, copatterns)
             })
         });
+        let malformed = self.diagnostics[earlier_errors..].iter().any(|error| error.code == "syntax/wrong-sort")
+            || (self.damaged && patterns.as_ref().is_some_and(has_skipped_tokens));
+        let outer = self.binders_lost;
+        self.binders_lost |= malformed;
         let body = self.scoped(span, |this| {
             variables.into_iter().for_each(|variable| this.reveal(variable, from));
             this.expression(body, span)
         });
+        self.binders_lost = outer;
         Clause { span, declarations, copatterns, body }
     }
 

@@ -20,7 +20,7 @@ type Group<'info> = Vec<(Entry<'info, ast::Family>, Vec<Entry<'info, ast::Constr
 
 impl Lowerer<'_> {
     pub(super) fn signature(&mut self, root: SyntaxNode, info: &PartInfo) -> Option<Signature> {
-        let span = self.map.span(root.text_range());
+        let span = self.span_of(root.text_range());
         if let (SyntaxKind::Name, Some(Definition::Module(module))) = (root.kind(), info.subject) {
             self.occurs(0, Target::Module(module), true);
         } else if let Some(node) = ast::Signature::cast(root.clone()) {
@@ -213,6 +213,12 @@ impl Lowerer<'_> {
             self.require(&reference, wanted);
         } else {
             self.require_path(&path, wanted);
+        }
+        if let (Meaning::Global(Definition::Module(module)), Some(name)) =
+            (self.reference(&path).meaning, node.names().next())
+            && wanted == Wanted::Module
+        {
+            self.occurs(self.span(&name).start, Target::Module(module), false);
         }
     }
 }

@@ -191,6 +191,9 @@ impl Lowerer<'_> {
                 _ => pieces.push(Piece::Operand(operand)),
             }
         }
+        if let [Piece::Operand(operand)] = &mut pieces[..] {
+            return std::mem::replace(operand, Spine::leaf(span, None));
+        }
         let mut yard = Yard { room: NESTING_LIMIT.saturating_sub(self.depth), ..Yard::default() };
         let mut pieces = pieces.into_iter();
         let mut failed = Spine::leaf(span, None);
@@ -232,7 +235,9 @@ impl Lowerer<'_> {
         mut lower: impl FnMut(&mut Self, Spine) -> T,
     ) -> Vec<T> {
         self.depth += 1;
-        let lowered = arguments.into_iter().map(|argument| lower(self, argument)).collect();
+        // Collecting would keep the larger allocation of the spines for as long as the part lives.
+        let mut lowered = Vec::with_capacity(arguments.len());
+        lowered.extend(arguments.into_iter().map(|argument| lower(self, argument)));
         self.depth -= 1;
         lowered
     }

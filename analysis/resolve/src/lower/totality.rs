@@ -75,7 +75,7 @@ impl Lowerer<'_> {
     }
 
     fn named_component(&mut self, token: &SyntaxToken, arguments: &Arguments) -> Option<(Span, Name, u32)> {
-        let (span, name) = (self.map.span(token.text_range()), token.text());
+        let (span, name) = (self.span_of(token.text_range()), token.text());
         if let Some(&(local, position)) = arguments.get(name) {
             self.occurs(span.start, Target::Local(local), false);
             return Some((span, name.into(), position));
@@ -89,7 +89,7 @@ impl Lowerer<'_> {
     }
 
     fn numeric_component(&mut self, token: &SyntaxToken, function: &Declared) -> Option<(Span, u32)> {
-        let (span, name) = (self.map.span(token.text_range()), token.text());
+        let (span, name) = (self.span_of(token.text_range()), token.text());
         if token.kind() == SyntaxKind::Integer {
             return Some((span, self.position(token)?));
         }
@@ -107,7 +107,7 @@ impl Lowerer<'_> {
         let position = number.text().parse().ok().filter(|&position| position > 0);
         if position.is_none() {
             let message = format!("there is no position {}\nPositions are counted from 1.", number.text());
-            self.error(self.map.span(number.text_range()), "syntax/invalid-position", message);
+            self.error(self.span_of(number.text_range()), "syntax/invalid-position", message);
         }
         position
     }

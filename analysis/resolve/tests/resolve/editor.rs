@@ -43,7 +43,7 @@ fn declarations_occur_in_pragmas_measures_and_labels() {
 
 #[test]
 fn each_segment_of_a_path_is_an_occurrence() {
-    check_occurrences("module !M = struct a : type. end --abbrev @§M N. --open @M. c : @M.a -> type.");
+    check_occurrences("module !M = struct a : type. end --abbrev @§M @N. --open @M. c : @M.a -> type.");
     check_occurrences("module M = struct !a : type. end --open M. c : M.@§a -> @a -> type.");
 }
 

@@ -51,6 +51,13 @@ fn seeded_truncations_and_token_edits_are_survived() {
 }
 
 #[test]
+fn a_broken_pattern_silences_the_names_that_it_may_have_bound() {
+    let codes_of = |pattern| codes(&[PRELUDE, &format!("rec f : Wrap = fun {pattern} => [|- add K L]\n| x => lost;")]);
+    assert_eq!(codes_of("[g add K L]"), ["syntax/wrong-sort", "scope/unbound-name"]);
+    assert_eq!(codes_of("[g |- add K ..] L]"), ["syntax/unexpected-token", "scope/unbound-name"]);
+}
+
+#[test]
 fn chains_of_operators_are_limited() {
     let chains =
         [("--infix add 1 left.", "o add ", ""), ("--infix add 1 right.", "o add ", ""), ("--postfix up.", "", " up")];
