@@ -47,8 +47,9 @@ pub(super) fn pragma(parser: &mut Parser, leading: bool) {
             "--assoc" => associativity(parser),
             _ => {
                 let message = format!(
-                    "unknown pragma `{keyword}`\nThe pragmas are `--name`, `--infix`, `--prefix`, `--postfix`, `--assoc`, \
-                     `--open`, `--abbrev`, `--not`, `--query`, `--coverage`, `--warncoverage` and `--nostrengthen`."
+                    "unknown pragma `{keyword}`\nThe pragmas are `--name`, `--infix`, `--prefix`, `--postfix`, \
+                     `--assoc`, `--open`, `--abbrev`, `--not`, `--query`, `--coverage`, `--warncoverage` and \
+                     `--nostrengthen`."
                 );
                 parser.error_at(start, "syntax/unknown-pragma", message);
             }

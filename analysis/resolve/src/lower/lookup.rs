@@ -173,7 +173,7 @@ impl Lowerer<'_> {
             }
         };
         self.occurs(reference.last.token, target, false);
-        if !fits {
+        if !fits && !(self.binders_lost && matches!(target, Target::Local(_))) {
             self.wrong_sort(reference, wanted);
         }
         fits.then_some(target)

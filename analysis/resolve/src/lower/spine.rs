@@ -159,7 +159,7 @@ impl Yard {
 }
 
 impl Lowerer<'_> {
-    /// The spine of a term that may be missing from the construct `around` it. `level` says which names can be operators.
+    /// The spine of a term, which may be missing from the construct `around` it. Only names of `level` are operators.
     pub(super) fn spine(&mut self, term: Option<Term>, around: Span, level: Wanted) -> Spine {
         let Some(term) = term else { return Spine::leaf(self.missing(around), None) };
         let span = self.span(&term);

@@ -94,8 +94,8 @@ impl Lowerer<'_> {
             return Some((span, self.position(token)?));
         }
         let message = format!(
-            "a named measure needs a call that says which argument `{name}` is\nWrite `/ total {name} ({} _ {name}) /`, \
-             with one `_` for each argument before it, implicit ones included.",
+            "a named measure needs a call that says which argument `{name}` is\n\
+             Write `/ total {name} ({} _ {name}) /`, with one `_` for each earlier argument, implicit or not.",
             function.name
         );
         self.error(span, "syntax/malformed-measure", message);
