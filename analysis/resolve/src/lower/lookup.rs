@@ -173,7 +173,8 @@ impl Lowerer<'_> {
             }
         };
         self.occurs(reference.last.token, target, false);
-        if !fits && !(self.binders_lost && matches!(target, Target::Local(_))) {
+        let may_be_lost = self.binders_lost && matches!(target, Target::Local(_));
+        if !fits && !may_be_lost {
             self.wrong_sort(reference, wanted);
         }
         fits.then_some(target)
