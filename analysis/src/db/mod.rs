@@ -1,0 +1,69 @@
+//! The salsa database: its inputs here, and its queries in the order in which data flows.
+//!
+//! Nothing after `parts` holds a byte offset, so blanks, comments and moved declarations invalidate no check.
+
+pub(crate) mod checks;
+pub(crate) mod environment;
+pub(crate) mod parts;
+#[cfg(test)]
+mod tests;
+
+use std::path::Path;
+use std::sync::Arc;
+
+use crate::text::Text;
+
+#[salsa::input]
+pub struct File {
+    pub path: Arc<Path>,
+    /// Empty if the file cannot be read.
+    pub text: Arc<Text>,
+    #[returns(copy)]
+    pub too_large: bool,
+}
+
+/// Source files that are loaded in order.
+#[salsa::input]
+pub struct Project {
+    #[returns(deref)]
+    pub(crate) units: Vec<Unit>,
+}
+
+/// One loading of a file by a project. What the file means depends on the units before it.
+#[salsa::input]
+pub struct Unit {
+    #[returns(copy)]
+    pub(crate) project: Project,
+    #[returns(copy)]
+    pub(crate) file: File,
+    /// Tells it from the project's other units, wherever it moves.
+    #[returns(copy)]
+    pub(crate) key: u64,
+}
+
+#[salsa::db]
+pub(crate) trait Db: salsa::Database {
+    /// Lets tests see each run of the checker, and make it fail.
+    #[cfg(test)]
+    fn will_check(&self, what: String);
+}
+
+#[salsa::db]
+#[derive(Clone, Default)]
+pub(crate) struct Database {
+    storage: salsa::Storage<Self>,
+    #[cfg(test)]
+    pub checked: Arc<std::sync::Mutex<Vec<String>>>,
+}
+
+#[salsa::db]
+impl salsa::Database for Database {}
+
+#[salsa::db]
+impl Db for Database {
+    #[cfg(test)]
+    fn will_check(&self, what: String) {
+        assert!(!what.contains("explode"), "the checker exploded");
+        self.checked.lock().unwrap().push(what);
+    }
+}

@@ -1,0 +1,63 @@
+//! `beluga-analyzer check`.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use beluga_analysis::{Analysis, Diagnostic, FileSystem, Policy, Project, Severity};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::targets::{Target, Targets};
+use super::{Format, Inputs, Report, output};
+
+pub(super) fn run(inputs: &Inputs, policy: &Policy) -> Result<Report, String> {
+    let mut seen = FxHashSet::default();
+    let mut sources = FxHashSet::default();
+    let mut counts = FxHashMap::<Severity, usize>::default();
+    let mut holes = 0;
+    let mut printed = String::new();
+    Targets::find(inputs)?.check_each(|targets, target, analysis, project| {
+        sources.extend(analysis.units(project).iter().map(|&unit| analysis.path(unit).clone()));
+        for (path, diagnostic) in diagnostics(targets, target, analysis, project, policy) {
+            // A file that several projects load, or that one loads twice, is reported once.
+            if !seen.insert((path.clone(), diagnostic.clone())) {
+                continue;
+            }
+            *counts.entry(diagnostic.severity).or_default() += 1;
+            holes += usize::from(diagnostic.group() == "hole");
+            let text = targets.files.read(&path).unwrap_or_default();
+            let render = if inputs.format == Format::Json { output::json } else { output::excerpt };
+            printed += &render(&targets.display(&path), &text, &diagnostic);
+        }
+    });
+    let count = |severity| counts.get(&severity).copied().unwrap_or(0);
+    if inputs.format == Format::Text {
+        printed += &format!(
+            "Checked {}: {}, {}, {}.\n",
+            output::counted(sources.len(), "file"),
+            output::counted(count(Severity::Error), "error"),
+            output::counted(count(Severity::Warning), "warning"),
+            output::counted(holes, "hole"),
+        );
+    }
+    Ok(Report { output: printed, failed: count(Severity::Error) > 0 })
+}
+
+/// All the diagnostics of the wanted files, and the errors of whatever is loaded before them.
+pub(super) fn diagnostics(
+    targets: &mut Targets,
+    target: &Target,
+    analysis: &Analysis,
+    project: Project,
+    policy: &Policy,
+) -> Vec<(Arc<Path>, Diagnostic)> {
+    let mut found = target.layout.diagnostics(&mut targets.files);
+    found.iter_mut().for_each(|(_, diagnostic)| policy.apply(diagnostic));
+    for &unit in analysis.units(project) {
+        let path = analysis.path(unit);
+        let wanted = target.wants(path);
+        let shown = analysis.diagnostics(unit, policy).into_iter();
+        let shown = shown.filter(|diagnostic| wanted || diagnostic.severity == Severity::Error);
+        found.extend(shown.map(|diagnostic| (path.clone(), diagnostic)));
+    }
+    found
+}

@@ -1,0 +1,159 @@
+//! The thread that checks the projects in use and publishes their diagnostics.
+
+use std::path::Path;
+use std::sync::Arc;
+use std::sync::mpsc::Receiver;
+use std::time::Duration;
+
+use beluga_analysis::{Diagnostic, Interrupted, Text, guard, is_config};
+use rustc_hash::{FxHashMap, FxHashSet};
+use tokio::runtime::Handle;
+use tokio::sync::watch;
+use tower_lsp::Client;
+use tower_lsp::lsp_types::{self as lsp, MessageType, Url, notification::Notification};
+
+use super::convert;
+use super::progress::Meter;
+use super::settings::Abilities;
+use super::snapshot::{Document, Loaded, Snapshot};
+
+enum Checked {}
+
+impl Notification for Checked {
+    type Params = serde_json::Map<String, serde_json::Value>;
+    const METHOD: &'static str = "beluga/checked";
+}
+
+/// What the client was last told of a file.
+#[derive(Default, PartialEq)]
+struct Published {
+    /// That of the document, if it was open.
+    serial: Option<u64>,
+    diagnostics: Vec<lsp::Diagnostic>,
+}
+
+pub struct Publisher {
+    client: Client,
+    runtime: Handle,
+    published: FxHashMap<Url, Published>,
+    finished: watch::Sender<Arc<Abilities>>,
+}
+
+impl Publisher {
+    pub fn new(client: Client, runtime: Handle) -> Publisher {
+        let (finished, rounds) = watch::channel(Arc::default());
+        runtime.spawn(refresh_views(client.clone(), rounds));
+        Publisher { client, runtime, published: FxHashMap::default(), finished }
+    }
+
+    pub fn run(mut self, rounds: &Receiver<Snapshot>) {
+        while let Ok(snapshot) = rounds.recv() {
+            let outcome = loop {
+                match guard(|| self.round(&snapshot)) {
+                    Err(Interrupted::Cancelled) if !snapshot.analysis.is_cancelled() => {}
+                    outcome => break outcome,
+                }
+            };
+            let abilities = snapshot.abilities.clone();
+            drop(snapshot);
+            match outcome {
+                Ok(()) => {}
+                // Whatever cancelled this round asks for the next.
+                Err(Interrupted::Cancelled) => continue,
+                Err(Interrupted::Panicked(reason)) => {
+                    let message = format!("Checking stopped because of an internal error: {reason}");
+                    self.runtime.block_on(self.client.show_message(MessageType::ERROR, message));
+                }
+            }
+            self.runtime.block_on(self.client.send_notification::<Checked>(Default::default()));
+            self.finished.send_replace(abilities);
+        }
+    }
+
+    /// Open documents come first, starting with the one changed last, then the rest of their projects.
+    fn round(&mut self, snapshot: &Snapshot) {
+        let meter = Meter::start(&self.client, &self.runtime, snapshot.abilities.progress);
+        let mut current = FxHashSet::default();
+        for document in &snapshot.documents {
+            snapshot.analysis.check_units(&snapshot.units(&document.path), &|progress| meter.set(progress));
+            let diagnostics = diagnostics(snapshot, &document.path);
+            self.publish(snapshot, &document.uri, Some(document), &document.text, diagnostics);
+            current.insert(document.uri.clone());
+        }
+        let mut done: FxHashSet<&Path> = snapshot.documents.iter().map(|document| &*document.path).collect();
+        for (index, loaded) in snapshot.assignment.projects.iter().enumerate() {
+            snapshot.analysis.check(loaded.project, &|progress| meter.set(progress));
+            for (path, text) in texts(snapshot, loaded) {
+                if snapshot.assignment.owners.get(path) != Some(&index) || !done.insert(path) {
+                    continue;
+                }
+                let diagnostics = diagnostics(snapshot, path);
+                if let Some(uri) = (!diagnostics.is_empty()).then(|| snapshot.uri(path)).flatten() {
+                    self.publish(snapshot, &uri, None, text, diagnostics);
+                    current.insert(uri);
+                }
+            }
+        }
+        for (uri, published) in self.published.extract_if(|uri, _| !current.contains(uri)) {
+            if !published.diagnostics.is_empty() {
+                self.runtime.block_on(self.client.publish_diagnostics(uri, Vec::new(), None));
+            }
+        }
+    }
+
+    fn publish(
+        &mut self,
+        snapshot: &Snapshot,
+        uri: &Url,
+        open: Option<&Document>,
+        text: &Text,
+        found: Vec<Diagnostic>,
+    ) {
+        let diagnostics = found.into_iter().map(|it| convert::diagnostic(uri, text, it, snapshot.abilities.columns));
+        let new = Published { serial: open.map(|document| document.serial), diagnostics: diagnostics.collect() };
+        if self.published.get(uri) != Some(&new) {
+            let version = open.map(|document| document.version);
+            self.runtime.block_on(self.client.publish_diagnostics(uri.clone(), new.diagnostics.clone(), version));
+            self.published.insert(uri.clone(), new);
+        }
+    }
+}
+
+/// Lenses, hints and colours depend on other files too, so the client is told to ask again when typing pauses.
+async fn refresh_views(client: Client, mut rounds: watch::Receiver<Arc<Abilities>>) {
+    while rounds.changed().await.is_ok() {
+        while let Ok(Ok(())) = tokio::time::timeout(Duration::from_millis(300), rounds.changed()).await {}
+        let abilities = rounds.borrow().clone();
+        tokio::join!(
+            async { abilities.refreshes_code_lenses && client.code_lens_refresh().await.is_ok() },
+            async { abilities.refreshes_inlay_hints && client.inlay_hint_refresh().await.is_ok() },
+            async { abilities.refreshes_semantic_tokens && client.semantic_tokens_refresh().await.is_ok() },
+        );
+    }
+}
+
+fn texts<'a>(snapshot: &'a Snapshot, loaded: &'a Loaded) -> impl Iterator<Item = (&'a Path, &'a Arc<Text>)> {
+    let analysis = &snapshot.analysis;
+    let sources = analysis.units(loaded.project).iter().map(|&unit| (&**analysis.path(unit), analysis.text(unit)));
+    loaded.configs.iter().map(|(path, text, _)| (&**path, text)).chain(sources)
+}
+
+fn diagnostics(snapshot: &Snapshot, path: &Path) -> Vec<Diagnostic> {
+    snapshot.project(path).map_or_else(Vec::new, |loaded| diagnostics_in(snapshot, loaded, path))
+}
+
+/// The diagnostics of a source or `.cfg` file, once each however often the project loads it.
+pub fn diagnostics_in(snapshot: &Snapshot, loaded: &Loaded, path: &Path) -> Vec<Diagnostic> {
+    let policy = &snapshot.settings.policy;
+    let mut found = Vec::new();
+    if is_config(path) {
+        let own = loaded.configs.iter().filter(|(config, ..)| **config == *path);
+        found.extend(own.flat_map(|(_, _, problems)| problems).cloned());
+        found.iter_mut().for_each(|problem| policy.apply(problem));
+    }
+    let mut seen = FxHashSet::default();
+    for unit in snapshot.analysis.units_of(loaded.project, path) {
+        found.extend(snapshot.analysis.diagnostics(unit, policy).into_iter().filter(|it| seen.insert(it.clone())));
+    }
+    found
+}

@@ -1,0 +1,8 @@
+//! Tests that start the real binary.
+
+mod client;
+mod command_line;
+mod diagnostics;
+mod folder;
+mod projects;
+mod protocol;
