@@ -131,7 +131,7 @@ fn a_new_or_moved_declaration_checks_nothing_else() {
 
 #[test]
 fn a_file_means_something_else_in_each_project() {
-    let mut fixture = Fixture::new(&["o : type.", "c : o."]);
+    let mut fixture = Fixture::new(&["o : type.", "p : o → type."]);
     let alone = fixture.project("alone", [1]);
     assert_eq!(fixture.codes(), NOTHING);
     let found = fixture.ask(|analysis, _| analysis.diagnostics(analysis.units(alone)[0], &Policy::default()));
@@ -158,7 +158,7 @@ fn a_declaration_under_not_must_fail() {
 
 #[test]
 fn a_diagnostic_names_the_family_of_its_group() {
-    assert_eq!(Fixture::new(&["LF a : type = | x : b and b : type = | y : lost;"]).codes(), ["scope in b"]);
+    assert_eq!(Fixture::new(&["LF a : type = | x : b → a and b : type = | y : lost;"]).codes(), ["scope in b"]);
 }
 
 #[test]
