@@ -6,6 +6,7 @@
 mod db;
 mod diagnostic;
 mod host;
+mod ide;
 mod panics;
 mod project;
 mod report;

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use beluga_checker::{Call, Declaration, Options, Summary, Totality};
+use beluga_checker::{Call, Declaration, Inspection, Options, Summary, Totality};
 use beluga_resolve::diagnostic::{Diagnostic, Severity};
 use beluga_resolve::hir::DeclId;
 use beluga_resolve::{Hir, Lowered, PartInfo};
@@ -128,4 +128,16 @@ pub(crate) fn recursion<'db>(db: &'db dyn Db, first: PartNode<'db>) -> Vec<(Decl
     let calls: Vec<_> = group.iter().map(calls_of).collect();
     isolate(|| beluga_checker::check_recursion(group, &calls))
         .unwrap_or_else(|reason| group.iter().map(|&(id, _)| (id, panic_diagnostic(&reason))).collect())
+}
+
+/// A part checked again for the editor. Only the parts last asked about are kept, since these are large.
+#[salsa::tracked(no_eq, lru = 32)]
+pub(crate) fn inspection<'db>(db: &'db dyn Db, part: PartNode<'db>) -> Option<Inspection> {
+    let (info, environment) = (part.info(db), PartEnvironment::tracked(db, part));
+    let inspect = || match &lowered(db, part).hir {
+        Hir::Signature(hir) => Inspection::of_signature(&environment, hir, options(info)),
+        Hir::Body(hir) => Inspection::of_body(&environment, info.declared.first()?.id, hir, options(info)),
+        Hir::None => None,
+    };
+    isolate(inspect).ok()?
 }

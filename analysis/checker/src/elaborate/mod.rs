@@ -18,9 +18,11 @@ mod signature;
 mod substitution;
 mod variable;
 
+pub(crate) use body::elaborate_body;
 pub use body::{CheckedBody, check_body};
 pub(crate) use scope::{Entry, Scope, Site, Subject};
 pub use signature::{CheckedSignature, check_signature};
+pub(crate) use signature::{declared_by, elaborate_signature, part_span};
 
 use beluga_resolve::diagnostic::Diagnostic;
 use beluga_resolve::hir::{Local, LocalId};

@@ -57,12 +57,12 @@ pub fn check_signature(environment: &dyn Environment, part: &Part<Signature>, op
 }
 
 /// A span that reaches to about the end of the part, which is all that its size is needed for.
-fn part_span(part: &Part<Signature>) -> Span {
+pub(crate) fn part_span(part: &Part<Signature>) -> Span {
     let names = declared_by(&part.root).into_iter().map(|declared| declared.span);
     names.chain(part.locals.iter().map(|local| local.span)).reduce(Span::cover).unwrap_or_default()
 }
 
-fn declared_by(signature: &Signature) -> Vec<&Declared> {
+pub(crate) fn declared_by(signature: &Signature) -> Vec<&Declared> {
     match signature {
         Signature::LfFamilies(families) => (families.iter())
             .flat_map(|family| {

@@ -1,8 +1,10 @@
 //! What the checker can tell an editor about a part.
 
 mod goal;
+mod inspection;
 
 pub(crate) use goal::describe_hole;
+pub use inspection::Inspection;
 
 use crate::core::{DeclId, Environment, Globals, Span, Store};
 use crate::limits::within_limits;

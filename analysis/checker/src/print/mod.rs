@@ -12,9 +12,9 @@ use beluga_resolve::hir::{Associativity, Fixity};
 use crate::core::{DeclId, Globals, Name, Store};
 
 pub(crate) struct Printer<'p> {
-    globals: &'p Globals<'p>,
+    pub globals: &'p Globals<'p>,
     /// Binders are opened by declaring variables, which are taken back afterwards.
-    store: &'p mut Store,
+    pub store: &'p mut Store,
     pub names: Names,
     pub show_implicit: bool,
     /// Whether unsolved unification variables get names, rather than `_`.

@@ -1,0 +1,82 @@
+//! A part, reconstructed once more with a record of what was inferred where.
+
+use std::sync::Arc;
+
+use beluga_resolve::hir::{self, Part, Signature};
+
+use crate::Options;
+use crate::core::{DeclId, Declaration, Environment, Expr, Globals, Span, Store};
+use crate::elaborate::{Elaborator, Site, declared_by, elaborate_body, elaborate_signature, part_span};
+use crate::limits::within_limits;
+use crate::print::Printer;
+
+/// What an editor's questions about one part are answered from.
+#[derive(Debug)]
+pub struct Inspection {
+    pub(super) store: Store,
+    /// In the order of reconstruction.
+    pub(super) sites: Vec<Site>,
+    /// The function or top-level value that the part defines.
+    pub(super) body: Option<(DeclId, Expr)>,
+    /// The declarations of a signature, which the environment must not be asked for.
+    own: Vec<(DeclId, Option<Arc<Declaration>>)>,
+    span: Span,
+}
+
+impl Inspection {
+    /// It is `None` past a limit.
+    pub fn of_body(
+        environment: &dyn Environment,
+        function: DeclId,
+        part: &Part<hir::Expr>,
+        options: Options,
+    ) -> Option<Inspection> {
+        let span = part.root.span;
+        let inspect = || {
+            let globals = Globals::new(environment);
+            let mut elaborator = Elaborator::new(&globals, &part.locals, options, true);
+            let body = Some((function, elaborate_body(&mut elaborator, function, part)));
+            Inspection { store: elaborator.unifier.store, sites: elaborator.sites, body, own: Vec::new(), span }
+        };
+        within_limits(span, inspect).ok()
+    }
+
+    /// It is `None` past a limit.
+    pub fn of_signature(environment: &dyn Environment, part: &Part<Signature>, options: Options) -> Option<Inspection> {
+        let span = part_span(part);
+        let inspect = || {
+            let globals = Globals::for_signature(environment, &part.root);
+            let mut elaborator = Elaborator::new(&globals, &part.locals, options, true);
+            let value = elaborate_signature(&mut elaborator, part).value;
+            let ids = declared_by(&part.root).into_iter().map(|declared| declared.id);
+            let own: Vec<_> = ids.map(|id| (id, globals.get(id).cloned().map(Arc::new))).collect();
+            let body = own.first().map(|(id, _)| *id).zip(value);
+            Inspection { store: elaborator.unifier.store, sites: elaborator.sites, body, own, span }
+        };
+        within_limits(span, inspect).ok()
+    }
+
+    /// Answers a question on a copy of the store. It is `None` past a limit.
+    pub(super) fn read<T>(&self, environment: &dyn Environment, work: impl FnOnce(&mut Reader<'_>) -> T) -> Option<T> {
+        let globals = Globals::new(environment).declaring(self.own.iter().map(|(id, _)| *id).collect());
+        self.own.iter().for_each(|(id, declaration)| globals.define(*id, declaration.clone()));
+        within_limits(self.span, || work(&mut Reader { globals: &globals, store: self.store.clone() })).ok()
+    }
+}
+
+pub(super) struct Reader<'a> {
+    pub globals: &'a Globals<'a>,
+    pub store: Store,
+}
+
+impl Reader<'_> {
+    /// Runs `work` under the refinements of a site, with a printer that knows the names there.
+    pub fn at<T>(&mut self, site: &Site, work: impl FnOnce(&mut Printer<'_>) -> T) -> T {
+        let mark = self.store.mark();
+        site.scope.replay(&mut self.store);
+        let names = site.scope.names(&self.store);
+        let outcome = work(&mut Printer::new(self.globals, &mut self.store, names));
+        self.store.rollback(mark);
+        outcome
+    }
+}
