@@ -1,6 +1,6 @@
 //! What a checked signature offers to later declarations. Nothing here mentions a store or a position.
 
-use super::{Ctx, Flavour, Name, Term, Type};
+use super::{Ctx, Flavour, Name, Term, TermKind, Type};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Declaration {
@@ -53,6 +53,8 @@ pub enum Totality {
 pub struct Measured {
     /// Among all arguments, from 0.
     pub(crate) position: u32,
+    /// The position if the author counted the arguments in the order in which the type first mentions them.
+    pub(crate) as_written: u32,
     /// What the measure calls it, unless the measure is numeric.
     pub(crate) name: Option<Name>,
 }
@@ -63,6 +65,21 @@ impl Totality {
             Totality::Total(Some(measure)) => measure,
             _ => &[],
         }
+    }
+}
+
+impl SchemaElement {
+    /// The element itself, and then each shorter beginning of its block, with the fields that it leaves out.
+    pub fn prefixes(&self) -> impl Iterator<Item = (Term, &[(Name, Term)])> {
+        let fields = match self.body.kind() {
+            TermKind::Sigma(fields) => fields.as_slice(),
+            _ => &[],
+        };
+        let shorter = (1..fields.len()).rev().map(|length| match fields.split_at(length) {
+            ([(_, only)], rest) => (only.clone(), rest),
+            (kept, rest) => (Term::new(TermKind::Sigma(kept.to_vec())), rest),
+        });
+        std::iter::once((self.body.clone(), &[][..])).chain(shorter)
     }
 }
 

@@ -75,6 +75,11 @@ impl Store {
         Var(self.variables.len() as u32 - 1)
     }
 
+    /// It is `None` if a rollback has taken the variable back.
+    pub fn get(&self, variable: Var) -> Option<&Variable> {
+        self.variables.get(variable.index())
+    }
+
     pub fn len(&self) -> usize {
         self.variables.len()
     }
@@ -202,6 +207,7 @@ impl Store {
         let mut flat = Flat::default();
         let mut context = self.resolve_context(context);
         while let Ctx::Snoc(snoc) = context {
+            tick();
             flat.entries.push((snoc.name.clone(), snoc.ty.clone()));
             context = self.resolve_context(&snoc.rest);
         }

@@ -71,6 +71,14 @@ impl Elaborator<'_> {
         match outcome {
             Ok(()) => return true,
             Err(Fault::Unsolved(variable)) => self.report_unsolved(variable),
+            Err(Fault::WiderContext(span, variable)) => {
+                let name = self.printer().meta_name(variable);
+                let message = format!(
+                    "the blocks of `{name}` have more fields than the schema expected here allows\n\
+                     only a function whose type those fields cannot occur in may ignore them"
+                );
+                self.error(span, "type/schema-mismatch", message);
+            }
             Err(Fault::Ill(..)) if self.globals.met_fault() || self.summary.failed => self.fault(),
             Err(Fault::Ill(span, why)) => {
                 let message = format!(
@@ -112,11 +120,13 @@ impl Elaborator<'_> {
             let cases = if missing.len() == 1 { "a case".to_owned() } else { format!("{} cases", missing.len()) };
             let (code, mut message) = match form {
                 Some(CaseForm::NotCovering) if missing.is_empty() => {
-                    self.error(
+                    let message = "this match is marked `--not`, but its branches cover";
+                    self.summary.diagnostics.push(Diagnostic::new(
+                        severity,
                         *span,
                         "coverage/unexpectedly-covered",
-                        "this match is marked `--not`, but its branches cover",
-                    );
+                        message,
+                    ));
                     continue;
                 }
                 Some(CaseForm::NotCovering) => continue,

@@ -41,6 +41,7 @@ impl Elaborator<'_> {
         let faults = self.faults;
         let (scrutinee, ty) = self.infer(scrutinee);
         self.force_constraints();
+        self.unifier.close_substitutions();
         let ty = self.store().normalize(&ty);
         let is_open = self.summary.has_holes && ty.any_variable(&mut |variable| self.store()[variable].flexible);
         let faulty = self.faults != faults || ty.has_error() || is_open;

@@ -145,6 +145,7 @@ impl Elaborator<'_> {
         }
         self.unifier.mode = mode;
         self.force_constraints();
+        self.unifier.close_substitutions();
         let mut postponed = std::mem::take(&mut self.unifier.postponed);
         postponed.dedup_by_key(|constraint| constraint.origin);
         match postponed.first() {

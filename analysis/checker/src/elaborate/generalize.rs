@@ -1,7 +1,7 @@
 //! The abstraction of free variables and leftover unknowns as implicit arguments.
 //!
-//! Measures count implicit arguments, so their order is Beluga's: contexts first, then by first occurrence,
-//! each after the variables of its type.
+//! Measures count implicit arguments, so their order is Beluga's: after the contexts that the type binds first,
+//! by first occurrence, each after the variables of its type.
 
 use rustc_hash::FxHashSet;
 
@@ -88,13 +88,13 @@ impl Elaborator<'_> {
 
     /// Closes a computation-level type or kind over its free variables.
     pub(super) fn generalize(&mut self, span: Span, draft: Draft) -> Option<Type> {
-        let mut free = self.strengthened(|this| {
+        let free = self.strengthened(|this| {
             let mut found = Vec::new();
             draft.collect(this.store(), &mut FxHashSet::default(), &mut found);
             found
         });
         self.check_abstractable(span, &free)?;
-        free.sort_by_key(|&variable| !matches!(self.store()[variable].ty, MetaType::Context(_)));
+
         let mut unplaced = free.clone();
         let draft = self.place(draft, &mut unplaced, &mut Vec::new());
         let ty = draft.close(self.store(), &mut Vec::new());
@@ -126,9 +126,8 @@ impl Elaborator<'_> {
         let is_context = |variable: Var| matches!(store[variable].ty, MetaType::Context(_));
         let waits = bound.iter().all(|&earlier| is_context(earlier))
             && matches!(draft, Draft::Pi { variable, .. } if is_context(variable));
-        let is_ready = |&variable: &Var| {
-            is_context(variable) || !waits && !store.mentions(&store[variable].ty, &mut |other| !bound.contains(&other))
-        };
+        let is_ready =
+            |&variable: &Var| !waits && !store.mentions(&store[variable].ty, &mut |other| !bound.contains(&other));
         let (variable, implicit, rest) = match (unplaced.iter().position(is_ready), draft) {
             (Some(position), draft) => (unplaced.remove(position), true, draft),
             (None, Draft::Pi { variable, implicit, codomain }) => (variable, implicit, *codomain),

@@ -247,7 +247,7 @@ impl Elaborator<'_> {
         let mut spine = Spine::new();
         self.unifier.origin = head.span;
         while let Some((name, domain)) = telescope.domain(self.store()).filter(|_| spine.len() < implicit as usize) {
-            spine.push(self.unifier.fresh_term(&name, &scope.context, &domain));
+            spine.push(self.implicit_argument(&name, &scope.context, &domain));
             telescope.supply(spine[spine.len() - 1].clone());
         }
         for argument in arguments {
@@ -267,6 +267,18 @@ impl Elaborator<'_> {
             self.record(head.span, || Subject::LfUse(scope.context.clone(), applied.clone(), ty.clone()));
         }
         (applied, ty)
+    }
+
+    /// In a pattern it is strengthened at once, which also strengthens the hypothesis that it turns out to be.
+    fn implicit_argument(&mut self, name: &Name, context: &Ctx, ty: &Term) -> Term {
+        let mark = self.store().mark();
+        let unknown = self.unifier.fresh_term(name, context, ty);
+        if self.phase == Phase::Pattern && self.options.strengthen {
+            for variable in self.store().declared_since(mark) {
+                self.unifier.strengthen(variable);
+            }
+        }
+        unknown
     }
 
     /// The type of an argument that the head is not known to take.

@@ -4,7 +4,7 @@ use beluga_resolve::hir::{self, ContextHead, HeadKind, LfKind, MetaObjectKind, M
 
 use super::lf::LfScope;
 use super::{Binding, Elaborator, Phase, Subject};
-use crate::core::{Ctx, DeclarationKind, Mappable, MetaType, Name, Object, Sub, Term};
+use crate::core::{Ctx, DeclarationKind, Mappable, MetaType, MetaVar, Name, Object, Sub, Term};
 
 const WRONG_CONTEXT: &str = "this is not the expected context";
 
@@ -139,6 +139,13 @@ impl Elaborator<'_> {
                     hir::Substitution { span: term.span, head: SubstitutionHead::Empty, terms: vec![term.clone()] };
                 self.substitution_object(context, &sub, expected)
             }
+            // Beluga reads `$[Ψ ⊢ M]` as a term where one is expected.
+            (MetaObjectKind::Substitution(context, sub), MetaType::Term(..) | MetaType::Parameter(..))
+                if sub.head == SubstitutionHead::Empty && sub.terms.len() == 1 =>
+            {
+                let kind = MetaObjectKind::Term(context.clone(), sub.terms[0].clone());
+                return self.object(&hir::MetaObject { span: written.span, kind }, expected);
+            }
             (MetaObjectKind::Error, _) => return self.skip_object(written),
             _ => {
                 let wanted = match expected {
@@ -211,7 +218,9 @@ impl Elaborator<'_> {
                 let (scope, _) = self.context(context, None);
                 let domain = self.domain_like(&scope, sub);
                 let sub = self.substitution(&scope, sub, &domain, false).unwrap_or(Sub::Empty);
-                let renaming = matches!(self.store().resolve_sub(&sub), Sub::Variable(_))
+                let is_renaming =
+                    |variable| matches!(variable, MetaVar::Free(own) if self.store()[own].ty.holds_variables());
+                let renaming = matches!(&sub, Sub::Variable(closure) if is_renaming(closure.variable))
                     && self.store().is_renaming(&sub, &domain);
                 (Object::Sub(sub), MetaType::Substitution { range: scope.context, domain, renaming })
             }

@@ -11,6 +11,7 @@ mod expr;
 mod generalize;
 mod harpoon;
 mod lf;
+mod measure;
 mod meta;
 mod pattern;
 mod scope;

@@ -3,14 +3,14 @@
 use std::sync::Arc;
 
 use beluga_resolve::diagnostic::Severity;
-use beluga_resolve::hir::{self, Declared, Measure, Part, Signature};
+use beluga_resolve::hir::{self, Declared, Part, Signature};
 
 use super::draft::Draft;
 use super::lf::LfScope;
 use super::{Elaborator, Options, Phase, Summary};
 use crate::core::{
-    Ctx, DeclId, Declaration, DeclarationKind, Environment, Expr, Flavour, Globals, Mappable, Measured, SchemaElement,
-    Span, Term, TermKind, Totality, Type,
+    Ctx, DeclId, Declaration, DeclarationKind, Environment, Expr, Flavour, Globals, Mappable, SchemaElement, Span,
+    Term, TermKind, Totality, Type,
 };
 use crate::limits::within_limits;
 use crate::totality::{Occurrences, check_positivity};
@@ -291,43 +291,6 @@ impl Elaborator<'_> {
             self.error(span, "type/wrong-target", message);
         }
         is_own
-    }
-
-    fn measure(&mut self, span: Span, written: &Measure, ty: &Type) -> Option<Vec<Measured>> {
-        let plicities: Vec<bool> = ty.plicities().collect();
-        let explicit: Vec<u32> =
-            (0..).zip(&plicities).filter(|(_, implicit)| !**implicit).map(|(position, _)| position).collect();
-        let (count, implicit) = (plicities.len(), plicities.len() - explicit.len());
-        let message = match written {
-            Measure::None => return Some(Vec::new()),
-            Measure::Error => return None,
-            Measure::Named { components, arguments } if *arguments as usize <= count => {
-                let measured = |(_, name, position): &(Span, hir::Name, u32)| Measured {
-                    position: *position,
-                    name: Some(name.clone()),
-                };
-                return Some(components.iter().map(measured).collect());
-            }
-            Measure::Named { arguments, .. } => {
-                format!(
-                    "this measure lists {arguments} arguments, but the function has {count}, of which {implicit} are implicit"
-                )
-            }
-            Measure::Numeric(numbers) => {
-                let measured = |(_, number): &(Span, u32)| {
-                    Some(Measured { position: *explicit.get(number.checked_sub(1)? as usize)?, name: None })
-                };
-                if let Some(measure) = numbers.iter().map(measured).collect() {
-                    return Some(measure);
-                }
-                format!(
-                    "a numeric measure counts the explicit arguments from 1, and the function has {}",
-                    explicit.len()
-                )
-            }
-        };
-        self.error(span, "termination/bad-measure", message);
-        None
     }
 
     fn value(&mut self, declared: &Declared, annotation: Option<&hir::Type>, written: &hir::Expr) -> Expr {

@@ -109,14 +109,13 @@ impl Elaborator<'_> {
                     self.error(written.span, "type/context-mismatch", message);
                     return None;
                 };
-                // A pattern may have shown that the context variable ends in declarations that the domain lacks.
-                let (whole, wanted) = (self.store().flatten(base), self.store().flatten(rest));
-                let surplus = if wanted.head.is_some() && wanted.head == whole.head {
-                    whole.len().saturating_sub(wanted.len())
-                } else {
-                    0
-                };
-                (Sub::Shift(scope.depth + surplus), self.store().prefix(base, surplus)?.clone())
+                // It covers as much of the context as the domain wants, since patterns refine context variables.
+                let (whole, wanted) = (self.store().flatten(&scope.context), self.store().flatten(rest));
+                let is_known = wanted.head.is_some_and(|head| !self.store()[head].flexible);
+                let follows_domain = wanted.head.is_some() && wanted.head == whole.head
+                    || is_known && self.store().flatten(base).len() > wanted.len();
+                let shift = whole.len().checked_sub(wanted.len()).filter(|_| follows_domain).unwrap_or(scope.depth);
+                (Sub::Shift(shift), self.store().prefix(&scope.context, shift)?.clone())
             }
             SubstitutionHead::Variable { span, local, closure } => {
                 let variable = match self.binding(*local) {

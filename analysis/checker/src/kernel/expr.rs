@@ -2,8 +2,8 @@
 
 use super::{Checked, Kernel};
 use crate::core::{
-    Argument, Clause, Copattern, DeclId, DeclarationKind, Elimination, Expr, ExprKind, Mappable, Object, Parameter,
-    Pattern, Telescope, Type, ValueId, tick,
+    Argument, Clause, Copattern, Ctx, DeclId, DeclarationKind, Elimination, Expr, ExprKind, Mappable, MetaType, Object,
+    Parameter, Pattern, Telescope, Type, ValueId, tick,
 };
 
 impl Kernel<'_> {
@@ -96,6 +96,9 @@ impl Kernel<'_> {
                             let domain = self.value_parameter(&mut telescope)?;
                             self.check(argument, &domain)?;
                         }
+                        Elimination::Meta(Object::Ctx(context)) => {
+                            self.check_context_argument(context, &mut telescope)?
+                        }
                         Elimination::Meta(object) => {
                             self.check_objects(std::slice::from_ref(object), &mut telescope)?
                         }
@@ -108,6 +111,16 @@ impl Kernel<'_> {
             }
             _ => self.fail("an expression has the wrong form for its type"),
         }
+    }
+
+    fn check_context_argument(&mut self, context: &Ctx, function: &mut Telescope) -> Checked {
+        let Some(Parameter::Meta(_, MetaType::Context(Some(schema)))) = function.parameter() else {
+            return self.fail("an unexpected context");
+        };
+        self.check_context(context)?;
+        self.check_schema(context, schema, Some(function))?;
+        function.supply(Object::Ctx(context.clone()));
+        Ok(())
     }
 
     fn value_parameter(&self, telescope: &mut Telescope) -> Checked<Type> {

@@ -1,10 +1,7 @@
 //! The judgements for meta-objects, schemas and computation-level types.
 
 use super::{Checked, Kernel};
-use crate::core::{
-    Ctx, DeclId, DeclarationKind, Mappable, MetaType, MetaVar, Object, Parameter, SchemaElement, Telescope, Term, Type,
-    tick,
-};
+use crate::core::{DeclarationKind, Mappable, MetaType, Object, Parameter, Telescope, Type, tick};
 
 impl Kernel<'_> {
     /// `Δ ⊢ U mtype`
@@ -38,42 +35,10 @@ impl Kernel<'_> {
             }
             (Object::Ctx(context), MetaType::Context(schema)) => {
                 self.check_context(context)?;
-                schema.map_or(Ok(()), |schema| self.check_schema(context, schema))
+                schema.map_or(Ok(()), |schema| self.check_schema(context, schema, None))
             }
             _ => self.fail("a meta-object of the wrong sort"),
         }
-    }
-
-    /// `Δ ⊢ Ψ ⇐ G`
-    fn check_schema(&mut self, context: &Ctx, schema: DeclId) -> Checked {
-        let elements = self.expect(self.globals.schema(schema), "not a schema")?;
-        match self.store.resolve_context(context).clone() {
-            Ctx::Empty => Ok(()),
-            Ctx::Snoc(snoc) => {
-                self.check_schema(&snoc.rest, schema)?;
-                self.check_element(&snoc.rest, &snoc.ty, elements)
-            }
-            Ctx::Variable(MetaVar::Free(variable)) => match self.store[variable].ty {
-                MetaType::Context(Some(own)) if own == schema => Ok(()),
-                MetaType::Context(Some(own)) => (self.expect(self.globals.schema(own), "not a schema")?.iter())
-                    .try_for_each(|element| self.check_element(&element.some, &element.body, elements)),
-                _ => self.fail("a context variable has no schema"),
-            },
-            Ctx::Variable(MetaVar::Bound(_)) => self.fail("a loose context variable"),
-        }
-    }
-
-    /// `Δ; Ψ ⊢ A ∈ G`
-    fn check_element(&mut self, context: &Ctx, ty: &Term, elements: &[SchemaElement]) -> Checked {
-        for element in elements {
-            if let Some(instance) = (self.instantiate)(self.globals, self.store, context, ty, element)
-                && self.check_sub(context, &instance, &element.some).is_ok()
-                && self.store.equal_terms(&element.body.substitute(&instance), ty)
-            {
-                return Ok(());
-            }
-        }
-        self.fail("a declaration is not in the schema")
     }
 
     /// `Δ ⊢ τ ctype`, or `Δ ⊢ κ kind` if it ends in `ctype`.

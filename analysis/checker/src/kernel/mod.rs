@@ -6,6 +6,7 @@
 mod expr;
 mod lf;
 mod meta;
+mod schema;
 
 use rustc_hash::FxHashMap;
 
@@ -14,6 +15,8 @@ use crate::core::{Ctx, Globals, SchemaElement, Span, Store, Sub, Term, Type, Val
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Fault {
     Unsolved(Var),
+    /// A context variable has longer blocks than the schema that it is used at, and the extra fields matter.
+    WiderContext(Span, Var),
     Ill(Span, &'static str),
 }
 

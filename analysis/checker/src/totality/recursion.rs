@@ -1,6 +1,6 @@
 //! Whether every cycle of calls in a mutual group decreases a measure or is guarded by an observation.
 
-use beluga_resolve::diagnostic::Diagnostic;
+use beluga_resolve::diagnostic::{Diagnostic, Severity};
 use petgraph::algo::tarjan_scc;
 use petgraph::graphmap::DiGraphMap;
 
@@ -24,6 +24,8 @@ pub struct Call {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Component {
     pub relation: Relation,
+    /// The same, if the measures count arguments in the order in which they are written.
+    pub as_written: Relation,
     /// The argument, if the call has it in writing.
     pub argument: Option<Span>,
     /// The caller's measured argument, and the values in scope that are smaller. They are empty if it decreases.
@@ -56,9 +58,28 @@ pub fn check_recursion(group: &[(DeclId, Totality)], calls: &[&[Call]]) -> Vec<(
     }
     let mut faults = Vec::new();
     for cycle in cycles(edges) {
-        if cycle.iter().all(|edge| is_judged(edge.caller)) {
-            judge(group, cycle, 0, &mut faults);
+        if !cycle.iter().all(|edge| is_judged(edge.caller)) {
+            continue;
         }
+        let mut found = Vec::new();
+        judge(group, cycle.clone(), 0, &mut found);
+        // Beluga lets these two slips pass, so developments have them. Such a proof is still a proof.
+        let is_checked = cycle.iter().all(|edge| matches!(group[edge.caller].1, Totality::Total(_)));
+        let slip = match found.first() {
+            Some(_) if is_checked && decreases(&cycle, |component| component.relation) => {
+                "it does decrease with the components of the measure in another order"
+            }
+            Some(_) if is_checked && decreases(&cycle, |component| component.as_written) => {
+                "it does decrease if the arguments are counted as written, but implicit ones come right after the contexts"
+            }
+            _ => {
+                faults.append(&mut found);
+                continue;
+            }
+        };
+        let (caller, first) = found.swap_remove(0);
+        let message = format!("the function terminates, but not by the measure that it states\n{slip}");
+        faults.push((caller, Diagnostic::new(Severity::Warning, first.span, "termination/misstated-measure", message)));
     }
     faults.sort_by_key(|(caller, diagnostic): &(usize, Diagnostic)| (*caller, diagnostic.span));
     faults.into_iter().map(|(caller, diagnostic)| (group[caller].0, diagnostic)).collect()
@@ -94,6 +115,19 @@ fn judge(group: &[(DeclId, Totality)], edges: Vec<Edge<'_>>, level: usize, fault
         }
     }
     cycles(level_edges).into_iter().for_each(|cycle| judge(group, cycle, level + 1, faults));
+}
+
+/// Whether the components of the measures, taken in some order, decrease along all the cycles of `edges`.
+fn decreases(edges: &[Edge<'_>], reading: fn(&Component) -> Relation) -> bool {
+    let levels = edges.iter().map(|edge| edge.call.components.len()).min().unwrap_or_default();
+    let relations = |level: usize| edges.iter().map(move |edge| reading(&edge.call.components[level]));
+    let helps = |&level: &usize| {
+        relations(level).all(|relation| relation != Relation::Unknown)
+            && relations(level).any(|relation| relation == Relation::Smaller)
+    };
+    let Some(level) = (0..levels).find(helps) else { return false };
+    let rest = edges.iter().filter(|edge| reading(&edge.call.components[level]) != Relation::Smaller);
+    cycles(rest.copied().collect()).iter().all(|cycle| decreases(cycle, reading))
 }
 
 fn through_unchecked(edge: &Edge<'_>) -> Diagnostic {

@@ -192,20 +192,23 @@ impl<'a> Walk<'a> {
         let arguments = self.facts.arguments(eliminations, &self.is_constructor());
         let mut components: Vec<Component> = Vec::new();
         for (own, other) in self.measure.iter().zip(totality.measure()) {
-            let argument = arguments.get(other.position as usize);
-            let relation = argument.map_or(Relation::Unknown, |argument| self.relate(argument, own));
+            let relate = |callee: u32, caller: u32| {
+                arguments.get(callee as usize).map_or(Relation::Unknown, |argument| self.relate(argument, caller))
+            };
+            let relation = relate(other.position, own.position);
+            let is_moved = (other.position, own.position) != (other.as_written, own.as_written);
+            let as_written = if is_moved { relate(other.as_written, own.as_written) } else { relation };
+            let is_decided = components.iter().any(|earlier| earlier.relation != Relation::NoLarger);
             let (measured, smaller) = match relation {
                 Relation::Smaller => Default::default(),
+                _ if is_decided => Default::default(),
                 _ => self.describe(own, expr.span),
             };
             let argument = match eliminations.get(other.position as usize) {
                 Some(Elimination::Value(argument)) => Some(argument.span),
                 _ => None,
             };
-            components.push(Component { relation, argument, measured, smaller });
-            if relation != Relation::NoLarger {
-                break;
-            }
+            components.push(Component { relation, as_written, argument, measured, smaller });
         }
         let observed = eliminations.iter().filter(|step| matches!(step, Elimination::Observe(..))).count() as u32;
         let guard = match position.observations.and_then(|count| count.checked_sub(observed)) {
@@ -218,8 +221,8 @@ impl<'a> Walk<'a> {
         self.calls.push(Call { callee, callee_name, span: expr.span, components, guard, excused });
     }
 
-    fn relate(&self, value: &Shape, measured: &Measured) -> Relation {
-        let parameter = self.parameters.get(measured.position as usize);
+    fn relate(&self, value: &Shape, position: u32) -> Relation {
+        let parameter = self.parameters.get(position as usize);
         parameter.map_or(Relation::Unknown, |parameter| self.facts.relate(&self.unifier.store, value, parameter))
     }
 
@@ -234,7 +237,7 @@ impl<'a> Walk<'a> {
             Some(name) => format!("the measured argument `{name}`"),
             None => "the measured argument".to_owned(),
         };
-        let is_smaller = |shape: Shape| self.relate(&shape, measured) == Relation::Smaller;
+        let is_smaller = |shape: Shape| self.relate(&shape, measured.position) == Relation::Smaller;
         let mut smaller: Vec<String> = (names.values())
             .filter(|(value, _)| is_smaller(self.facts.variable(*value)))
             .map(|(_, name)| name.to_string())

@@ -6,10 +6,29 @@ use crate::core::{Ctx, DeclId, Head, LfTelescope, MetaType, Name, Object, Spine,
 impl Unifier<'_> {
     /// A unification variable, or a hypothesis when splitting.
     pub fn fresh_variable(&mut self, name: Name, ty: MetaType) -> Var {
+        let is_substitution = matches!(ty, MetaType::Substitution { .. });
         let variable = self.store.declare(name, ty);
+        if is_substitution && self.mode != Mode::Split {
+            self.substitutions.push(variable);
+        }
         let entry = &mut self.store[variable];
         (entry.flexible, entry.level, entry.origin) = (self.mode != Mode::Split, self.level, self.origin);
         variable
+    }
+
+    /// Solves the unknown substitutions of the current level whose domain is empty. No equation ever needs to.
+    pub fn close_substitutions(&mut self) {
+        for variable in std::mem::take(&mut self.substitutions) {
+            let Some(entry) = self.store.get(variable).filter(|entry| entry.flexible && entry.value.is_none()) else {
+                continue;
+            };
+            let MetaType::Substitution { domain, .. } = &entry.ty else { continue };
+            if entry.level >= self.level && *self.store.resolve_context(domain) == Ctx::Empty {
+                self.store.assign(variable, Object::Sub(Sub::Empty));
+            } else {
+                self.substitutions.push(variable);
+            }
+        }
     }
 
     /// Runs `make` so that the variables it creates take over the scope of `original`.

@@ -26,6 +26,7 @@ impl Unifier<'_> {
             _ => {
                 if let (Mode::Match, Some(hypothesis), None) | (Mode::Match, None, Some(hypothesis)) =
                     (self.mode, variable(&left), variable(&right))
+                    && self.store.flatten(&left).head != self.store.flatten(&right).head
                 {
                     self.blockers.push(Blocker::Form(hypothesis));
                 }

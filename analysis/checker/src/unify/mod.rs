@@ -78,6 +78,8 @@ pub(crate) struct Unifier<'a> {
     /// The level and origin of the variables and constraints made from now on.
     pub level: u32,
     pub origin: Span,
+    /// The substitution variables made so far that may still be unsolved.
+    substitutions: Vec<Var>,
     /// Whether a stuck equation may be given one of several solutions.
     guessing: bool,
     /// For each variable, the last scan that went through its definition.
@@ -96,6 +98,7 @@ impl<'a> Unifier<'a> {
             blockers: Vec::new(),
             level: 0,
             origin: Span::default(),
+            substitutions: Vec::new(),
             guessing: false,
             scanned: Vec::new(),
             scan: 0,

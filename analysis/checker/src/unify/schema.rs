@@ -49,6 +49,7 @@ impl Unifier<'_> {
     }
 
     /// `Δ ⊢ Ψ ⇐ G`. It may solve the unknown parts of the declarations.
+    /// Outside coverage a context variable may have longer blocks than `G`, and the kernel decides if that does harm.
     pub fn fit_schema(&mut self, context: &Ctx, schema: DeclId) -> Result<(), Misfit> {
         let Some(elements) = self.globals.schema(schema) else { return Ok(()) };
         let fits = |unifier: &mut Self, context: &Ctx, ty: &Term| {
@@ -63,7 +64,10 @@ impl Unifier<'_> {
             Ctx::Variable(MetaVar::Free(variable)) => match self.store[variable].ty {
                 MetaType::Context(Some(own)) if own != schema => {
                     let own = self.globals.schema(own).unwrap_or_default();
-                    let fits = own.iter().all(|element| fits(self, &element.some, &element.body));
+                    let prefixes = if self.mode == Mode::Match { 1 } else { usize::MAX };
+                    let fits = own.iter().all(|element| {
+                        element.prefixes().take(prefixes).any(|(prefix, _)| fits(self, &element.some, &prefix))
+                    });
                     if fits { Ok(()) } else { Err(Misfit::Variable(variable)) }
                 }
                 MetaType::Context(None) => {

@@ -172,6 +172,7 @@ impl Unifier<'_> {
         let (Some(classifier), Some(other_classifier)) = (ty.classifier(), other_ty.classifier()) else {
             return Ok(false);
         };
+        let blockers = self.blockers.len();
         let outcome = self.attempt(|unifier| {
             unifier.contexts(ty.context(), other_ty.context())?;
             unifier.terms(classifier, other_classifier)?;
@@ -181,6 +182,7 @@ impl Unifier<'_> {
             }
             unifier.terms(unknown, value)
         });
+        self.blockers.truncate(blockers);
         Ok(outcome.is_ok())
     }
 
