@@ -7,7 +7,7 @@ use beluga_syntax::TextSize;
 
 use crate::db::Unit;
 use crate::db::checks::{self, Outcome};
-use crate::db::parts::ENCODING;
+use crate::db::parts::{ENCODING, panic_message};
 use crate::diagnostic::{Diagnostic, Policy, group};
 use crate::snapshot::{Analysis, Part, PartMap};
 
@@ -16,27 +16,24 @@ impl Analysis {
     pub fn diagnostics(&self, unit: Unit, policy: &Policy) -> Vec<Diagnostic> {
         let parsed = self.parsed(unit);
         let parts: Vec<_> = self.parts(unit).collect();
-        let mut found = vec![Vec::new(); parts.len()];
-        let mut found_in = found.iter_mut();
-        for declaration in parts.chunk_by(|left, right| {
-            left.info().group.first().is_some_and(|first| Some(first) == right.info().group.first())
-        }) {
-            let mut own: Vec<_> = declaration.iter().map(|part| part.diagnostics()).collect();
-            if declaration[0].info().negated {
-                expect_failure(declaration, &mut own);
-            }
-            own.into_iter().zip(&mut found_in).for_each(|(own, slot)| *slot = own);
-        }
-
-        let mut syntax = vec![Vec::new(); parts.len()];
         let mut all = Vec::new();
+        let mut syntax = vec![Vec::new(); parts.len()];
         for diagnostic in &parsed.diagnostics {
             let owner = parsed.part_at(diagnostic.range.start()).and_then(|part| syntax.get_mut(part));
             owner.unwrap_or(&mut all).push(diagnostic.clone());
         }
-        for ((part, found), syntax) in parts.into_iter().zip(found).zip(syntax) {
-            if !(found.is_empty() && syntax.is_empty()) {
-                all.extend(part.place(found, syntax));
+        let same_group = |left: &Part<'_>, right: &Part<'_>| {
+            left.info().group.first().is_some_and(|first| Some(first) == right.info().group.first())
+        };
+        for declaration in parts.chunk_by(same_group) {
+            let mut found: Vec<_> = declaration.iter().map(|part| part.diagnostics()).collect();
+            if declaration[0].info().negated {
+                expect_failure(declaration, &mut found);
+            } else if let Some(index) = declaration.iter().position(|part| part.failed()) {
+                found[index].extend(self.unexplained(declaration[index]));
+            }
+            for (part, found) in declaration.iter().zip(found) {
+                all.extend(part.place(found, std::mem::take(&mut syntax[part.index])));
             }
         }
         all.iter_mut().for_each(|diagnostic| policy.apply(diagnostic));
@@ -44,15 +41,37 @@ impl Analysis {
         all.dedup();
         all
     }
+
+    /// A part fails in silence when it needs something faulty. If nothing is, the silence must not pass for a success.
+    fn unexplained(&self, failed: Part<'_>) -> Option<PartDiagnostic> {
+        let project = failed.project();
+        let has_error = |part: Part<'_>| !part.info().negated && part.stage_diagnostics().any(is_error);
+        let unit_has_error = |&unit: &Unit| {
+            let mut signatures = self.parts(unit).filter(|part| part.info().kind == PartKind::Signature);
+            !self.parsed(unit).diagnostics.is_empty() || signatures.any(has_error)
+        };
+        if has_error(failed) || self.faulty_projects.borrow().contains(&project) {
+            None
+        } else if self.units(project).iter().any(unit_has_error) {
+            self.faulty_projects.borrow_mut().insert(project);
+            None
+        } else {
+            let message = panic_message("the check failed without saying why", "declaration");
+            Some(PartDiagnostic::error(Span { start: 0, end: 1 }, "internal/unexplained", message))
+        }
+    }
+}
+
+fn is_error(diagnostic: &PartDiagnostic) -> bool {
+    diagnostic.severity == Severity::Error
 }
 
 /// Applies `--not` to the diagnostics of each part of one declaration.
 fn expect_failure(parts: &[Part<'_>], diagnostics: &mut [Vec<PartDiagnostic>]) {
     // These say nothing about the declaration, so they stay and cannot be the failure that was expected.
     let gave_up = |diagnostic: &PartDiagnostic| matches!(group(diagnostic.code), "internal" | "limit" | "unsupported");
-    let has_error = diagnostics.iter().flatten().any(|diagnostic| diagnostic.severity == Severity::Error);
     // A failure with no error of its own comes from a syntax error or a faulty declaration, which is reported.
-    let failed = has_error || parts.iter().any(|part| part.outcome().is_some_and(|outcome| outcome.summary.failed));
+    let failed = diagnostics.iter().flatten().any(is_error) || parts.iter().any(|part| part.failed());
     diagnostics.iter_mut().for_each(|own| own.retain(gave_up));
     if !failed {
         let span = parts[0].declared().first().map_or(Span { start: 0, end: 1 }, |declared| declared.span);
@@ -71,10 +90,19 @@ impl<'a> Part<'a> {
         }
     }
 
+    fn failed(self) -> bool {
+        self.outcome().is_some_and(|outcome| outcome.summary.failed)
+    }
+
+    /// Those of resolving and checking this part alone.
+    fn stage_diagnostics(self) -> impl Iterator<Item = &'a PartDiagnostic> {
+        let checked = self.outcome().into_iter().flat_map(|outcome| &outcome.summary.diagnostics);
+        self.lowered().diagnostics.iter().chain(checked)
+    }
+
     /// Those of every stage after parsing.
     fn diagnostics(self) -> Vec<PartDiagnostic> {
-        let mut found = self.lowered().diagnostics.clone();
-        found.extend(self.outcome().into_iter().flat_map(|outcome| &outcome.summary.diagnostics).cloned());
+        let mut found: Vec<_> = self.stage_diagnostics().cloned().collect();
         if self.info().kind == PartKind::Body {
             found.extend(self.termination().cloned());
         }
@@ -84,6 +112,9 @@ impl<'a> Part<'a> {
 
     /// Gives the part's diagnostics their ranges and their declaration.
     fn place(self, found: Vec<PartDiagnostic>, mut all: Vec<Diagnostic>) -> Vec<Diagnostic> {
+        if found.is_empty() && all.is_empty() {
+            return all;
+        }
         let map = self.map();
         all.extend(found.into_iter().map(|PartDiagnostic { span, severity, code, message, related }| Diagnostic {
             severity,

@@ -8,6 +8,7 @@ use beluga_checker::{Environment, Options, Totality};
 use beluga_resolve::hir::{DeclId, Declared, Name, Signature, Span};
 use beluga_resolve::{Hir, Lowered, PartId, PartInfo, Scope, Scopes, SourceMap};
 use beluga_syntax::{GreenNode, Parse, TextRange, TextSize};
+use rustc_hash::FxHashSet;
 use salsa::Database as _;
 
 use crate::db::environment::PartEnvironment;
@@ -21,11 +22,13 @@ use crate::text::Text;
 pub struct Analysis {
     pub(crate) db: Database,
     pub(crate) standings: RefCell<Standings>,
+    /// The projects in which a faulty declaration has been found.
+    pub(crate) faulty_projects: RefCell<FxHashSet<Project>>,
 }
 
 impl Analysis {
     pub(crate) fn new(db: Database) -> Analysis {
-        Analysis { db, standings: RefCell::default() }
+        Analysis { db, standings: RefCell::default(), faulty_projects: RefCell::default() }
     }
 
     /// Whether the host is waiting for this snapshot to be dropped.

@@ -26,23 +26,28 @@ pub(crate) struct Parsed {
 impl Parsed {
     fn new(text: &str) -> Parsed {
         let parse = beluga_syntax::parse(text);
-        let garbled = garbled_tokens(text);
-        let encoding = garbled.iter().map(|&range| {
-            let message = "this is in an encoding other than UTF-8 or UTF-16\n\
-                Save the file as UTF-8. A legacy code page is accepted only in comments.";
-            Diagnostic::error(range, ENCODING, message.to_owned())
-        });
         let syntax = parse.errors().iter().map(|error| Diagnostic {
             related: error.related.iter().cloned().collect(),
             ..Diagnostic::error(error.range, error.code, error.message.clone())
         });
-        Parsed {
+        let mut parsed = Parsed {
             sources: beluga_resolve::part_sources(&parse.file()),
             outline: beluga_resolve::outline(&parse.file()),
-            diagnostics: encoding.chain(syntax).collect(),
-            garbled,
+            diagnostics: syntax.collect(),
+            garbled: garbled_tokens(text),
             parse,
-        }
+        };
+        let mut first_in_part = parsed.garbled.clone();
+        first_in_part.dedup_by_key(|token| parsed.part_at(token.start()));
+        parsed
+            .diagnostics
+            .retain(|error| parsed.garbled.binary_search_by_key(&error.range.start(), |token| token.start()).is_err());
+        parsed.diagnostics.extend(first_in_part.into_iter().map(|range| {
+            let message = "this is in an encoding other than UTF-8 or UTF-16\n\
+                Save the file as UTF-8. A legacy code page is accepted only in comments.";
+            Diagnostic::error(range, ENCODING, message.to_owned())
+        }));
+        parsed
     }
 
     fn refused(code: &'static str, message: String) -> Parsed {

@@ -56,12 +56,12 @@ async fn show(client: Client, mut progress: watch::Receiver<Progress>) {
         client.send_notification::<notification::Progress>(parameters)
     };
     let title = "Checking".to_owned();
-    send(WorkDoneProgress::Begin(WorkDoneProgressBegin { title, percentage: Some(0), ..Default::default() })).await;
+    send(WorkDoneProgress::Begin(WorkDoneProgressBegin { title, ..Default::default() })).await;
     while goes_on(&mut progress).await {
         let Progress { done, total } = *progress.borrow();
+        // A round has several stages, so a percentage would go back and forth.
         let message = Some(format!("{done}/{total}"));
-        let percentage = Some((100 * done / total.max(1)) as u32);
-        send(WorkDoneProgress::Report(WorkDoneProgressReport { message, percentage, cancellable: None })).await;
+        send(WorkDoneProgress::Report(WorkDoneProgressReport { message, ..Default::default() })).await;
     }
     send(WorkDoneProgress::End(WorkDoneProgressEnd::default())).await;
 }
