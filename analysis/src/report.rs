@@ -45,7 +45,8 @@ impl Analysis {
     /// A part fails in silence when it needs something faulty. If nothing is, the silence must not pass for a success.
     fn unexplained(&self, failed: Part<'_>) -> Option<PartDiagnostic> {
         let project = failed.project();
-        let has_error = |part: Part<'_>| !part.info().negated && part.stage_diagnostics().any(is_error);
+        let explains = |diagnostic: &PartDiagnostic| is_error(diagnostic) || group(diagnostic.code) == "hole";
+        let has_error = |part: Part<'_>| !part.info().negated && part.stage_diagnostics().any(explains);
         let unit_has_error = |&unit: &Unit| {
             let mut signatures = self.parts(unit).filter(|part| part.info().kind == PartKind::Signature);
             !self.parsed(unit).diagnostics.is_empty() || signatures.any(has_error)

@@ -29,7 +29,9 @@ impl Outcome {
     /// Any error fails the part, whichever stage found it.
     fn new(mut summary: Summary, faulty: bool, lowered: &Lowered, environment: &PartEnvironment<'_>) -> Outcome {
         let mut diagnostics = summary.diagnostics.iter().chain(&lowered.diagnostics);
-        summary.failed |= faulty || diagnostics.any(|diagnostic| diagnostic.severity == Severity::Error);
+        let has_error = faulty || diagnostics.any(|diagnostic| diagnostic.severity == Severity::Error);
+        // A hole can leave what follows it impossible to check, which is no error.
+        summary.failed = has_error || summary.failed && !summary.has_holes;
         Outcome { summary, flaw: environment.flaw() }
     }
 

@@ -21,6 +21,7 @@ fn each_status_follows_from_the_function_itself() {
     check("rec f : T = fn x ⇒ x;", &["f partial"], &[]);
     check("rec f : T = / trust / fn x ⇒ f x;", &["f trusted"], &["trust/assumed in f"]);
     check("rec f : T = / total / fn x ⇒ ?;", &["f incomplete"], &["hole in f"]);
+    check("rec f : T = / total / fn x ⇒ let [ ⊢ X] = ? in [ ⊢ X];", &["f incomplete"], &["hole in f"]);
     check("rec f : T = / total / fn x ⇒ f x;", &["f failed"], &["termination in f"]);
     check("rec f : T = / total / fn x ⇒ y;", &["f failed"], &["scope in f"]);
     check("rec f : T = / total / fn x ⇒ (x;", &["f failed"], &["syntax in f"]);
