@@ -74,12 +74,20 @@ impl Text {
     }
 
     pub fn position(&self, offset: TextSize, columns: Columns) -> Position {
-        let offset = u32::from(offset);
+        let mut end = usize::from(offset).min(self.text.len());
+        while !self.text.is_char_boundary(end) {
+            end -= 1;
+        }
         let starts = self.line_starts();
-        let line = starts.partition_point(|&start| start <= offset) - 1;
-        let length = (offset - starts[line]) as usize;
-        let before = self.text[starts[line] as usize..].char_indices().take_while(|&(at, _)| at < length);
-        Position { line: line as u32, column: before.map(|(_, character)| columns.width(character)).sum() }
+        let line = starts.partition_point(|&start| start as usize <= end) - 1;
+        let before = &self.text[starts[line] as usize..end];
+        // Counting in bulk keeps a very long line with many diagnostics quick.
+        let column = match columns {
+            Columns::Bytes => before.len(),
+            Columns::Characters => before.chars().count(),
+            Columns::Utf16 => before.chars().count() + before.bytes().filter(|&byte| byte >= 0xf0).count(),
+        };
+        Position { line: line as u32, column: column as u32 }
     }
 
     /// A position past the end of its line or of the text means that end; one inside a character means its start.

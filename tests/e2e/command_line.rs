@@ -45,6 +45,13 @@ fn text_shows_the_source_without_colour() {
 }
 
 #[test]
+fn a_very_long_line_is_pointed_at_but_not_shown() {
+    let folder = Folder::new(&[("a.bel", &format!("\n%{{{}}}% c : o.", "é".repeat(5_000)))]);
+    let run = folder.run("check a.bel");
+    assert!(run.stdout.contains("--> a.bel:2:5010") && !run.stdout.contains('é'), "{}", run.stdout);
+}
+
+#[test]
 fn wrong_usage_and_unreadable_arguments_exit_with_2() {
     let folder = Folder::new(&[("a.bel", ""), ("empty/notes.txt", "")]);
     for arguments in ["", "check", "check a.bel lost.bel", "status lost.cfg", "check empty", "check --warn typo a.bel"]

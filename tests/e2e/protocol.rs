@@ -55,6 +55,38 @@ fn messages_may_be_sent_without_waiting_for_answers() {
 }
 
 #[test]
+fn requests_that_edits_overtake_are_all_answered() {
+    let folder = Folder::trees();
+    let mut client = Client::start(&folder);
+    client.open("tree.bel");
+    let mut asked = Vec::new();
+    for step in 0..200 {
+        client.replace("tree.bel", "| leaf : tree", &format!("| leaf : tree | extra{step} : tree"));
+        client.replace("tree.bel", &format!(" | extra{step} : tree"), "");
+        asked.push(client.ask("beluga/projectStatus", client.document("tree.bel")));
+    }
+    for id in asked {
+        assert_eq!(client.response(id)["result"]["theorems"], 2);
+    }
+    assert!(client.groups("tree.bel").is_empty());
+}
+
+#[test]
+fn deep_nesting_is_checked_or_refused_and_then_dropped() {
+    let folder = Folder::new(&[]);
+    let mut client = Client::start(&folder);
+    let nested = |depth| {
+        let term = format!("{}c{}", "s (".repeat(depth), ")".repeat(depth));
+        format!("LF o : type = | c : o | s : o → o;\nrec f : [ ⊢ o] = [ ⊢ {term}];\nlast : lost.")
+    };
+    for (depth, groups) in [(2_000, &["scope"][..]), (200_000, &["limit", "scope"]), (1, &["scope"])] {
+        client.open_with("a.bel", &nested(depth));
+        assert_eq!(client.groups("a.bel"), groups);
+        client.close("a.bel");
+    }
+}
+
+#[test]
 fn malformed_messages_are_answered_and_survived() {
     let folder = Folder::trees();
     let mut client = Client::start(&folder);
