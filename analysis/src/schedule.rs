@@ -106,7 +106,7 @@ impl Work<'_> {
         }
     }
 
-    /// Signatures go in source order, which keeps recursion shallow. Bodies go longest first, so the threads end together.
+    /// Signatures go in source order, to keep recursion shallow, and bodies longest first, so threads end together.
     fn plan(&self, db: &Database) -> Vec<(Unit, usize)> {
         let (mut signatures, mut rest) = (Vec::new(), Vec::new());
         for project in &self.projects {

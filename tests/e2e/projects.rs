@@ -22,7 +22,11 @@ fn the_status_counts_the_whole_project() {
     let mut client = Client::start(&folder);
     client.open("mirror.bel");
     let config = folder.uri("all.cfg");
-    let counts = |proved, holes| json!({ "project": config, "candidates": [config], "proved": proved, "theorems": 2, "holes": holes, "errors": 0 });
+    let counts = |proved, holes| {
+        json!({
+            "project": config, "candidates": [config], "proved": proved, "theorems": 2, "holes": holes, "errors": 0,
+        })
+    };
     assert_eq!(status(&mut client, "mirror.bel"), counts(2, 0));
     client.replace("mirror.bel", HOLE.0, HOLE.1);
     assert_eq!(status(&mut client, "mirror.bel"), counts(0, 1));
