@@ -1,6 +1,6 @@
 //! What a checked signature offers to later declarations. Nothing here mentions a store or a position.
 
-use super::{Ctx, Flavour, Name, Term, TermKind, Type};
+use super::{Ctx, Flavour, Name, Sub, Term, TermKind, Type};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Declaration {
@@ -69,18 +69,29 @@ impl Totality {
 }
 
 impl SchemaElement {
-    /// The element itself, and then each shorter beginning of its block, with the fields that it leaves out.
-    pub fn prefixes(&self) -> impl Iterator<Item = (Term, &[(Name, Term)])> {
-        let fields = match self.body.kind() {
-            TermKind::Sigma(fields) => fields.as_slice(),
-            _ => &[],
-        };
-        let shorter = (1..fields.len()).rev().map(|length| match fields.split_at(length) {
-            ([(_, only)], rest) => (only.clone(), rest),
-            (kept, rest) => (Term::new(TermKind::Sigma(kept.to_vec())), rest),
-        });
-        std::iter::once((self.body.clone(), &[][..])).chain(shorter)
+    /// The fields of its block, each under the earlier ones. An element that is no block is its only field.
+    pub fn fields(&self) -> Vec<Term> {
+        match self.body.kind() {
+            TermKind::Sigma(fields) => fields.iter().map(|(_, field)| field.clone()).collect(),
+            _ => vec![self.body.clone()],
+        }
     }
+
+    /// Its `some` variables followed by its fields, as a context.
+    pub fn unpacked(&self) -> Ctx {
+        self.fields().into_iter().fold(self.some.clone(), |context, field| context.extend(Name::default(), field))
+    }
+}
+
+/// Some fields of one schema element that together are an instance of another.
+#[derive(Clone, Debug)]
+pub(crate) struct Regrouping {
+    /// The other element, by its position in its schema.
+    pub element: usize,
+    /// For each of its fields, a variable of the unpacked first element.
+    pub fields: Vec<u32>,
+    /// The values of its `some` variables, in that same context.
+    pub instance: Sub,
 }
 
 impl Declaration {

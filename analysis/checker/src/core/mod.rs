@@ -21,7 +21,7 @@ pub(crate) use beluga_resolve::hir::{DeclId, Flavour, Name, Span};
 pub(crate) use budget::{Exhausted, tick, with_budget};
 pub(crate) use context::{Ctx, Flat};
 pub use declaration::{Declaration, Measured, Totality};
-pub(crate) use declaration::{DeclarationKind, SchemaElement};
+pub(crate) use declaration::{DeclarationKind, Regrouping, SchemaElement};
 pub(crate) use expr::{Argument, Case, Clause, Copattern, Elimination, Expr, ExprKind, Pattern, ValueId};
 pub(crate) use globals::Globals;
 pub use globals::{Environment, Notation};

@@ -9,7 +9,7 @@ use crate::inspect::describe_hole;
 use crate::kernel::{Fault, Kernel};
 use crate::limits::within_limits;
 use crate::totality::{Call, Gap, Walk};
-use crate::unify::instantiate_element;
+use crate::unify::SCHEMA_SEARCH;
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct CheckedBody {
@@ -66,7 +66,7 @@ impl Elaborator<'_> {
             return false;
         }
         let mark = self.store().mark();
-        let outcome = check(&mut Kernel::new(self.globals, &mut self.unifier.store, instantiate_element, span));
+        let outcome = check(&mut Kernel::new(self.globals, &mut self.unifier.store, SCHEMA_SEARCH, span));
         self.unifier.store.rollback(mark);
         match outcome {
             Ok(()) => return true,
@@ -74,8 +74,8 @@ impl Elaborator<'_> {
             Err(Fault::WiderContext(span, variable)) => {
                 let name = self.printer().meta_name(variable);
                 let message = format!(
-                    "the blocks of `{name}` have more fields than the schema expected here allows\n\
-                     only a function whose type those fields cannot occur in may ignore them"
+                    "the schema of `{name}` allows declarations that the schema expected here does not\n\
+                     a function can ignore extra declarations only if they cannot occur in any object of its type"
                 );
                 self.error(span, "type/schema-mismatch", message);
             }

@@ -60,6 +60,10 @@ impl Elaborator<'_> {
             Some(domain) => self.lf_type(scope, domain),
             None => self.unifier.fresh_type(&scope.context),
         };
+        if binder.is_none() {
+            // What is inferred to the right of an arrow does not depend on what is to its left.
+            return Term::pi(Name::default(), domain, codomain(self, scope).shifted(1));
+        }
         let (name, inner) = self.extend(scope, binder, domain.clone());
         Term::pi(name, domain, codomain(self, &inner))
     }

@@ -1,10 +1,13 @@
 //! Substitutions, checked against their domain.
 
+use beluga_resolve::diagnostic::{Diagnostic, Severity};
 use beluga_resolve::hir::{self, SubstitutionHead};
 
 use super::lf::LfScope;
 use super::{Binding, Elaborator, Phase, Subject};
 use crate::core::{Ctx, MetaType, MetaVar, Name, Span, Sub, Term, Var};
+use crate::print::Printer;
+use crate::unify::Unifier;
 
 impl Elaborator<'_> {
     /// The substitution on a variable that lives in `domain`. If none is written, it is the identity.
@@ -19,7 +22,7 @@ impl Elaborator<'_> {
         if let Some(written) = written {
             return self.substitution(scope, written, domain, false);
         }
-        let equate = |unifier: &mut crate::unify::Unifier<'_>| unifier.contexts(&scope.context, domain);
+        let equate = |unifier: &mut Unifier<'_>| unifier.contexts(&scope.context, domain);
         self.unifier.origin = span;
         if self.unifier.attempt(equate).is_ok() {
             return Some(Sub::IDENTITY);
@@ -92,6 +95,33 @@ impl Elaborator<'_> {
         Some(sub)
     }
 
+    /// `..` for a domain with `missing` more declarations than it covers. Beluga gives each the last variable in scope.
+    fn padded_identity(&mut self, scope: &LfScope, span: Span, base: &Ctx, domain: &Ctx, missing: u32) -> Option<Sub> {
+        let (covered, last) =
+            (self.store().prefix(domain, missing)?.clone(), self.store().variable_type(&scope.context, 0)?);
+        let declarations = self.store().flatten(domain).entries;
+        let padded = |count: usize| (0..count).fold(Sub::Shift(scope.depth), |sub, _| sub.dot(Term::variable(0)));
+        let equate = |unifier: &mut Unifier<'_>| {
+            unifier.contexts(base, &covered)?;
+            (declarations[declarations.len() - missing as usize..].iter().enumerate())
+                .try_for_each(|(position, (_, ty))| unifier.terms(&last, &ty.substitute(&padded(position))))
+        };
+        let describe = |printer: &mut Printer<'_>| {
+            format!("this substitution has too few terms for its domain `[{}]`", printer.context(domain))
+        };
+        if !self.unify(span, "type/context-mismatch", equate, describe) {
+            return None;
+        }
+        if (missing, scope.depth) != (1, 1) {
+            let last = self.printer().term_in(&scope.context, &Term::variable(0));
+            let message = format!(
+                "this substitution has too few terms, so `{last}` is used for each that is missing; write them out"
+            );
+            self.summary.diagnostics.push(Diagnostic::new(Severity::Warning, span, "type/short-substitution", message));
+        }
+        Some(padded(missing as usize))
+    }
+
     /// The part of a substitution before its terms, for the part `rest` of its `domain`.
     fn substitution_head(
         &mut self,
@@ -109,13 +139,15 @@ impl Elaborator<'_> {
                     self.error(written.span, "type/context-mismatch", message);
                     return None;
                 };
-                // It covers as much of the context as the domain wants, since patterns refine context variables.
-                let (whole, wanted) = (self.store().flatten(&scope.context), self.store().flatten(rest));
-                let is_known = wanted.head.is_some_and(|head| !self.store()[head].flexible);
-                let follows_domain = wanted.head.is_some() && wanted.head == whole.head
-                    || is_known && self.store().flatten(base).len() > wanted.len();
-                let shift = whole.len().checked_sub(wanted.len()).filter(|_| follows_domain).unwrap_or(scope.depth);
-                (Sub::Shift(shift), self.store().prefix(&scope.context, shift)?.clone())
+                let (own, wanted) = (self.store().flatten(base), self.store().flatten(rest));
+                let is_same = wanted.head.is_some() && wanted.head == own.head;
+                if is_same && wanted.len() > own.len() && scope.depth > 0 {
+                    return self.padded_identity(scope, written.span, base, rest, wanted.len() - own.len());
+                }
+                // A pattern may have shown that the context variable ends in declarations that the domain lacks.
+                let is_known = is_same || wanted.head.is_some_and(|head| !self.store()[head].flexible);
+                let surplus = if is_known { own.len().saturating_sub(wanted.len()) } else { 0 };
+                (Sub::Shift(scope.depth + surplus), self.store().prefix(base, surplus)?.clone())
             }
             SubstitutionHead::Variable { span, local, closure } => {
                 let variable = match self.binding(*local) {
@@ -149,7 +181,7 @@ impl Elaborator<'_> {
                 return None;
             }
         };
-        let describe = |printer: &mut crate::print::Printer<'_>| {
+        let describe = |printer: &mut Printer<'_>| {
             let (domain, covered) = (printer.context(domain), printer.context(&covered));
             let terms = match written.terms.len() {
                 0 => String::new(),

@@ -1,9 +1,10 @@
 //! Variables at the head of an LF term, and the types of those that have no binder.
 
-use beluga_resolve::hir::{self, HeadKind, LocalId, Projection};
+use beluga_resolve::diagnostic::{Diagnostic, Severity};
+use beluga_resolve::hir::{self, HeadKind, LocalId, LocalKind, Projection, SubstitutionHead};
 
 use super::lf::{LfScope, Typed};
-use super::{Binding, Elaborator, Phase, Subject};
+use super::{Binding, Elaborator, Entry, Phase, Subject};
 use crate::core::{Ctx, Head, MetaType, MetaVar, Name, Span, Sub, Term, TermKind, Var};
 
 impl Elaborator<'_> {
@@ -129,6 +130,7 @@ impl Elaborator<'_> {
             self.error(head.span, "type/higher-order-variable", message);
             return Some(MetaType::error());
         }
+        let written = written.filter(|written| !self.keeps_context(scope, name, written));
         let context = written.map_or_else(|| scope.context.clone(), |written| self.domain_like(scope, written));
         let ty = match expected {
             _ if is_parameter && (arity > 0 || head.projection.is_some()) => {
@@ -142,6 +144,35 @@ impl Elaborator<'_> {
             Some(ty) => MetaType::Term(context, ty),
             None => MetaType::error(),
         })
+    }
+
+    /// In Beluga a pattern variable that takes over the name of an earlier one keeps its context, whatever `[..]` says.
+    fn keeps_context(&mut self, scope: &LfScope, name: &str, written: &hir::Substitution) -> bool {
+        let is_short =
+            scope.depth > 0 && written.terms.is_empty() && !matches!(written.head, SubstitutionHead::Variable { .. });
+        if self.phase != Phase::Pattern || !is_short {
+            return false;
+        }
+        let earlier = self.scope.nameable().find_map(|entry| match entry {
+            Entry::Meta { variable, name: Some(own) } if own == name => Some(&self.store()[*variable]),
+            _ => None,
+        });
+        let is_from_pattern =
+            |origin: Span| self.locals.iter().any(|local| local.span == origin && local.kind == LocalKind::Free);
+        let keeps = earlier.is_some_and(|earlier| {
+            is_from_pattern(earlier.origin) && self.store().equal_contexts(earlier.ty.context(), &scope.context)
+        });
+        if keeps {
+            let message =
+                format!("`{name}` keeps the context of the earlier `{name}`; to strengthen it, give it another name");
+            self.summary.diagnostics.push(Diagnostic::new(
+                Severity::Warning,
+                written.span,
+                "type/short-substitution",
+                message,
+            ));
+        }
+        keeps
     }
 
     /// The first element of the schema of `context` that a projected or applied parameter can belong to.

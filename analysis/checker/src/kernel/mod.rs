@@ -10,34 +10,40 @@ mod schema;
 
 use rustc_hash::FxHashMap;
 
-use crate::core::{Ctx, Globals, SchemaElement, Span, Store, Sub, Term, Type, ValueId, Var};
+use crate::core::{Ctx, Globals, Regrouping, SchemaElement, Span, Store, Sub, Term, Type, ValueId, Var};
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Fault {
     Unsolved(Var),
-    /// A context variable has longer blocks than the schema that it is used at, and the extra fields matter.
+    /// A context variable can hold more than the schema that it is used at allows, and that matters.
     WiderContext(Span, Var),
     Ill(Span, &'static str),
 }
 
 type Checked<T = ()> = Result<T, Fault>;
 
-/// Proposes values for the `some` variables that make a schema element equal to a type. It is not trusted.
-pub(crate) type Instantiate = fn(&Globals<'_>, &mut Store, &Ctx, &Term, &SchemaElement) -> Option<Sub>;
+/// Searches that need unification. The kernel checks what they propose.
+#[derive(Clone, Copy)]
+pub(crate) struct SchemaSearch {
+    /// Values for the `some` variables that make a schema element equal to a type.
+    pub instantiate: fn(&Globals<'_>, &mut Store, &Ctx, &Term, &SchemaElement) -> Option<Sub>,
+    /// Instances of the elements of a schema among the fields of another element.
+    pub regroup: fn(&Globals<'_>, &mut Store, &SchemaElement, &[SchemaElement]) -> Vec<Regrouping>,
+}
 
 pub(crate) struct Kernel<'a> {
     globals: &'a Globals<'a>,
     store: &'a mut Store,
-    instantiate: Instantiate,
+    search: SchemaSearch,
     in_scope: Vec<bool>,
     values: FxHashMap<ValueId, Type>,
     span: Span,
 }
 
 impl<'a> Kernel<'a> {
-    pub fn new(globals: &'a Globals<'a>, store: &'a mut Store, instantiate: Instantiate, span: Span) -> Self {
+    pub fn new(globals: &'a Globals<'a>, store: &'a mut Store, search: SchemaSearch, span: Span) -> Self {
         let (in_scope, values) = (vec![false; store.len()], FxHashMap::default());
-        Kernel { globals, store, instantiate, in_scope, values, span }
+        Kernel { globals, store, search, in_scope, values, span }
     }
 
     fn require(&self, holds: bool, otherwise: &'static str) -> Checked {

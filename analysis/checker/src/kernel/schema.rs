@@ -1,11 +1,12 @@
 //! Whether a context belongs to a schema.
 //!
-//! A function over contexts of one schema also serves for contexts whose blocks have further fields, if those fields
-//! cannot occur anywhere in its type: the call then stands for strengthening the arguments and weakening the result.
+//! A function over contexts of one schema also serves for other contexts, if their declarations can be regrouped into
+//! elements of that schema and what is left over cannot occur anywhere in its type. The call then stands for
+//! strengthening the arguments and weakening the result.
 
 use super::{Checked, Fault, Kernel};
 use crate::core::{
-    Ctx, DeclId, Mappable, MetaType, MetaVar, Name, Relevance, SchemaElement, Telescope, Term, Type, Var, tick,
+    Ctx, DeclId, Mappable, MetaType, MetaVar, Regrouping, Relevance, SchemaElement, Telescope, Term, Type, Var, tick,
 };
 
 impl Kernel<'_> {
@@ -28,11 +29,11 @@ impl Kernel<'_> {
             _ => return self.fail("a context variable has no schema"),
         };
         let is_allowed = own.iter().all(|element| {
-            element.prefixes().any(|(prefix, extra)| {
-                self.is_element(&element.some, &prefix, elements)
-                    && (extra.is_empty()
-                        || function.is_some_and(|function| self.ignores(&function.rest(), elements, extra)))
-            })
+            self.is_element(&element.some, &element.body, elements)
+                || function.is_some_and(|function| {
+                    self.left_over(element, elements)
+                        .is_some_and(|extra| self.ignores(&function.rest(), elements, &extra))
+                })
         });
         if is_allowed { Ok(()) } else { Err(Fault::WiderContext(self.span, variable)) }
     }
@@ -40,22 +41,41 @@ impl Kernel<'_> {
     /// `Δ; Ψ ⊢ A ∈ G`
     fn is_element(&mut self, context: &Ctx, ty: &Term, elements: &[SchemaElement]) -> bool {
         elements.iter().any(|element| {
-            (self.instantiate)(self.globals, self.store, context, ty, element).is_some_and(|instance| {
+            (self.search.instantiate)(self.globals, self.store, context, ty, element).is_some_and(|instance| {
                 self.check_sub(context, &instance, &element.some).is_ok()
                     && self.store.equal_terms(&element.body.substitute(&instance), ty)
             })
         })
     }
 
+    /// The types of the fields of `own` that remain when the others are regrouped into instances of `elements`.
+    fn left_over(&mut self, own: &SchemaElement, elements: &[SchemaElement]) -> Option<Vec<Term>> {
+        let (context, mut unused) = (own.unpacked(), (0..own.fields().len() as u32).collect::<Vec<_>>());
+        for Regrouping { element, fields, instance } in (self.search.regroup)(self.globals, self.store, own, elements) {
+            let (element, mut earlier) = (elements.get(element)?, instance);
+            self.check_sub(&context, &earlier, &element.some).ok()?;
+            let wanted = element.fields();
+            for (position, wanted) in wanted.iter().enumerate() {
+                let (field, wanted) = (*fields.get(position)?, wanted.substitute(&earlier));
+                let is_ordered = !unused.iter().any(|&later| self.store.uses(&wanted, later));
+                (is_ordered && self.store.equal_terms(&self.store.variable_type(&context, field)?, &wanted))
+                    .then_some(())?;
+                unused.remove(unused.iter().position(|&other| other == field)?);
+                earlier = earlier.dot(Term::variable(field));
+            }
+        }
+        unused.into_iter().map(|field| self.store.variable_type(&context, field)).collect()
+    }
+
     /// Whether the `extra` fields can occur neither in what `function` takes and gives nor in the schema's `elements`.
-    fn ignores(&mut self, function: &Type, elements: &[SchemaElement], extra: &[(Name, Term)]) -> bool {
+    fn ignores(&mut self, function: &Type, elements: &[SchemaElement], extra: &[Term]) -> bool {
         let Type::Pi(binder, codomain) = function else { return false };
         let context = self.store.declare(binder.name.clone(), binder.domain.clone());
         let mut uses: Vec<_> = elements.iter().map(|element| (Ctx::of(context), element.body.clone())).collect();
         self.gather_uses(&codomain.instantiate(&[self.store.object(context)]), context, &mut uses)
             && uses.iter().all(|(context, ty)| {
                 Relevance::of(self.globals, self.store, context, ty)
-                    .is_some_and(|relevance| !extra.iter().any(|(_, field)| relevance.admits(self.store, field)))
+                    .is_some_and(|relevance| !extra.iter().any(|field| relevance.admits(self.store, field)))
             })
     }
 

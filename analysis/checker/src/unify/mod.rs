@@ -11,7 +11,7 @@ mod schema;
 mod solve;
 mod terms;
 
-pub(crate) use schema::{Misfit, instantiate_element};
+pub(crate) use schema::{Misfit, SCHEMA_SEARCH};
 
 use crate::core::{Ctx, DeclId, Globals, Mappable, Mark, Span, Store, Sub, Term, Var};
 
