@@ -243,23 +243,24 @@ impl<'a> Part<'a> {
 impl Analysis {
     /// The functions of a unit in source order, except those under `--not`.
     pub fn functions(&self, unit: Unit) -> Vec<Function> {
-        let project = self.project(unit);
-        let signatures =
-            self.parts(unit).filter(|part| part.info().kind == PartKind::Signature && !part.info().negated);
-        let functions = signatures.filter_map(|part| {
-            let id = part.info().declared.first().filter(|_| !part.info().group.is_empty())?.id;
-            let mut standings = self.standings.borrow_mut();
-            let standing = standings.settle(self, project, id);
-            Some(Function {
-                id,
-                name: self.qualified_name(project, id),
-                range: self.location(project, id)?.1,
-                total: matches!(part.function(), Some((_, hir::Totality::Total(..)))),
-                status: standing.status(),
-                rests_on: self.named(project, &standing.rests_on),
-            })
-        });
-        functions.collect()
+        self.parts(unit).filter_map(|part| self.function(part)).collect()
+    }
+
+    /// The function whose signature is `part`.
+    pub(crate) fn function(&self, part: Part<'_>) -> Option<Function> {
+        let (project, info) = (part.project(), part.info());
+        let is_function = info.kind == PartKind::Signature && !info.negated && !info.group.is_empty();
+        let id = info.declared.first().filter(|_| is_function)?.id;
+        let mut standings = self.standings.borrow_mut();
+        let standing = standings.settle(self, project, id);
+        Some(Function {
+            id,
+            name: self.qualified_name(project, id),
+            range: self.location(project, id)?.1,
+            total: matches!(part.function(), Some((_, hir::Totality::Total(..)))),
+            status: standing.status(),
+            rests_on: self.named(project, &standing.rests_on),
+        })
     }
 
     /// By name, each declaration once with its worst status.

@@ -3,6 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use crate::hir::{DeclId, Local, LocalId, Span};
+use crate::lower::Wanted;
 use crate::names::{ANONYMOUS, ModuleId};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -22,6 +23,15 @@ pub struct Occurrence {
     pub is_binder: bool,
 }
 
+/// What may be written where a name stands.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Expectation {
+    pub wanted: Wanted,
+    /// The module that qualifies the name.
+    pub module: Option<ModuleId>,
+    pub in_pattern: bool,
+}
+
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Index {
     /// In source order. Unbound names and the fields of projections are absent.
@@ -32,12 +42,18 @@ pub struct Index {
     pub(crate) extents: Vec<(LocalId, Span)>,
     /// Harpoon hypotheticals, which hide the locals bound outside them.
     pub(crate) barriers: Vec<Span>,
+    pub(crate) expectations: Vec<(u32, Expectation)>,
 }
 
 impl Index {
     pub fn occurrence_at(&self, token: u32) -> Option<Occurrence> {
         let position = self.occurrences.binary_search_by_key(&token, |occurrence| occurrence.token).ok()?;
         Some(self.occurrences[position])
+    }
+
+    /// It is known for unbound names too, but not for binders and fields.
+    pub fn expectation_at(&self, token: u32) -> Option<Expectation> {
+        self.expectations.iter().find(|&&(at, _)| at == token).map(|&(_, expectation)| expectation)
     }
 
     /// The locals that can be named at a token, or right after it, innermost first and without the shadowed ones.

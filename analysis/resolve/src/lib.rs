@@ -15,8 +15,8 @@ mod parts;
 mod scopes;
 
 pub use documentation::documentation;
-pub use index::{Index, Occurrence, Target};
-pub use lower::{Hir, Lowered, index, lower};
+pub use index::{Expectation, Index, Occurrence, Target};
+pub use lower::{Hir, Lowered, Wanted, index, lower};
 pub use names::{DeclKind, Definition, ModuleId, Names};
 pub use outline::{Outline, outline};
 pub use parts::{PartSource, SourceMap, part_sources};

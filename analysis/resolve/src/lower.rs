@@ -11,6 +11,8 @@ mod spine;
 mod totality;
 mod types;
 
+pub use lookup::Wanted;
+
 use beluga_syntax::ast::{self, AstNode};
 use beluga_syntax::{GreenNode, SyntaxNode, TextRange};
 use rustc_hash::FxHashMap;

@@ -1,5 +1,28 @@
 //! The editor features, one to a file. Each returns plain data.
 
+mod calls;
+mod completion;
+mod folding;
+mod highlighting;
+mod hover;
+mod inlay_hints;
+mod names;
+mod references;
+mod rename;
+mod signature_help;
+mod symbols;
+
+pub use calls::Calls;
+pub use completion::{Completion, Completions};
+pub use folding::Fold;
+pub use highlighting::Highlight;
+pub use hover::Hover;
+pub use inlay_hints::{Hint, HintKind};
+pub use names::{NameKind, Place};
+pub use references::Reference;
+pub use signature_help::SignatureHelp;
+pub use symbols::Symbol;
+
 use beluga_checker::Inspection;
 
 use crate::db::checks;

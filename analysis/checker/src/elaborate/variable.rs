@@ -76,6 +76,7 @@ impl Elaborator<'_> {
             TermKind::Sigma(fields) => match field_of(fields, projection) {
                 Some(field) => {
                     let ty = Term::field_type(fields, field, &Term::head(head.clone()));
+                    self.record(*span, || Subject::Bound(scope.context.clone(), ty.clone()));
                     return Some(Typed { head, projection: Some(field), ty });
                 }
                 None => "this block has no such field",

@@ -1,9 +1,13 @@
 //! What the checker can tell an editor about a part.
 
+mod fit;
 mod goal;
+mod inferred;
 mod inspection;
 
 pub(crate) use goal::describe_hole;
+pub use fit::{Candidate, Fit, Rating};
+pub use inferred::Inferred;
 pub use inspection::Inspection;
 
 use crate::core::{DeclId, Environment, Globals, Span, Store};

@@ -5,7 +5,7 @@ use beluga_syntax::ast;
 use super::{Lowerer, Unbound};
 use crate::diagnostic::Diagnostic;
 use crate::hir::{DeclId, LocalId, LocalKind, Name, Span};
-use crate::index::Target;
+use crate::index::{Expectation, Target};
 use crate::names::{DeclKind, Definition, ModuleId, distance};
 
 /// Looking for near names reads every name in scope, so a part does it only this often.
@@ -13,8 +13,8 @@ const SEARCHES_PER_PART: usize = 16;
 const SUGGESTIONS_PER_NAME: usize = 3;
 
 /// The sort of name that a place takes.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Wanted {
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Wanted {
     LfType,
     LfTerm,
     Context,
@@ -30,7 +30,7 @@ pub(super) enum Wanted {
 }
 
 impl Wanted {
-    pub fn describe(self) -> &'static str {
+    pub(crate) fn describe(self) -> &'static str {
         match self {
             Wanted::LfType => "an LF type family",
             Wanted::LfTerm => "an LF term",
@@ -64,7 +64,7 @@ impl Wanted {
         }
     }
 
-    fn accepts_local(self, kind: LocalKind) -> bool {
+    pub fn accepts_local(self, kind: LocalKind) -> bool {
         match self {
             Wanted::LfTerm => kind != LocalKind::Value,
             Wanted::Context | Wanted::Substitution => !matches!(kind, LocalKind::Value | LocalKind::Lf),
@@ -158,8 +158,17 @@ impl Lowerer<'_> {
         Reference { meaning, module, span: Span { start, end: last.token + 1 }, last, rest }
     }
 
+    /// Tells the editor what sort of name belongs here.
+    pub(super) fn expect(&mut self, reference: &Reference, wanted: Wanted) {
+        if let Some(index) = &mut self.index {
+            let in_pattern = matches!(self.unbound, Unbound::Pattern { .. });
+            index.expectations.push((reference.last.token, Expectation { wanted, module: reference.module, in_pattern }));
+        }
+    }
+
     /// Notes the use of a name, and returns its meaning if that is of the wanted sort. Otherwise it is an error.
     pub(super) fn require(&mut self, reference: &Reference, wanted: Wanted) -> Option<Target> {
+        self.expect(reference, wanted);
         let (target, fits) = match reference.meaning {
             Meaning::Local(local) => (Target::Local(local), wanted.accepts_local(self.local(local).kind)),
             Meaning::Global(found @ Definition::Module(id)) => (Target::Module(id), wanted.accepts(found)),
@@ -215,6 +224,7 @@ impl Lowerer<'_> {
         if !is_variable {
             return self.require(reference, wanted);
         }
+        self.expect(reference, wanted);
         let is_context = wanted == Wanted::Context;
         let Some(&(local, was_context)) = self.variables.get(name) else {
             let local = self.new_local(name, reference.span, LocalKind::Free);

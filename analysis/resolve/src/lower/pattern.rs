@@ -131,6 +131,7 @@ impl Lowerer<'_> {
                 arguments,
             });
         }
+        self.expect(reference, Wanted::Constructor);
         let name = &reference.last.name;
         if name.starts_with(['#', '$']) {
             let message = format!("expected a pattern, but `{name}` is a meta-level variable\nPut it in a box.");

@@ -1,0 +1,139 @@
+//! What reconstruction found out about a name where it is used.
+
+use rustc_hash::FxHashMap;
+
+use super::inspection::{Inspection, Reader};
+use crate::core::{
+    Ctx, DeclId, Environment, LfTelescope, MetaType, Name, Object, Parameter, Telescope, Term, TermKind, Type, Var,
+};
+use crate::elaborate::{Site, Subject, alias_of};
+use crate::print::Printer;
+
+/// In source syntax, under the refinements of the enclosing patterns.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Inferred {
+    /// For a declared name, its type with the arguments of this use put in.
+    pub ty: String,
+    /// What a variable has been refined to, or what `_` stands for.
+    pub value: Option<String>,
+    /// The implicit arguments, each under the name that the declaration gives it.
+    pub implicit: Vec<(Name, String)>,
+}
+
+impl Inspection {
+    /// The site of each token that is part of a name.
+    pub(super) fn name_sites(&self) -> FxHashMap<u32, &Site> {
+        let names = self.sites.iter().filter(|site| !matches!(site.subject, Subject::Goal(_) | Subject::LfGoal(..)));
+        names.flat_map(|site| (site.span.start..site.span.end).map(move |token| (token, site))).collect()
+    }
+
+    /// What is known of the name at each token. In `pure` LF, the types of free variables have no box.
+    pub fn inferred(&self, environment: &dyn Environment, tokens: &[u32], pure: bool) -> Vec<Option<Inferred>> {
+        let sites = self.name_sites();
+        let all = |reader: &mut Reader<'_>| tokens.iter().map(|token| reader.inferred(sites.get(token)?, pure)).collect();
+        self.read(environment, all).unwrap_or_else(|| vec![None; tokens.len()])
+    }
+
+    /// The fields of the block that the variable at a token stands for, with their types.
+    pub fn fields(&self, environment: &dyn Environment, token: u32) -> Vec<(Name, String)> {
+        let Some(&site) = self.name_sites().get(&token) else { return Vec::new() };
+        let fields = |reader: &mut Reader<'_>| {
+            site.scope.replay(&mut reader.store);
+            let (mut context, ty) = match &site.subject {
+                Subject::Bound(context, ty) => (context.clone(), ty),
+                Subject::Meta(variable) => {
+                    let ty = &reader.store[*variable].ty;
+                    (ty.context().clone(), ty.classifier()?)
+                }
+                _ => return None,
+            };
+            let block = reader.store.whnf(ty);
+            let TermKind::Sigma(fields) = block.kind() else { return None };
+            let mut printer = reader.printer(site);
+            let field = |(name, ty): &(Name, Term)| {
+                let printed = printer.term_in(&context, ty);
+                context = context.extend(name.clone(), ty.clone());
+                (name.clone(), printed)
+            };
+            Some(fields.iter().map(field).collect())
+        };
+        self.read(environment, fields).flatten().unwrap_or_default()
+    }
+}
+
+impl Reader<'_> {
+    /// The site's scope must have been replayed.
+    fn printer(&mut self, site: &Site) -> Printer<'_> {
+        let names = site.scope.names(&self.store);
+        Printer::new(self.globals, &mut self.store, names)
+    }
+
+    fn inferred(&mut self, site: &Site, pure: bool) -> Option<Inferred> {
+        let mark = self.store.mark();
+        site.scope.replay(&mut self.store);
+        let typed = |ty| Some(Inferred { ty, ..Inferred::default() });
+        let inferred = match &site.subject {
+            Subject::Value(ty) => typed(self.printer(site).ty(ty)),
+            Subject::Bound(context, ty) => typed(self.printer(site).term_in(context, ty)),
+            Subject::Meta(variable) => Some(self.meta_variable(site, *variable, pure)),
+            Subject::LfUse(context, term, ty) => self.lf_use(site, context, term, ty),
+            Subject::Use(id, objects) => self.computation_use(site, *id, objects),
+            Subject::Goal(_) | Subject::LfGoal(..) => None,
+        };
+        self.store.rollback(mark);
+        inferred
+    }
+
+    fn meta_variable(&mut self, site: &Site, variable: Var, pure: bool) -> Inferred {
+        let (entry, alias) = (self.store[variable].clone(), alias_of(&self.store, variable));
+        let mut printer = self.printer(site);
+        if let (true, MetaType::Term(context, ty)) = (pure, &entry.ty) {
+            return Inferred { ty: printer.term_in(context, ty), ..Inferred::default() };
+        }
+        let is_itself = alias.is_some_and(|alias| printer.names.name_of(alias).is_none_or(|name| *name == entry.name));
+        let ty = printer.meta_type(&entry.ty);
+        let value = (entry.value.is_some() && !is_itself).then(|| printer.variable_as_object(variable));
+        Inferred { ty, value, implicit: Vec::new() }
+    }
+
+    fn lf_use(&mut self, site: &Site, context: &Ctx, term: &Term, ty: &Term) -> Option<Inferred> {
+        let Some((constant, root)) = term.as_root().and_then(|root| Some((root.constant()?, root))) else {
+            let mut printer = self.printer(site);
+            let value = Some(printer.term_in(context, term)).filter(|value| value != "_");
+            return Some(Inferred { ty: printer.term_in(context, ty), value, implicit: Vec::new() });
+        };
+        let (classifier, count) = self.globals.lf(constant)?;
+        let (mut telescope, mut arguments) = (LfTelescope::new(classifier.clone()), Vec::new());
+        for argument in root.spine.iter().take(count as usize) {
+            arguments.push((telescope.domain(&self.store)?.0, argument));
+            telescope.supply(argument.clone());
+        }
+        let mut printer = self.printer(site);
+        let implicit = arguments.into_iter().map(|(name, term)| (shown(name), printer.term_in(context, term))).collect();
+        Some(Inferred { implicit, ty: printer.term_in(context, &telescope.rest()), value: None })
+    }
+
+    fn computation_use(&mut self, site: &Site, id: DeclId, objects: &[Object]) -> Option<Inferred> {
+        let mut telescope = Telescope::new(self.globals.type_of(id)?.clone());
+        let (mut printer, mut implicit, mut domains) = (self.printer(site), Vec::new(), Vec::new());
+        while let Some((object, parameter)) = objects.get(telescope.objects().len()).zip(telescope.parameter()) {
+            match parameter {
+                Parameter::Meta(binder, ty) => {
+                    implicit.extend(binder.implicit.then(|| (shown(binder.name.clone()), printer.object(object, &ty))));
+                    telescope.supply(object.clone());
+                }
+                Parameter::Value(domain) => {
+                    domains.push(domain);
+                    telescope.skip();
+                }
+            }
+        }
+        let ty = domains.into_iter().rfold(telescope.rest(), |codomain, domain| Type::arrow(domain, codomain));
+        Some(Inferred { ty: printer.ty(&ty), value: None, implicit })
+    }
+}
+
+/// An argument that only reconstruction introduced may have no name.
+fn shown(name: Name) -> Name {
+    if name.is_empty() { "_".into() } else { name }
+}

@@ -1,0 +1,180 @@
+//! The name under the cursor, and where it is defined.
+
+use beluga_resolve::hir::{DeclId, Local, LocalKind, Span};
+use beluga_resolve::{DeclKind, Index, Occurrence, Target};
+use beluga_syntax::{SyntaxToken, TextRange, TextSize};
+
+use crate::db::{Project, Unit};
+use crate::snapshot::{Analysis, Part, PartMap};
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub struct Place {
+    pub unit: Unit,
+    pub range: TextRange,
+}
+
+/// What sort of thing a name stands for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum NameKind {
+    Module,
+    Schema,
+    LfFamily,
+    LfConstant,
+    /// A computation-level family or abbreviation.
+    Type,
+    Constructor,
+    Observation,
+    Function,
+    /// A top-level `let`.
+    Value,
+    /// A meta-, parameter, substitution or context variable.
+    MetaVariable,
+    BoundVariable,
+    /// A computation-level variable.
+    Variable,
+    /// A field of a block.
+    Field,
+}
+
+impl NameKind {
+    pub(super) fn of_declaration(kind: DeclKind) -> NameKind {
+        match kind {
+            DeclKind::LfFamily => NameKind::LfFamily,
+            DeclKind::LfConstant | DeclKind::Unknown => NameKind::LfConstant,
+            DeclKind::Schema => NameKind::Schema,
+            DeclKind::DataFamily | DeclKind::Typedef => NameKind::Type,
+            DeclKind::Constructor => NameKind::Constructor,
+            DeclKind::Observation => NameKind::Observation,
+            DeclKind::Function => NameKind::Function,
+            DeclKind::Value => NameKind::Value,
+        }
+    }
+
+    pub(super) fn of_local(kind: LocalKind) -> NameKind {
+        match kind {
+            LocalKind::Lf => NameKind::BoundVariable,
+            LocalKind::Meta | LocalKind::Free | LocalKind::Implicit => NameKind::MetaVariable,
+            LocalKind::Value => NameKind::Variable,
+        }
+    }
+}
+
+pub(super) fn token_span(token: u32) -> Span {
+    Span { start: token, end: token + 1 }
+}
+
+/// A part with the names in it.
+pub(super) struct Indexed<'a> {
+    pub part: Part<'a>,
+    pub index: Index,
+    pub map: PartMap,
+}
+
+impl<'a> Indexed<'a> {
+    pub fn new(part: Part<'a>) -> Self {
+        Indexed { part, index: beluga_resolve::index(part.green(), part.info(), &part.scope()), map: part.map() }
+    }
+
+    pub fn range(&self, token: u32) -> TextRange {
+        self.map.range(token_span(token))
+    }
+
+    pub fn local(&self, target: Target) -> Option<&Local> {
+        let Target::Local(local) = target else { return None };
+        self.index.locals.get(local.0 as usize)
+    }
+
+    pub fn kind(&self, target: Target) -> Option<NameKind> {
+        Some(match target {
+            Target::Module(_) => NameKind::Module,
+            Target::Local(_) => NameKind::of_local(self.local(target)?.kind),
+            Target::Declaration(id) => {
+                NameKind::of_declaration(self.part.analysis.scopes(self.part.project()).declaration(id)?.kind)
+            }
+        })
+    }
+
+    pub fn definition(&self, target: Target) -> Option<Place> {
+        let (analysis, project) = (self.part.analysis, self.part.project());
+        let (unit, range) = match target {
+            Target::Local(_) => (self.part.unit, self.range(self.local(target)?.span.start)),
+            Target::Declaration(id) => analysis.location(project, id)?,
+            Target::Module(id) => {
+                let part = analysis.part(project, analysis.scopes(project).module(id)?.part)?;
+                (part.unit, part.range())
+            }
+        };
+        Some(Place { unit, range })
+    }
+}
+
+impl<'a> Part<'a> {
+    pub(super) fn source(self) -> &'a str {
+        &self.analysis.text(self.unit).as_str()[self.range()]
+    }
+}
+
+impl Analysis {
+    /// Where the name at an offset is declared or bound.
+    pub fn definition(&self, unit: Unit, offset: TextSize) -> Option<Place> {
+        let (indexed, occurrence) = self.name_at(unit, offset)?;
+        indexed.definition(occurrence.target)
+    }
+
+    /// The unbound names that touch a range, each with a name in scope that it may be a misspelling of, nearest first.
+    pub fn near_names(&self, unit: Unit, range: TextRange) -> Vec<(TextRange, String)> {
+        let mut found = Vec::new();
+        for part in self.parts_in(unit, range).filter(|part| !part.lowered().suggestions.is_empty()) {
+            let map = part.map();
+            for (span, names) in &part.lowered().suggestions {
+                let place = Some(map.range(*span)).filter(|place| place.intersect(range).is_some());
+                found.extend(names.iter().filter_map(|name| Some((place?, name.to_string()))));
+            }
+        }
+        found
+    }
+
+    pub(super) fn parts_in(&self, unit: Unit, range: TextRange) -> impl Iterator<Item = Part<'_>> {
+        self.parts(unit).filter(move |part| part.range().intersect(range).is_some())
+    }
+
+    /// The token that satisfies `wanted` at an offset, or else the one that ends there.
+    pub(super) fn token_near(
+        &self,
+        unit: Unit,
+        offset: TextSize,
+        wanted: impl Fn(&SyntaxToken) -> bool,
+    ) -> Option<SyntaxToken> {
+        let root = self.parse(unit).syntax();
+        root.text_range().contains_inclusive(offset).then(|| root.token_at_offset(offset).filter(wanted).last())?
+    }
+
+    /// The resolved name that an offset is in or right after.
+    pub(super) fn name_at(&self, unit: Unit, offset: TextSize) -> Option<(Indexed<'_>, Occurrence)> {
+        let start = self.token_near(unit, offset, |token| token.kind().is_name())?.text_range().start();
+        let indexed = Indexed::new(self.part_at(unit, start)?);
+        let occurrence = indexed.index.occurrence_at(indexed.map.token_at(start)?)?;
+        (indexed.range(occurrence.token).start() == start).then_some((indexed, occurrence))
+    }
+
+    /// A declaration on one line as it is written, without its body or its constructors.
+    pub(super) fn as_written(&self, project: Project, id: DeclId) -> Option<String> {
+        let (unit, range) = self.location(project, id)?;
+        let name = self.token_near(unit, range.start(), |token| token.text_range() == range)?;
+        let detail = super::symbols::detail(&name.parent()?.parent()?);
+        Some(detail.map_or_else(|| name.text().to_owned(), |detail| format!("{} : {detail}", name.text())))
+    }
+}
+
+impl Part<'_> {
+    /// `name : type` for a declaration that this part can see. A faulty one is shown as it is written.
+    pub(super) fn describe(self, id: DeclId) -> Option<String> {
+        beluga_checker::describe(&self.environment(), id, false).or_else(|| self.analysis.as_written(self.project(), id))
+    }
+
+    /// The comment on a declaration.
+    pub(super) fn documentation(self, id: DeclId) -> Option<String> {
+        let (unit, range) = self.analysis.location(self.project(), id)?;
+        beluga_resolve::documentation(&self.analysis.parse(unit).file(), range.start())
+    }
+}
