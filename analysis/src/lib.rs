@@ -21,6 +21,10 @@ pub use beluga_syntax::{TextRange, TextSize};
 pub use db::{Project, Unit};
 pub use diagnostic::{Diagnostic, GROUPS, Policy};
 pub use host::Host;
+pub use ide::{
+    Calls, Completion, Completions, Fold, Highlight, Hint, HintKind, Hover, NameKind, Place, Reference, SignatureHelp,
+    Symbol,
+};
 pub use panics::{Interrupted, STACK_SIZE, guard, silence_caught_panics, worker};
 pub use project::{Contents, Entry, FileSystem, Layout, Unreadable, is_config};
 pub use schedule::Progress;

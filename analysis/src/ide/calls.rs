@@ -59,7 +59,11 @@ impl Analysis {
         let Some(body) = body.map(Indexed::new) else { return Vec::new() };
         let is_call = |found: &&Occurrence| !found.is_binder && body.kind(found.target).is_some_and(is_callable);
         let calls = body.index.occurrences.iter().filter(is_call);
-        grouped(calls.filter_map(|call| Some((self.function_around(body.definition(call.target)?)?, body.range(call.token)))))
+        grouped(
+            calls.filter_map(|call| {
+                Some((self.function_around(body.definition(call.target)?)?, body.range(call.token)))
+            }),
+        )
     }
 
     fn function_around(&self, Place { unit, range }: Place) -> Option<Symbol> {

@@ -93,7 +93,15 @@ impl Analysis {
         let item = |(_, offer): (u8, Offer)| {
             let declared = draft.as_ref().map(|draft| draft.part).zip(offer.declaration);
             let described = declared.and_then(|(part, id)| part.describe(id));
-            let ty = described.and_then(|text| Some(text.split_once(" = ").filter(|_| offer.kind == Some(NameKind::Schema)).or(text.split_once(" : "))?.1.to_owned()));
+            let ty = described.and_then(|text| {
+                Some(
+                    text.split_once(" = ")
+                        .filter(|_| offer.kind == Some(NameKind::Schema))
+                        .or(text.split_once(" : "))?
+                        .1
+                        .to_owned(),
+                )
+            });
             Completion {
                 label: offer.label.into(),
                 kind: offer.kind,
@@ -135,7 +143,9 @@ impl Draft<'_> {
     fn inspection(&self) -> Option<Inspection> {
         let (part, environment) = (self.part, self.part.environment());
         match beluga_resolve::lower(&self.green, part.info(), &part.scope()).hir {
-            Hir::Body(body) => Inspection::of_body(&environment, part.info().declared.first()?.id, &body, part.options()),
+            Hir::Body(body) => {
+                Inspection::of_body(&environment, part.info().declared.first()?.id, &body, part.options())
+            }
             Hir::Signature(signature) => Inspection::of_signature(&environment, &signature, part.options()),
             Hir::None => None,
         }
@@ -159,7 +169,9 @@ impl Draft<'_> {
             // A pattern would bind the name anew. That is the custom only for contexts.
             let is_rebound = in_pattern && local.kind != LocalKind::Lf && wanted != Wanted::Context;
             let is_substitution = local.name.starts_with('$');
-            if !is_rebound && (is_substitution == (wanted == Wanted::Substitution) || is_substitution && wanted == Wanted::LfTerm) {
+            if !is_rebound
+                && (is_substitution == (wanted == Wanted::Substitution) || is_substitution && wanted == Wanted::LfTerm)
+            {
                 let offer = Offer::new(local.name.clone(), Some(NameKind::of_local(local.kind)));
                 rated.push((offer, Candidate::Local(local.name.clone(), local.span.start)));
             }

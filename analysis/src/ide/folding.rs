@@ -32,8 +32,8 @@ impl Analysis {
         for element in self.parse(unit).syntax().descendants_with_tokens() {
             let range = element.text_range();
             match element.kind() {
-                Module | Family | Constructor | Constant | Schema | Typedef | Value | Function | Case | Fun | Clause
-                | Split | SplitCase | Premise | Hypothetical => folds.push(fold(range, false)),
+                Module | Family | Constructor | Constant | Schema | Typedef | Value | Function | Case | Fun
+                | Clause | Split | SplitCase | Premise | Hypothetical => folds.push(fold(range, false)),
                 BlockComment | DocComment => folds.push(fold(range, true)),
                 LineComment if element.as_token().is_some_and(starts_line) => {
                     let own = fold(range, true);

@@ -19,7 +19,8 @@ impl Analysis {
         let mut found = Vec::new();
         for indexed in self.parts_in(unit, range).map(Indexed::new) {
             found.extend(indexed.index.occurrences.iter().filter_map(|name| {
-                let own = Some(indexed.range(name.token)).filter(|own| !own.is_empty() && own.intersect(range).is_some());
+                let own =
+                    Some(indexed.range(name.token)).filter(|own| !own.is_empty() && own.intersect(range).is_some());
                 Some(Highlight { range: own?, kind: indexed.kind(name.target)?, is_binder: name.is_binder })
             }));
         }

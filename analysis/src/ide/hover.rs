@@ -27,7 +27,8 @@ pub struct Hover {
 impl Part<'_> {
     /// What reconstruction found out about the name at each token.
     pub(super) fn inferred(self, tokens: &[u32]) -> Vec<Option<Inferred>> {
-        let is_pure = |root| matches!(root, &(Signature::LfFamilies(_) | Signature::LfConstant(..) | Signature::Query(_)));
+        let is_pure =
+            |root| matches!(root, &(Signature::LfFamilies(_) | Signature::LfConstant(..) | Signature::Query(_)));
         let pure = matches!(&self.lowered().hir, Hir::Signature(part) if is_pure(&part.root));
         let inspection = if tokens.is_empty() { None } else { self.inspection() };
         inspection.map_or_else(|| vec![None; tokens.len()], |found| found.inferred(&self.environment(), tokens, pure))

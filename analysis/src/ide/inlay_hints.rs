@@ -43,7 +43,8 @@ impl Analysis {
             let (tokens, places): (Vec<_>, Vec<_>) = indexed.index.occurrences.iter().filter_map(place).unzip();
             for ((offset, kind), inferred) in places.into_iter().zip(indexed.part.inferred(&tokens)) {
                 let Some(inferred) = inferred else { continue };
-                let arguments: Vec<_> = inferred.implicit.iter().map(|(name, value)| format!("{name} := {value}")).collect();
+                let arguments: Vec<_> =
+                    inferred.implicit.iter().map(|(name, value)| format!("{name} := {value}")).collect();
                 let text = match kind {
                     HintKind::ImplicitArguments if !arguments.is_empty() => format!("{{{}}}", arguments.join(", ")),
                     // A faulty type is printed as `?`.

@@ -169,7 +169,8 @@ impl Analysis {
 impl Part<'_> {
     /// `name : type` for a declaration that this part can see. A faulty one is shown as it is written.
     pub(super) fn describe(self, id: DeclId) -> Option<String> {
-        beluga_checker::describe(&self.environment(), id, false).or_else(|| self.analysis.as_written(self.project(), id))
+        beluga_checker::describe(&self.environment(), id, false)
+            .or_else(|| self.analysis.as_written(self.project(), id))
     }
 
     /// The comment on a declaration.

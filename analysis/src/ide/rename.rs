@@ -103,8 +103,10 @@ impl Analysis {
     /// Which block `b.x` projects from is a matter of types, which a file with errors may not have.
     fn check_field(&self, unit: Unit, offset: TextSize, name: &str) -> Result<(), String> {
         let binder = self.definition(unit, offset).filter(|place| place.unit == unit);
-        let binder = binder.and_then(|place| self.token_near(unit, place.range.start(), |token| token.kind().is_name()));
-        if binder.and_then(|token| token.parent_ancestors().nth(2)).is_none_or(|node| node.kind() != SyntaxKind::Block) {
+        let binder =
+            binder.and_then(|place| self.token_near(unit, place.range.start(), |token| token.kind().is_name()));
+        if binder.and_then(|token| token.parent_ancestors().nth(2)).is_none_or(|node| node.kind() != SyntaxKind::Block)
+        {
             return Ok(());
         }
         for &unit in self.units(self.project(unit)) {

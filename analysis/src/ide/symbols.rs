@@ -116,7 +116,8 @@ impl Analysis {
     /// The declarations whose names hold the letters of `query` in order, best first.
     pub fn search_symbols(&self, projects: &[Project], query: &str) -> Vec<Symbol> {
         let mut seen = FxHashSet::default();
-        let units = projects.iter().flat_map(|&project| self.units(project)).filter(|&&unit| seen.insert(self.path(unit)));
+        let units =
+            projects.iter().flat_map(|&project| self.units(project)).filter(|&&unit| seen.insert(self.path(unit)));
         let symbols = units.flat_map(|&unit| self.symbols(unit));
         let mut found: Vec<_> = symbols.filter_map(|symbol| Some((mismatch(query, &symbol.name)?, symbol))).collect();
         found.sort_by_key(|&(mismatch, _)| mismatch);

@@ -85,11 +85,16 @@ impl Projects {
         self.rank(configs, file, files)
     }
 
-    fn elsewhere(&mut self, file: &Path, files: &mut Files) -> Vec<PathBuf> {
-        let configs = self.in_workspace.get_or_insert_with(|| {
+    /// All the `.cfg` files in the workspace's folders.
+    pub fn in_workspace(&mut self) -> &[PathBuf] {
+        self.in_workspace.get_or_insert_with(|| {
             let all = self.workspace.iter().flat_map(|folder| files_under(folder).take(SEARCH_LIMIT));
             all.flatten().filter(|path| is_config(path)).collect()
-        });
+        })
+    }
+
+    fn elsewhere(&mut self, file: &Path, files: &mut Files) -> Vec<PathBuf> {
+        let configs = self.in_workspace();
         let aside = |config: &&PathBuf| config.parent().is_some_and(|folder| !file.starts_with(folder));
         let configs = configs.iter().filter(aside).cloned().collect();
         self.rank(configs, file, files)

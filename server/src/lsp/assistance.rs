@@ -28,7 +28,8 @@ fn status(function: &Function) -> String {
         Status::Failed => "it has an error, or needs a declaration that has one",
     };
     let sentence = format!("{} is {}: {meaning}.", function.name, function.status.as_str());
-    let causes: Vec<_> = function.rests_on.iter().map(|(name, status)| format!("{name} ({})", status.as_str())).collect();
+    let causes: Vec<_> =
+        function.rests_on.iter().map(|(name, status)| format!("{name} ({})", status.as_str())).collect();
     if causes.is_empty() { sentence } else { format!("{sentence} It rests on {}.", causes.join(", ")) }
 }
 
@@ -100,7 +101,11 @@ pub fn signature_help(snapshot: &Snapshot, unit: Unit, position: Position) -> Op
         parameters: Some(parameters.collect()),
         active_parameter: None,
     };
-    Some(SignatureHelp { signatures: vec![signature], active_signature: Some(0), active_parameter: Some(help.active as u32) })
+    Some(SignatureHelp {
+        signatures: vec![signature],
+        active_signature: Some(0),
+        active_parameter: Some(help.active as u32),
+    })
 }
 
 pub fn inlay_hints(snapshot: &Snapshot, unit: Unit, range: Range) -> Option<Vec<InlayHint>> {
@@ -130,7 +135,8 @@ pub fn code_lenses(snapshot: &Snapshot, unit: Unit) -> Option<Vec<CodeLens>> {
         let mut title = function.status.as_str().to_owned();
         if function.status == Status::Conditional {
             let names: Vec<_> = function.rests_on.iter().take(LENS_CAUSES).map(|(name, _)| name.as_str()).collect();
-            title += &format!(" on {}{}", names.join(", "), if function.rests_on.len() > LENS_CAUSES { ", …" } else { "" });
+            title +=
+                &format!(" on {}{}", names.join(", "), if function.rests_on.len() > LENS_CAUSES { ", …" } else { "" });
         }
         let command = Command::new(title, "beluga.showStatus".to_owned(), Some(vec![status(function).into()]));
         CodeLens { range: snapshot.range(unit, function.range), command: Some(command), data: None }

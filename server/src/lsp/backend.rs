@@ -12,12 +12,12 @@ use tower_lsp::jsonrpc::{Error, Result};
 use tower_lsp::lsp_types::*;
 use tower_lsp::{Client, ClientSocket, LanguageServer, LspService};
 
-use super::convert;
 use super::projects::{self, DocumentParams, ProjectStatus, SelectProjectParams};
 use super::publish::Publisher;
 use super::settings::Abilities;
 use super::snapshot::Snapshot;
-use super::workspace::{Event, Workspace};
+use super::workspace::{Event, Reach, Workspace};
+use super::{assistance, convert, navigation};
 
 pub struct Backend {
     client: Client,
@@ -58,6 +58,34 @@ fn capabilities(abilities: &Abilities) -> ServerCapabilities {
             }),
             file_operations: None,
         }),
+        hover_provider: Some(true.into()),
+        definition_provider: Some(OneOf::Left(true)),
+        references_provider: Some(OneOf::Left(true)),
+        document_highlight_provider: Some(OneOf::Left(true)),
+        rename_provider: Some(OneOf::Right(RenameOptions {
+            prepare_provider: Some(true),
+            work_done_progress_options: Default::default(),
+        })),
+        document_symbol_provider: Some(OneOf::Left(true)),
+        workspace_symbol_provider: Some(OneOf::Left(true)),
+        call_hierarchy_provider: Some(true.into()),
+        folding_range_provider: Some(true.into()),
+        completion_provider: Some(CompletionOptions {
+            trigger_characters: Some(vec![".".into()]),
+            ..Default::default()
+        }),
+        signature_help_provider: Some(SignatureHelpOptions {
+            trigger_characters: Some(vec![" ".into()]),
+            ..Default::default()
+        }),
+        inlay_hint_provider: Some(OneOf::Left(true)),
+        code_lens_provider: Some(CodeLensOptions { resolve_provider: None }),
+        semantic_tokens_provider: Some(SemanticTokensServerCapabilities::from(SemanticTokensOptions {
+            legend: assistance::token_legend(),
+            range: Some(true),
+            full: Some(SemanticTokensFullOptions::Bool(true)),
+            ..Default::default()
+        })),
         document_link_provider: Some(DocumentLinkOptions {
             resolve_provider: None,
             work_done_progress_options: Default::default(),
@@ -93,19 +121,31 @@ impl Backend {
         document: Option<&Url>,
         answer: impl Fn(&Snapshot) -> T + Send + Sync + 'static,
     ) -> Result<T> {
+        self.read_within(Reach::InUse, document, answer).await
+    }
+
+    async fn read_within<T: Send + 'static>(
+        &self,
+        reach: Reach,
+        document: Option<&Url>,
+        answer: impl Fn(&Snapshot) -> T + Send + Sync + 'static,
+    ) -> Result<T> {
         let asked_about = document.and_then(|uri| self.text(uri));
         let answer = Arc::new(answer);
         loop {
             let (sender, receiver) = oneshot::channel();
             let (answer, runtime) = (answer.clone(), Handle::current());
-            self.queue(Event::Read(Box::new(move |snapshot| {
-                runtime.spawn_blocking(move || {
-                    // It is closed if the client has cancelled the request.
-                    if !sender.is_closed() {
-                        _ = sender.send(guard(|| answer(&snapshot)));
-                    }
-                });
-            })));
+            self.queue(Event::Read(
+                reach,
+                Box::new(move |snapshot| {
+                    runtime.spawn_blocking(move || {
+                        // It is closed if the client has cancelled the request.
+                        if !sender.is_closed() {
+                            _ = sender.send(guard(|| answer(&snapshot)));
+                        }
+                    });
+                }),
+            ));
             match receiver.await.map_err(|_| Error::internal_error())? {
                 Ok(answer) => return Ok(answer),
                 Err(Interrupted::Panicked(reason)) => {
@@ -123,7 +163,6 @@ impl Backend {
     }
 
     /// Answers a request about a source file, open or not, or gives `None` if no project in use loads it.
-    #[expect(dead_code, reason = "for the editor features")]
     async fn read_source<T: Send + 'static>(
         &self,
         uri: Url,
@@ -133,6 +172,19 @@ impl Backend {
             let unit = *snapshot.units(&snapshot.path(&uri)?).first()?;
             snapshot.analysis.prepare(unit);
             answer(snapshot, unit)
+        })
+        .await
+    }
+
+    /// As [`Backend::read_source`], for a question about names alone, which need not wait for any check.
+    async fn read_names<T: Send + 'static>(
+        &self,
+        reach: Reach,
+        uri: Url,
+        answer: impl Fn(&Snapshot, Unit) -> Option<T> + Send + Sync + 'static,
+    ) -> Result<Option<T>> {
+        self.read_within(reach, Some(&uri.clone()), move |snapshot| {
+            answer(snapshot, *snapshot.units(&snapshot.path(&uri)?).first()?)
         })
         .await
     }
@@ -153,6 +205,12 @@ impl Backend {
             Err(_) => Err(Error::internal_error()),
         }
     }
+}
+
+/// A request that was understood but cannot be granted, with the reason to show the user.
+fn refusal(reason: String) -> Error {
+    const REQUEST_FAILED: i64 = -32803;
+    Error { code: REQUEST_FAILED.into(), message: reason.into(), data: None }
 }
 
 fn uris(folders: Vec<WorkspaceFolder>) -> Vec<Url> {
@@ -227,6 +285,146 @@ impl LanguageServer for Backend {
 
     async fn did_change_workspace_folders(&self, params: DidChangeWorkspaceFoldersParams) {
         self.queue(Event::Folders { added: uris(params.event.added), removed: uris(params.event.removed) });
+    }
+
+    async fn hover(&self, params: HoverParams) -> Result<Option<Hover>> {
+        let TextDocumentPositionParams { text_document, position } = params.text_document_position_params;
+        self.read_source(text_document.uri, move |snapshot, unit| assistance::hover(snapshot, unit, position)).await
+    }
+
+    async fn completion(&self, params: CompletionParams) -> Result<Option<CompletionResponse>> {
+        let TextDocumentPositionParams { text_document, position } = params.text_document_position;
+        let by_dot = params.context.is_some_and(|context| context.trigger_character.is_some());
+        self.read_source(text_document.uri, move |snapshot, unit| {
+            assistance::completion(snapshot, unit, position, by_dot)
+        })
+        .await
+    }
+
+    async fn signature_help(&self, params: SignatureHelpParams) -> Result<Option<SignatureHelp>> {
+        let TextDocumentPositionParams { text_document, position } = params.text_document_position_params;
+        self.read_source(text_document.uri, move |snapshot, unit| assistance::signature_help(snapshot, unit, position))
+            .await
+    }
+
+    async fn inlay_hint(&self, params: InlayHintParams) -> Result<Option<Vec<InlayHint>>> {
+        self.read_source(params.text_document.uri, move |snapshot, unit| {
+            assistance::inlay_hints(snapshot, unit, params.range)
+        })
+        .await
+    }
+
+    async fn code_lens(&self, params: CodeLensParams) -> Result<Option<Vec<CodeLens>>> {
+        self.read_source(params.text_document.uri, assistance::code_lenses).await
+    }
+
+    async fn semantic_tokens_full(&self, params: SemanticTokensParams) -> Result<Option<SemanticTokensResult>> {
+        self.read_names(Reach::InUse, params.text_document.uri, move |snapshot, unit| {
+            Some(assistance::semantic_tokens(snapshot, unit, None).into())
+        })
+        .await
+    }
+
+    async fn semantic_tokens_range(
+        &self,
+        params: SemanticTokensRangeParams,
+    ) -> Result<Option<SemanticTokensRangeResult>> {
+        self.read_names(Reach::InUse, params.text_document.uri, move |snapshot, unit| {
+            Some(assistance::semantic_tokens(snapshot, unit, Some(params.range)).into())
+        })
+        .await
+    }
+
+    async fn goto_definition(&self, params: GotoDefinitionParams) -> Result<Option<GotoDefinitionResponse>> {
+        let TextDocumentPositionParams { text_document, position } = params.text_document_position_params;
+        self.read_names(Reach::InUse, text_document.uri, move |snapshot, unit| {
+            navigation::definition(snapshot, unit, position)
+        })
+        .await
+    }
+
+    async fn references(&self, params: ReferenceParams) -> Result<Option<Vec<Location>>> {
+        let TextDocumentPositionParams { text_document, position } = params.text_document_position;
+        self.read_names(Reach::Workspace, text_document.uri, move |snapshot, unit| {
+            navigation::references(snapshot, unit, position, params.context.include_declaration)
+        })
+        .await
+    }
+
+    async fn document_highlight(&self, params: DocumentHighlightParams) -> Result<Option<Vec<DocumentHighlight>>> {
+        let TextDocumentPositionParams { text_document, position } = params.text_document_position_params;
+        self.read_names(Reach::InUse, text_document.uri, move |snapshot, unit| {
+            navigation::highlights(snapshot, unit, position)
+        })
+        .await
+    }
+
+    async fn prepare_rename(&self, params: TextDocumentPositionParams) -> Result<Option<PrepareRenameResponse>> {
+        let TextDocumentPositionParams { text_document, position } = params;
+        self.read_names(Reach::InUse, text_document.uri, move |snapshot, unit| {
+            Some(navigation::prepare_rename(snapshot, unit, position))
+        })
+        .await?
+        .transpose()
+        .map_err(refusal)
+    }
+
+    async fn rename(&self, params: RenameParams) -> Result<Option<WorkspaceEdit>> {
+        let TextDocumentPositionParams { text_document, position } = params.text_document_position;
+        self.read_names(Reach::Workspace, text_document.uri, move |snapshot, unit| {
+            Some(navigation::rename(snapshot, unit, position, &params.new_name))
+        })
+        .await?
+        .transpose()
+        .map_err(refusal)
+    }
+
+    async fn document_symbol(&self, params: DocumentSymbolParams) -> Result<Option<DocumentSymbolResponse>> {
+        self.read_names(Reach::InUse, params.text_document.uri, navigation::document_symbols).await
+    }
+
+    async fn folding_range(&self, params: FoldingRangeParams) -> Result<Option<Vec<FoldingRange>>> {
+        self.read_names(Reach::InUse, params.text_document.uri, navigation::folds).await
+    }
+
+    async fn symbol(&self, params: WorkspaceSymbolParams) -> Result<Option<Vec<SymbolInformation>>> {
+        self.read_within(Reach::Workspace, None, move |snapshot| {
+            Some(navigation::workspace_symbols(snapshot, &params.query))
+        })
+        .await
+    }
+
+    async fn prepare_call_hierarchy(
+        &self,
+        params: CallHierarchyPrepareParams,
+    ) -> Result<Option<Vec<CallHierarchyItem>>> {
+        let TextDocumentPositionParams { text_document, position } = params.text_document_position_params;
+        self.read_names(Reach::InUse, text_document.uri, move |snapshot, unit| {
+            navigation::prepare_calls(snapshot, unit, position)
+        })
+        .await
+    }
+
+    async fn incoming_calls(
+        &self,
+        params: CallHierarchyIncomingCallsParams,
+    ) -> Result<Option<Vec<CallHierarchyIncomingCall>>> {
+        let (uri, name) = (params.item.uri, params.item.selection_range.start);
+        self.read_names(Reach::Workspace, uri, move |snapshot, unit| {
+            Some(navigation::incoming_calls(snapshot, unit, name))
+        })
+        .await
+    }
+
+    async fn outgoing_calls(
+        &self,
+        params: CallHierarchyOutgoingCallsParams,
+    ) -> Result<Option<Vec<CallHierarchyOutgoingCall>>> {
+        let (uri, name) = (params.item.uri, params.item.selection_range.start);
+        self.read_names(Reach::Workspace, uri, move |snapshot, unit| {
+            Some(navigation::outgoing_calls(snapshot, unit, name))
+        })
+        .await
     }
 
     async fn document_link(&self, params: DocumentLinkParams) -> Result<Option<Vec<DocumentLink>>> {

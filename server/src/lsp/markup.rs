@@ -43,7 +43,10 @@ fn escape(line: &str) -> String {
             '_' => !(before.ends_with(char::is_alphanumeric) && after.starts_with(char::is_alphanumeric)),
             '#' | '-' | '+' | '=' => at == 0,
             ':' => at == 0 || after.starts_with("//"),
-            '.' => follows_number() || before.get(at.saturating_sub(3)..).is_some_and(|end| end.eq_ignore_ascii_case("www")),
+            '.' => {
+                follows_number()
+                    || before.get(at.saturating_sub(3)..).is_some_and(|end| end.eq_ignore_ascii_case("www"))
+            }
             ')' => follows_number(),
             _ => false,
         };

@@ -52,16 +52,19 @@ pub fn rename(snapshot: &Snapshot, unit: Unit, position: Position, name: &str) -
 /// The quick fixes for the misspelt names that touch a range.
 pub fn near_names(snapshot: &Snapshot, unit: Unit, uri: &Url, range: Range) -> Vec<CodeActionOrCommand> {
     let mut previous = None;
-    let fixes = snapshot.analysis.near_names(unit, snapshot.text_range(unit, range)).into_iter().map(|(place, name)| {
-        let action = CodeAction {
-            title: format!("Change to {name}"),
-            kind: Some(CodeActionKind::QUICKFIX),
-            is_preferred: Some(previous.replace(place) != Some(place)),
-            edit: Some(WorkspaceEdit::new([(uri.clone(), vec![TextEdit::new(snapshot.range(unit, place), name)])].into())),
-            ..CodeAction::default()
-        };
-        action.into()
-    });
+    let fixes =
+        snapshot.analysis.near_names(unit, snapshot.text_range(unit, range)).into_iter().map(|(place, name)| {
+            let action = CodeAction {
+                title: format!("Change to {name}"),
+                kind: Some(CodeActionKind::QUICKFIX),
+                is_preferred: Some(previous.replace(place) != Some(place)),
+                edit: Some(WorkspaceEdit::new(
+                    [(uri.clone(), vec![TextEdit::new(snapshot.range(unit, place), name)])].into(),
+                )),
+                ..CodeAction::default()
+            };
+            action.into()
+        });
     fixes.collect()
 }
 
@@ -114,7 +117,11 @@ fn nested(snapshot: &Snapshot, symbols: &[Symbol]) -> Vec<DocumentSymbol> {
 
 pub fn document_symbols(snapshot: &Snapshot, unit: Unit) -> Option<DocumentSymbolResponse> {
     let symbols = snapshot.analysis.symbols(unit);
-    Some(if snapshot.abilities.nests_symbols { nested(snapshot, &symbols).into() } else { listed(snapshot, symbols).into() })
+    Some(if snapshot.abilities.nests_symbols {
+        nested(snapshot, &symbols).into()
+    } else {
+        listed(snapshot, symbols).into()
+    })
 }
 
 pub fn workspace_symbols(snapshot: &Snapshot, query: &str) -> Vec<SymbolInformation> {

@@ -85,10 +85,13 @@ impl Snapshot {
     }
 }
 
-#[expect(dead_code, reason = "for the editor features")]
 impl Snapshot {
     pub fn offset(&self, unit: Unit, position: Position) -> TextSize {
         convert::offset(self.analysis.text(unit), position, self.abilities.columns)
+    }
+
+    pub fn text_range(&self, unit: Unit, range: Range) -> TextRange {
+        convert::text_range(self.analysis.text(unit), range, self.abilities.columns)
     }
 
     pub fn range(&self, unit: Unit, range: TextRange) -> Range {

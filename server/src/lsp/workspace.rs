@@ -49,7 +49,15 @@ pub enum Event {
         answer: oneshot::Sender<Vec<PathBuf>>,
     },
     /// Must hand the snapshot to another thread.
-    Read(Box<dyn FnOnce(Snapshot) + Send>),
+    Read(Reach, Box<dyn FnOnce(Snapshot) + Send>),
+}
+
+/// Which projects a snapshot has.
+#[derive(Clone, Copy)]
+pub enum Reach {
+    InUse,
+    /// Also those that no open document is checked in.
+    Workspace,
 }
 
 /// How much is out of date.
@@ -66,6 +74,8 @@ enum Stale {
 #[derive(Default)]
 pub struct Workspace {
     host: Host,
+    /// For requests that reach beyond the projects in use. Loading more into `host` would cancel its checks.
+    wide_host: Host,
     files: Files,
     projects: Projects,
     folders: Vec<PathBuf>,
@@ -134,7 +144,8 @@ impl Workspace {
                 let path = self.path(&document);
                 _ = answer.send(self.projects.candidates(&path, &mut self.files));
             }
-            Event::Read(read) => read(self.snapshot()),
+            Event::Read(Reach::InUse, read) => read(self.snapshot()),
+            Event::Read(Reach::Workspace, read) => read(self.wide_snapshot()),
         }
     }
 
@@ -229,12 +240,7 @@ impl Workspace {
             }
         }
         if stale == Stale::Projects {
-            self.assignment = Arc::new(self.assign());
-            let used: usize = self.assignment.projects.iter().map(|loaded| loaded.layout.sources.len()).sum();
-            if self.host.units_held() > 2 * used + SPARE_UNITS {
-                self.host = Host::default();
-                self.assignment = Arc::new(self.assign());
-            }
+            self.assignment = Arc::new(self.reassign(&[]));
         }
         Snapshot {
             analysis: self.host.snapshot(),
@@ -245,8 +251,38 @@ impl Workspace {
         }
     }
 
-    /// Gives each open document its project, and brings those projects up to date.
-    fn assign(&mut self) -> Assignment {
+    /// A snapshot that also has every other project that is in the workspace or loads an open document.
+    fn wide_snapshot(&mut self) -> Snapshot {
+        let snapshot = self.snapshot();
+        let mut others = self.projects.in_workspace().to_vec();
+        for document in self.documents.iter().filter(|document| document.path.is_absolute()) {
+            others.extend(self.projects.candidates(&document.path, &mut self.files));
+        }
+        others.retain(|root| self.assignment.projects.iter().all(|loaded| loaded.root != *root));
+        if others.is_empty() {
+            return snapshot;
+        }
+        others.sort();
+        others.dedup();
+        std::mem::swap(&mut self.host, &mut self.wide_host);
+        let assignment = Arc::new(self.reassign(&others));
+        std::mem::swap(&mut self.host, &mut self.wide_host);
+        Snapshot { analysis: self.wide_host.snapshot(), assignment, ..snapshot }
+    }
+
+    /// As [`Workspace::assign`], in a new database if the old one holds too much that is not in use.
+    fn reassign(&mut self, others: &[PathBuf]) -> Assignment {
+        let assignment = self.assign(others);
+        let used: usize = assignment.projects.iter().map(|loaded| loaded.layout.sources.len()).sum();
+        if self.host.units_held() <= 2 * used + SPARE_UNITS {
+            return assignment;
+        }
+        self.host = Host::default();
+        self.assign(others)
+    }
+
+    /// Gives each open document its project, and brings those projects and some `others` up to date.
+    fn assign(&mut self, others: &[PathBuf]) -> Assignment {
         let mut assignment = Assignment::default();
         let mut paths: Vec<_> = self.documents.iter().map(|document| document.path.clone()).collect();
         paths.sort();
@@ -262,6 +298,7 @@ impl Workspace {
             });
             assignment.owners.insert(path, index);
         }
+        assignment.projects.extend(others.iter().map(|root| self.load(root.clone())));
         for (index, loaded) in assignment.projects.iter().enumerate() {
             let sources = loaded.layout.sources.iter().map(|source| Arc::<Path>::from(&**source));
             for path in sources.chain(loaded.layout.configs.iter().cloned()) {

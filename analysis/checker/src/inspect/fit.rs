@@ -65,8 +65,11 @@ impl Inspection {
                 let snapshot = unifier.snapshot();
                 let fit = goal.as_ref().and_then(|goal| fit(&mut unifier, candidate, subject, goal));
                 unifier.restore(snapshot);
-                let Some(subject) = subject else { return Rating { fit: fit.unwrap_or_default(), ..Rating::default() } };
-                let meta_type = if let Subject::Meta(own) = subject { Some(unifier.store[*own].ty.clone()) } else { None };
+                let Some(subject) = subject else {
+                    return Rating { fit: fit.unwrap_or_default(), ..Rating::default() };
+                };
+                let meta_type =
+                    if let Subject::Meta(own) = subject { Some(unifier.store[*own].ty.clone()) } else { None };
                 let mut printer = Printer::new(reader.globals, &mut unifier.store, names.clone());
                 let ty = match subject {
                     Subject::Value(ty) => Some(printer.ty(ty)),

@@ -1,5 +1,7 @@
 //! What reconstruction found out about a name where it is used.
 
+use std::cmp::Reverse;
+
 use rustc_hash::FxHashMap;
 
 use super::inspection::{Inspection, Reader};
@@ -24,13 +26,17 @@ impl Inspection {
     /// The site of each token that is part of a name.
     pub(super) fn name_sites(&self) -> FxHashMap<u32, &Site> {
         let names = self.sites.iter().filter(|site| !matches!(site.subject, Subject::Goal(_) | Subject::LfGoal(..)));
-        names.flat_map(|site| (site.span.start..site.span.end).map(move |token| (token, site))).collect()
+        let mut names: Vec<_> = names.collect();
+        // A span may take in parentheses, or the variable that a field is projected from, so the shortest wins.
+        names.sort_by_key(|site| Reverse(site.span.end - site.span.start));
+        names.into_iter().flat_map(|site| (site.span.start..site.span.end).map(move |token| (token, site))).collect()
     }
 
     /// What is known of the name at each token. In `pure` LF, the types of free variables have no box.
     pub fn inferred(&self, environment: &dyn Environment, tokens: &[u32], pure: bool) -> Vec<Option<Inferred>> {
         let sites = self.name_sites();
-        let all = |reader: &mut Reader<'_>| tokens.iter().map(|token| reader.inferred(sites.get(token)?, pure)).collect();
+        let all =
+            |reader: &mut Reader<'_>| tokens.iter().map(|token| reader.inferred(sites.get(token)?, pure)).collect();
         self.read(environment, all).unwrap_or_else(|| vec![None; tokens.len()])
     }
 
@@ -109,7 +115,8 @@ impl Reader<'_> {
             telescope.supply(argument.clone());
         }
         let mut printer = self.printer(site);
-        let implicit = arguments.into_iter().map(|(name, term)| (shown(name), printer.term_in(context, term))).collect();
+        let implicit =
+            arguments.into_iter().map(|(name, term)| (shown(name), printer.term_in(context, term))).collect();
         Some(Inferred { implicit, ty: printer.term_in(context, &telescope.rest()), value: None })
     }
 

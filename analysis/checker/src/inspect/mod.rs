@@ -5,8 +5,8 @@ mod goal;
 mod inferred;
 mod inspection;
 
-pub(crate) use goal::describe_hole;
 pub use fit::{Candidate, Fit, Rating};
+pub(crate) use goal::describe_hole;
 pub use inferred::Inferred;
 pub use inspection::Inspection;
 

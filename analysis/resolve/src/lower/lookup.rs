@@ -162,7 +162,9 @@ impl Lowerer<'_> {
     pub(super) fn expect(&mut self, reference: &Reference, wanted: Wanted) {
         if let Some(index) = &mut self.index {
             let in_pattern = matches!(self.unbound, Unbound::Pattern { .. });
-            index.expectations.push((reference.last.token, Expectation { wanted, module: reference.module, in_pattern }));
+            index
+                .expectations
+                .push((reference.last.token, Expectation { wanted, module: reference.module, in_pattern }));
         }
     }
 

@@ -42,7 +42,10 @@ impl<'a> Draft<'a> {
         let source = &sources[position];
         let part = analysis.parts(unit).filter(|part| part.range().start() >= region.start()).nth(position)?;
         let starts_item = source.offset == offset && SyntaxKind::from(source.green.kind()) != Body;
-        if starts_item || offset - source.offset >= source.green.text_len() || part.green().kind() != source.green.kind() {
+        if starts_item
+            || offset - source.offset >= source.green.text_len()
+            || part.green().kind() != source.green.kind()
+        {
             return None;
         }
         let token = SourceMap::new(&source.green).token_at(offset - source.offset)?;
@@ -62,7 +65,9 @@ impl<'a> Draft<'a> {
     /// Whether something is applied to the stand-in.
     pub fn is_argument(&self) -> bool {
         let path = self.stand_in.parent();
-        path.is_some_and(|path| path.prev_sibling().is_some() && path.parent().is_some_and(|row| row.kind() == Application))
+        path.is_some_and(|path| {
+            path.prev_sibling().is_some() && path.parent().is_some_and(|row| row.kind() == Application)
+        })
     }
 }
 
@@ -77,5 +82,8 @@ fn region(parent: &SyntaxNode, word: TextRange) -> Option<TextRange> {
     let ends = parent.children_with_tokens().filter(|element| element.kind() == EndKeyword);
     let next = items().map(|item| item.range()).chain(ends.map(|end| end.text_range())).map(TextRange::start);
     let last = parent.ancestors().last()?.text_range().end();
-    Some(TextRange::new(item.range().start(), next.filter(|&start| start > word.start()).min().unwrap_or(last).max(word.end())))
+    Some(TextRange::new(
+        item.range().start(),
+        next.filter(|&start| start > word.start()).min().unwrap_or(last).max(word.end()),
+    ))
 }
