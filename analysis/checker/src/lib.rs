@@ -14,5 +14,8 @@ mod unify;
 pub use crate::core::{Declaration, Environment, Measured, Notation, Subordination, Totality, subordination};
 pub use elaborate::{CheckedBody, CheckedSignature, Options, Summary, check_body, check_signature};
 pub use inspect::{Candidate, Fit, Inferred, Rating};
-pub use inspect::{Inspection, describe};
+pub use inspect::{
+    GoalView, Hypothesis, HypothesisKind, InferredMeasure, Inspection, Introduction, MissingCases, Split, describe,
+    infer_measures,
+};
 pub use totality::{Call, check_recursion};

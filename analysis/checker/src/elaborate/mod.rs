@@ -99,7 +99,7 @@ pub(crate) struct Elaborator<'a> {
     pub sites: Vec<Site>,
     recording: bool,
     /// The scope of each match and call, for the messages of the totality checks.
-    scopes: FxHashMap<Span, Scope>,
+    pub scopes: FxHashMap<Span, Scope>,
 }
 
 impl<'a> Elaborator<'a> {

@@ -91,6 +91,13 @@ impl Scope {
                 _ => {}
             }
         }
+        for entry in self.entries().collect::<Vec<_>>().into_iter().rev() {
+            if let Entry::Meta { variable, name: None } = entry
+                && store[*variable].named
+            {
+                names.add_hidden(alias_of(store, *variable), &store[*variable].name);
+            }
+        }
         names
     }
 }

@@ -2,17 +2,79 @@
 
 use rustc_hash::FxHashSet;
 
-use crate::core::{Globals, MetaType, Name, Store, Type, Var};
-use crate::elaborate::{Entry, Scope, Site, Subject};
+use super::Inspection;
+use super::calls::recursive_calls;
+use crate::core::{DeclId, Environment, Globals, MetaType, Name, Span, Store, Totality, Type, ValueId, Var};
+use crate::elaborate::{Entry, Scope, Site, Subject, alias_of};
 use crate::print::Printer;
 
-pub(crate) struct Hypothesis {
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct GoalView {
+    /// The expression or term whose type the goal is.
+    pub span: Span,
+    /// `?` or `?name`, if that is a hole.
+    pub hole: Option<Name>,
+    pub goal: String,
+    pub hypotheses: Vec<Hypothesis>,
+    /// Each call that the measure allows, with its type.
+    pub recursive_calls: Vec<String>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Hypothesis {
     pub name: Name,
     pub ty: String,
+    /// What the enclosing patterns have shown it to be.
+    pub value: Option<String>,
+    pub kind: HypothesisKind,
+    /// Whether the author can name it here.
+    pub accessible: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum HypothesisKind {
+    Meta,
+    Value,
+    /// An LF variable.
+    Bound,
+}
+
+impl Inspection {
+    /// The goal of the smallest expression or LF term around `span`, in a function of the mutual `group`.
+    pub fn goal(
+        &self,
+        environment: &dyn Environment,
+        span: Span,
+        group: &[(DeclId, Totality)],
+        show_implicit: bool,
+    ) -> Option<GoalView> {
+        let is_informative = |site: &&Site| match goal_type(site) {
+            Some(Type::Error) => site.hole.is_some(),
+            Some(Type::Box(ty)) if ty.is_error() => site.hole.is_some(),
+            other => other.is_some(),
+        };
+        let around = self.sites.iter().rev().filter(|site| site.span.cover(span) == site.span);
+        let site = around.filter(is_informative).min_by_key(|site| site.span.end - site.span.start)?;
+        self.read(environment, |reader| {
+            let (hypotheses, goal, names) = reader.at(site, |printer| {
+                printer.show_implicit = show_implicit;
+                let (hypotheses, goal) = describe(printer, site);
+                (hypotheses, goal, printer.names.clone())
+            });
+            let recursive_calls = (self.body.as_ref())
+                .map(|(function, body)| recursive_calls(reader, site, (*function, body), group, &names, show_implicit));
+            let (span, hole) = (site.span, site.hole.clone());
+            GoalView { span, hole, goal, hypotheses, recursive_calls: recursive_calls.unwrap_or_default() }
+        })
+    }
+
+    pub(super) fn hole(&self, token: u32) -> Option<&Site> {
+        self.sites.iter().find(|site| site.hole.is_some() && (site.span.start..site.span.end).contains(&token))
+    }
 }
 
 /// The meta-level hypotheses in scope, each after those of its type. The scope must have been replayed.
-pub(crate) fn meta_hypotheses(store: &Store, scope: &Scope) -> Vec<Var> {
+pub(super) fn meta_hypotheses(store: &Store, scope: &Scope) -> Vec<Var> {
     let (mut seen, mut found) = (FxHashSet::default(), Vec::new());
     for entry in scope.entries().collect::<Vec<_>>().into_iter().rev() {
         if let Entry::Meta { variable, .. } = entry {
@@ -23,8 +85,41 @@ pub(crate) fn meta_hypotheses(store: &Store, scope: &Scope) -> Vec<Var> {
     found
 }
 
+/// The computation-level hypotheses in scope, outermost first.
+pub(super) fn value_hypotheses(scope: &Scope) -> Vec<(ValueId, Option<&Name>, &Type)> {
+    let mut seen = FxHashSet::default();
+    let values = scope.entries().filter_map(|entry| match entry {
+        Entry::Value { value, name, ty } if seen.insert(*value) => Some((*value, name.as_ref(), ty)),
+        _ => None,
+    });
+    values.collect::<Vec<_>>().into_iter().rev().collect()
+}
+
+/// The author's names that patterns have shown to stand for something else, outermost first.
+fn refined_names<'s>(printer: &Printer<'_>, scope: &'s Scope) -> Vec<(Var, &'s Name)> {
+    let (mut seen, mut found) = (FxHashSet::default(), Vec::new());
+    for entry in scope.nameable() {
+        match entry {
+            Entry::Meta { variable, name: Some(name) } if seen.insert(name) && !is_anonymous(name) => {
+                let shown = alias_of(printer.store, *variable).and_then(|alias| printer.names.name_of(alias));
+                if shown != Some(name) {
+                    found.push((*variable, name));
+                }
+            }
+            Entry::Value { name: Some(name), .. } => drop(seen.insert(name)),
+            _ => {}
+        }
+    }
+    found.reverse();
+    found
+}
+
+fn is_anonymous(name: &str) -> bool {
+    name.trim_start_matches(['#', '$']) == "_"
+}
+
 /// The goal of a site, as a computation-level type.
-pub(crate) fn goal_type(site: &Site) -> Option<Type> {
+pub(super) fn goal_type(site: &Site) -> Option<Type> {
     match &site.subject {
         Subject::Goal(ty) => Some(ty.clone()),
         Subject::LfGoal(context, ty) => Some(Type::Box(MetaType::Term(context.clone(), ty.clone()))),
@@ -32,29 +127,56 @@ pub(crate) fn goal_type(site: &Site) -> Option<Type> {
     }
 }
 
+/// The hypotheses and the goal of a site.
+fn describe(printer: &mut Printer<'_>, site: &Site) -> (Vec<Hypothesis>, String) {
+    let mut all = Vec::new();
+    let metas = meta_hypotheses(printer.store, &site.scope);
+    let names: Vec<Name> = metas.iter().map(|&variable| printer.meta_name(variable)).collect();
+    for (variable, name) in metas.into_iter().zip(names) {
+        let ty = printer.meta_type(&printer.store[variable].ty.clone());
+        let accessible = printer.names.is_accessible(variable);
+        all.push(Hypothesis { name, ty, value: None, kind: HypothesisKind::Meta, accessible });
+    }
+    for (variable, name) in refined_names(printer, &site.scope) {
+        let ty = printer.meta_type(&printer.store[variable].ty.clone());
+        let value = Some(printer.variable_as_object(variable));
+        all.push(Hypothesis { name: name.clone(), ty, value, kind: HypothesisKind::Meta, accessible: true });
+    }
+    for (value, written, ty) in value_hypotheses(&site.scope) {
+        let visible = printer.names.values().find(|(other, _)| *other == value).map(|(_, name)| name.clone());
+        let accessible = visible.is_some();
+        let name = visible.unwrap_or_else(|| match written.filter(|name| !is_anonymous(name)) {
+            Some(shadowed) => printer.fresh_name(shadowed),
+            None => printer.value_name(ty),
+        });
+        all.push(Hypothesis { name, ty: printer.ty(ty), value: None, kind: HypothesisKind::Value, accessible });
+    }
+    if let Subject::LfGoal(context, _) = &site.subject {
+        let written = printer.store.flatten(context).entries;
+        for ((name, ty), (written, _)) in printer.declarations(context).into_iter().zip(written) {
+            all.push(Hypothesis { accessible: name == written, name, ty, value: None, kind: HypothesisKind::Bound });
+        }
+    }
+    (all, printer.ty(&goal_type(site).unwrap_or(Type::Error)))
+}
+
 /// The message of a hole.
 pub(crate) fn describe_hole(globals: &Globals<'_>, store: &mut Store, site: &Site) -> String {
     let mark = store.mark();
     site.scope.replay(store);
     let names = site.scope.names(store);
-    let metas: Vec<(Var, MetaType)> = meta_hypotheses(store, &site.scope)
-        .into_iter()
-        .map(|variable| (variable, store[variable].ty.clone()))
-        .collect();
-    let mut printer = Printer::new(globals, store, names.clone());
-    let mut hypotheses: Vec<Hypothesis> = metas
-        .iter()
-        .map(|(variable, ty)| Hypothesis { name: printer.meta_name(*variable), ty: printer.meta_type(ty) })
-        .collect();
-    for (value, name) in names.values() {
-        let ty = site.scope.entries().find_map(|entry| match entry {
-            Entry::Value { value: other, ty, .. } if *other == value => Some(ty),
-            _ => None,
-        });
-        hypotheses.extend(ty.map(|ty| Hypothesis { name: name.clone(), ty: printer.ty(ty) }));
-    }
-    let goal = printer.ty(&goal_type(site).unwrap_or(Type::Error));
+    let (hypotheses, goal) = describe(&mut Printer::new(globals, store, names), site);
     store.rollback(mark);
-    let headline = format!("hole `{}` has the goal {goal}", site.hole.as_deref().unwrap_or("?"));
-    hypotheses.iter().fold(headline, |message, Hypothesis { name, ty }| format!("{message}\n{name} : {ty}"))
+    let mut message = format!("hole `{}` has the goal {goal}", site.hole.as_deref().unwrap_or("?"));
+    // The goal shows the bound variables already.
+    for Hypothesis { name, ty, value, accessible, .. } in
+        hypotheses.iter().filter(|it| it.kind != HypothesisKind::Bound)
+    {
+        message += &format!("\n{name} : {ty}");
+        message.extend(value.iter().map(|value| format!(" = {value}")));
+        if !accessible {
+            message += " (not in scope)";
+        }
+    }
+    message
 }

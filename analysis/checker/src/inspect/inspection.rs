@@ -3,12 +3,16 @@
 use std::sync::Arc;
 
 use beluga_resolve::hir::{self, Part, Signature};
+use rustc_hash::FxHashMap;
 
 use crate::Options;
 use crate::core::{DeclId, Declaration, Environment, Expr, Globals, Span, Store};
-use crate::elaborate::{Elaborator, Site, declared_by, elaborate_body, elaborate_signature, part_span};
+use crate::elaborate::{Elaborator, Scope, Site, declared_by, elaborate_body, elaborate_signature, part_span};
 use crate::limits::within_limits;
 use crate::print::Printer;
+use crate::unify::{Mode, Unifier};
+
+type Own = Vec<(DeclId, Option<Arc<Declaration>>)>;
 
 /// What an editor's questions about one part are answered from.
 #[derive(Debug)]
@@ -18,12 +22,25 @@ pub struct Inspection {
     pub(super) sites: Vec<Site>,
     /// The function or top-level value that the part defines.
     pub(super) body: Option<(DeclId, Expr)>,
+    /// The scope of each match and call.
+    pub(super) scopes: FxHashMap<Span, Scope>,
     /// The declarations of a signature, which the environment must not be asked for.
-    own: Vec<(DeclId, Option<Arc<Declaration>>)>,
+    own: Own,
     span: Span,
 }
 
 impl Inspection {
+    fn new(elaborator: Elaborator<'_>, body: Option<(DeclId, Expr)>, own: Own, span: Span) -> Inspection {
+        Inspection {
+            store: elaborator.unifier.store,
+            sites: elaborator.sites,
+            scopes: elaborator.scopes,
+            body,
+            own,
+            span,
+        }
+    }
+
     /// It is `None` past a limit.
     pub fn of_body(
         environment: &dyn Environment,
@@ -36,7 +53,7 @@ impl Inspection {
             let globals = Globals::new(environment);
             let mut elaborator = Elaborator::new(&globals, &part.locals, options, true);
             let body = Some((function, elaborate_body(&mut elaborator, function, part)));
-            Inspection { store: elaborator.unifier.store, sites: elaborator.sites, body, own: Vec::new(), span }
+            Inspection::new(elaborator, body, Vec::new(), span)
         };
         within_limits(span, inspect).ok()
     }
@@ -51,7 +68,7 @@ impl Inspection {
             let ids = declared_by(&part.root).into_iter().map(|declared| declared.id);
             let own: Vec<_> = ids.map(|id| (id, globals.get(id).cloned().map(Arc::new))).collect();
             let body = own.first().map(|(id, _)| *id).zip(value);
-            Inspection { store: elaborator.unifier.store, sites: elaborator.sites, body, own, span }
+            Inspection::new(elaborator, body, own, span)
         };
         within_limits(span, inspect).ok()
     }
@@ -69,7 +86,19 @@ pub(super) struct Reader<'a> {
     pub store: Store,
 }
 
-impl Reader<'_> {
+impl<'a> Reader<'a> {
+    /// A unifier for trying things out under the refinements of a scope.
+    pub fn unifier(&self, scope: &Scope, mode: Mode) -> Unifier<'a> {
+        let mut unifier = Unifier::new(self.globals, self.store.clone(), mode);
+        scope.replay(&mut unifier.store);
+        if mode == Mode::Split {
+            unifier.store.freeze();
+        }
+        // A new variable may mention any hypothesis.
+        unifier.level = u32::MAX / 2;
+        unifier
+    }
+
     /// Runs `work` under the refinements of a site, with a printer that knows the names there.
     pub fn at<T>(&mut self, site: &Site, work: impl FnOnce(&mut Printer<'_>) -> T) -> T {
         let mark = self.store.mark();

@@ -1,14 +1,23 @@
 //! What the checker can tell an editor about a part.
 
 mod fit;
+mod calls;
+mod fill;
+mod gaps;
 mod goal;
 mod inferred;
 mod inspection;
+mod measure;
+mod steps;
 
 pub use fit::{Candidate, Fit, Rating};
-pub(crate) use goal::describe_hole;
 pub use inferred::Inferred;
+pub use gaps::MissingCases;
+pub(crate) use goal::describe_hole;
+pub use goal::{GoalView, Hypothesis, HypothesisKind};
 pub use inspection::Inspection;
+pub use measure::{InferredMeasure, infer_measures};
+pub use steps::{Introduction, Split};
 
 use crate::core::{DeclId, Environment, Globals, Span, Store};
 use crate::limits::within_limits;

@@ -1,12 +1,31 @@
 //! LF terms, types, substitutions and contexts.
 
 use super::{Printer, Text, Tightness, juxtapose};
-use crate::core::{Ctx, Head, LfTelescope, MetaType, MetaVar, Root, Sub, Term, TermKind, Var, tick};
+use crate::core::{Ctx, Head, LfTelescope, MetaType, MetaVar, Name, Root, Sub, Term, TermKind, Var, tick};
 
 impl Printer<'_> {
     /// A term or type that lives in `context`, without that context.
     pub fn term_in(&mut self, context: &Ctx, term: &Term) -> String {
         self.within(context, |printer, _| printer.term(term, None).1)
+    }
+
+    /// As [`Printer::term_in`], for a term whose type can suggest the names of its binders.
+    pub fn term_at(&mut self, context: &Ctx, term: &Term, ty: &Term) -> String {
+        self.within(context, |printer, _| printer.term(term, Some(ty)).1)
+    }
+
+    /// The name and type of each declaration of a context.
+    pub fn declarations(&mut self, context: &Ctx) -> Vec<(Name, String)> {
+        let flat = self.store.flatten(context);
+        self.within(&flat.base(), |printer, _| printer.declare(&flat.entries))
+    }
+
+    fn declare(&mut self, entries: &[(Name, Term)]) -> Vec<(Name, String)> {
+        let declare = |(name, ty): &(Name, Term)| {
+            let printed = self.term(ty, None).1;
+            (self.bind(name, Some(ty)), printed)
+        };
+        entries.iter().map(declare).collect()
     }
 
     /// Prints something with the variables of `context` in scope. `print` is given the context's own text.
@@ -15,10 +34,7 @@ impl Printer<'_> {
         let flat = self.store.flatten(context);
         let had_head = std::mem::replace(&mut self.has_head, flat.head.is_some());
         let mut pieces: Vec<String> = flat.head.map(|head| self.meta_variable(head)).into_iter().collect();
-        for (name, ty) in &flat.entries {
-            let printed = self.term(ty, None).1;
-            pieces.push(format!("{} : {printed}", self.bind(name, Some(ty))));
-        }
+        pieces.extend(self.declare(&flat.entries).into_iter().map(|(name, ty)| format!("{name} : {ty}")));
         let printed = print(self, pieces.join(", "));
         (self.bound, self.has_head) = (outer, had_head);
         printed
@@ -27,7 +43,8 @@ impl Printer<'_> {
     /// An unsolved unification variable is `_`.
     fn meta_variable(&mut self, variable: Var) -> String {
         let entry = &self.store[variable];
-        if entry.flexible && !entry.named && !self.name_unknowns {
+        let is_unknown = entry.flexible && !entry.named && !self.name_unknowns;
+        if is_unknown || self.accessible_only && !self.names.is_accessible(variable) {
             "_".to_owned()
         } else {
             self.meta_name(variable).to_string()
@@ -60,16 +77,13 @@ impl Printer<'_> {
                     format!("{{{} : {}}}", self.bind(name, Some(domain)), printed.1)
                 } else {
                     self.bound.push("_".into());
-                    format!("{} {}", printed.at_least(Tightness::Product), self.arrow())
+                    format!("{} →", printed.at_least(Tightness::Product))
                 };
                 Text(Tightness::Binder, format!("{binder} {}", self.term(codomain, None).1))
             }
             TermKind::Sigma(fields) => {
-                let field = |(name, ty): &(_, Term)| {
-                    let printed = self.term(ty, None).1;
-                    format!("{} : {printed}", self.bind(name, Some(ty)))
-                };
-                Text(Tightness::Binder, format!("block ({})", fields.iter().map(field).collect::<Vec<_>>().join(", ")))
+                let fields: Vec<_> = self.declare(fields).iter().map(|(name, ty)| format!("{name} : {ty}")).collect();
+                Text(Tightness::Binder, format!("block ({})", fields.join(", ")))
             }
             TermKind::Type => Text::atom("type"),
             TermKind::Error => Text::atom("?"),

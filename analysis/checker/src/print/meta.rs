@@ -12,9 +12,7 @@ impl Printer<'_> {
     }
 
     fn boxed(&mut self, sigil: &str, context: &Ctx, mark: &str, inside: impl FnOnce(&mut Self) -> String) -> String {
-        self.within(context, |printer, context| {
-            format!("{sigil}[{context} {}{mark} {}]", printer.turnstile(), inside(printer))
-        })
+        self.within(context, |printer, context| format!("{sigil}[{context} ⊢{mark} {}]", inside(printer)))
     }
 
     pub fn meta_type(&mut self, ty: &MetaType) -> String {
@@ -66,10 +64,7 @@ impl Printer<'_> {
             }
             Type::Arrow(domain, codomain) => {
                 let domain = self.type_text(domain, false).at_least(Tightness::Product);
-                Text(
-                    Tightness::Binder,
-                    format!("{domain} {} {}", self.arrow(), self.type_text(codomain, is_declared).1),
-                )
+                Text(Tightness::Binder, format!("{domain} → {}", self.type_text(codomain, is_declared).1))
             }
             Type::Pi(binder, codomain) => {
                 let mark = self.store.mark();
@@ -82,7 +77,7 @@ impl Printer<'_> {
                     && !binder.implicit
                     && !codomain.any_variable(&mut |other| other == variable);
                 let prefix = match binder.implicit {
-                    _ if is_arrow => format!("{domain} {} ", self.arrow()),
+                    _ if is_arrow => format!("{domain} → "),
                     _ if is_hidden => self.introduce(variable)[..0].to_owned(),
                     true => format!("({} : {domain}) ", self.introduce(variable)),
                     false => format!("{{{} : {domain}}} ", self.introduce(variable)),
@@ -119,12 +114,12 @@ impl Printer<'_> {
                 format!("schema {name} = {}", elements.join(" + "))
             }
             DeclarationKind::Observation(ty) => {
-                let arrow = format!(" {} ", self.arrow());
+                let arrow = " → ";
                 let printed = self.type_text(ty, true).1;
                 let mut depth = 0;
                 let outermost = printed.char_indices().find(|&(position, letter)| {
                     depth += i32::from("([{".contains(letter)) - i32::from(")]}".contains(letter));
-                    depth == 0 && printed[position..].starts_with(&arrow)
+                    depth == 0 && printed[position..].starts_with(arrow)
                 });
                 match outermost {
                     Some((at, _)) => format!("{name} : {} :: {}", &printed[..at], &printed[at + arrow.len()..]),

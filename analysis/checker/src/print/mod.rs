@@ -19,8 +19,8 @@ pub(crate) struct Printer<'p> {
     pub show_implicit: bool,
     /// Whether unsolved unification variables get names, rather than `_`.
     pub name_unknowns: bool,
-    /// Whether to write `|-` and `->`.
-    pub ascii: bool,
+    /// Whether to write `_` for each variable that the author cannot name, as an expression must.
+    pub accessible_only: bool,
     /// The LF variables in scope, outermost first.
     bound: Vec<Name>,
     /// Whether a context variable comes before them.
@@ -70,19 +70,11 @@ impl<'p> Printer<'p> {
             names,
             show_implicit: false,
             name_unknowns: false,
-            ascii: false,
+            accessible_only: false,
             bound: Vec::new(),
             has_head: false,
             room: ROOM,
         }
-    }
-
-    fn turnstile(&self) -> &'static str {
-        if self.ascii { "|-" } else { "⊢" }
-    }
-
-    fn arrow(&self) -> &'static str {
-        if self.ascii { "->" } else { "→" }
     }
 
     /// A declared name with its arguments, as an operator if it is one.

@@ -28,6 +28,17 @@ impl Names {
         }
     }
 
+    /// Keeps the name that a type gave to an implicit argument, which the author cannot write in a body.
+    pub fn add_hidden(&mut self, variable: Option<Var>, name: &Name) {
+        if let (true, Some(variable)) = (self.reserve(name), variable) {
+            self.metas.entry(variable).or_insert_with(|| name.clone());
+        }
+    }
+
+    pub fn is_accessible(&self, variable: Var) -> bool {
+        self.accessible.contains(&variable)
+    }
+
     pub fn add_value(&mut self, value: ValueId, name: Name) {
         self.values.push((value, name));
     }
@@ -91,8 +102,16 @@ impl Printer<'_> {
         name
     }
 
+    /// Names a unification variable `?X`, to show that any object may be chosen for it.
+    pub fn name_choice(&mut self, variable: Var) {
+        let name = self.meta_name(variable);
+        self.forget(variable);
+        let name = self.fresh_name(&format!("?{name}"));
+        self.names.metas.insert(variable, name);
+    }
+
     /// Gives a binder's variable exactly the name that it is printed with, until [`Printer::forget`].
-    pub(super) fn introduce(&mut self, variable: Var) -> Name {
+    pub fn introduce(&mut self, variable: Var) -> Name {
         let own = self.store[variable].name.clone();
         if matches!(own.as_str(), "" | "_") {
             return self.meta_name(variable);
@@ -134,10 +153,12 @@ impl Printer<'_> {
     }
 
     /// Brings an LF variable into scope, and returns its name.
-    pub(super) fn bind(&mut self, name: &Name, ty: Option<&Term>) -> Name {
+    pub fn bind(&mut self, name: &Name, ty: Option<&Term>) -> Name {
         let name = match (name.as_str(), ty) {
             ("" | "_", Some(ty)) => self.unused(&self.hint(ty, false)),
             ("" | "_", None) => self.unused("x"),
+            // No LF term can mention a computation-level variable, so one of those may be shadowed.
+            (own, _) if self.names.values().any(|(_, value)| value == own) && !self.bound.contains(name) => own.into(),
             (own, _) => self.unused(own),
         };
         self.bound.push(name.clone());

@@ -1,7 +1,7 @@
 //! Patterns and copatterns, with fresh names for their variables.
 
 use super::{Printer, Text, Tightness};
-use crate::core::{Argument, Copattern, Parameter, Pattern, Telescope, Type};
+use crate::core::{Argument, Copattern, DeclId, Name, Parameter, Pattern, Telescope, Type};
 
 impl Printer<'_> {
     /// The left side of a clause of a `fun` of type `ty`, or if `is_case` the one pattern of a branch.
@@ -56,8 +56,14 @@ impl Printer<'_> {
         }
     }
 
+    /// A constructor applied to holes for its explicit arguments.
+    pub fn constructor_with_holes(&self, constructor: DeclId) -> String {
+        let plicities = self.globals.type_of(constructor).into_iter().flat_map(Type::plicities);
+        self.application(constructor, plicities.filter(|implicit| !implicit).map(|_| Text::atom("?")).collect()).1
+    }
+
     /// A fresh name for a computation-level variable of this type.
-    pub fn value_name(&mut self, ty: &Type) -> crate::core::Name {
+    pub fn value_name(&mut self, ty: &Type) -> Name {
         let family = match ty {
             Type::Data(family, _) => Some(*family),
             Type::Box(boxed) => boxed.classifier().and_then(|ty| self.store.target(ty)),

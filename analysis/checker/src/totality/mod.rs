@@ -8,4 +8,5 @@ mod walk;
 
 pub(crate) use positivity::{Occurrences, check_positivity};
 pub use recursion::{Call, check_recursion};
-pub(crate) use walk::{Gap, Walk};
+pub(crate) use size::{Relation, Shape};
+pub(crate) use walk::{Gap, Survey, SurveyedCall, Walk};

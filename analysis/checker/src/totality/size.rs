@@ -40,7 +40,7 @@ enum Fact {
 }
 
 /// What the enclosing patterns have shown.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct Facts(Vec<Fact>);
 
 impl Shape {

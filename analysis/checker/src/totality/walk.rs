@@ -1,6 +1,9 @@
 //! One pass over a checked body that finds its coverage gaps and measures its recursive calls.
 
+mod survey;
+
 use beluga_resolve::hir::CaseForm;
+pub(crate) use survey::{Survey, SurveyedCall};
 
 use super::coverage::Coverage;
 use super::recursion::{Call, Component};
@@ -50,6 +53,8 @@ pub(crate) struct Walk<'a> {
     hypotheses: Vec<Var>,
     parameters: Vec<Shape>,
     facts: Facts,
+    /// If present, it is taken in place of the coverage checks.
+    survey: Option<Survey>,
     pub gaps: Vec<Gap>,
     pub calls: Vec<Call>,
 }
@@ -65,6 +70,7 @@ impl<'a> Walk<'a> {
             hypotheses: Vec::new(),
             parameters: Vec::new(),
             facts: Facts::default(),
+            survey: None,
             gaps: Vec::new(),
             calls: Vec::new(),
         }
@@ -86,6 +92,7 @@ impl<'a> Walk<'a> {
 
     fn expr(&mut self, expr: &Expr, position: Position) {
         tick();
+        self.note(expr);
         match &expr.kind {
             ExprKind::Variable(_) | ExprKind::Box(..) | ExprKind::Hole | ExprKind::Error => {}
             ExprKind::Constant(callee) => self.call(expr, *callee, &[], position),
@@ -117,7 +124,7 @@ impl<'a> Walk<'a> {
             ExprKind::Case(case) => {
                 self.expr(&case.scrutinee, position.consumed());
                 let excused = position.excused || case.faulty;
-                if !excused && !case.clauses.iter().any(|clause| clause.faulty) {
+                if self.survey.is_none() && !excused && !case.clauses.iter().any(|clause| clause.faulty) {
                     let missing = self.coverage(case.header).case(case);
                     self.report(case.header, Some(case.form), missing);
                 }
@@ -127,7 +134,11 @@ impl<'a> Walk<'a> {
                 }
             }
             ExprKind::Fun(clauses, ty) => {
-                if !position.excused && !ty.has_error() && !clauses.iter().any(|clause| clause.faulty) {
+                if self.survey.is_none()
+                    && !position.excused
+                    && !ty.has_error()
+                    && !clauses.iter().any(|clause| clause.faulty)
+                {
                     let keyword = Span { start: expr.span.start, end: expr.span.start + 1 };
                     let missing = self.coverage(expr.span).fun(clauses, ty);
                     self.report(keyword, None, missing);

@@ -2,6 +2,7 @@
 //!
 //! A split drops an alternative only on a clash. Stuck equations stay with the goal, in case a later split decides them.
 
+mod cases;
 mod emptiness;
 mod matching;
 mod split;

@@ -1,0 +1,73 @@
+//! What the walk knows of sizes whatever the measure is, for an editor that suggests calls and measures.
+
+use super::Walk;
+use crate::core::{Case, DeclId, Expr, ExprKind, Globals, Span, Store, Totality, Type};
+use crate::print::Names;
+use crate::totality::recursion::Call;
+use crate::totality::size::{Facts, Relation, Shape};
+
+#[derive(Default)]
+pub(crate) struct Survey {
+    target: Option<Span>,
+    /// The arguments of the function, as far as they are bound at the innermost expression around the target.
+    pub parameters: Vec<Shape>,
+    /// What is known there.
+    pub facts: Facts,
+    /// The type of the scrutinee, if the target is the header of a match.
+    pub scrutinee: Option<Type>,
+    relations: Vec<Vec<Vec<Relation>>>,
+    /// The arguments of the function where the most of them are bound.
+    pub binders: Vec<Shape>,
+    pub calls: Vec<SurveyedCall>,
+}
+
+pub(crate) struct SurveyedCall {
+    pub call: Call,
+    /// For each argument of the call, how it compares with each argument of the caller.
+    pub relations: Vec<Vec<Relation>>,
+}
+
+impl Survey {
+    /// Walks a body, and notes its calls to the functions of `group`.
+    pub fn of(globals: &Globals<'_>, mut store: Store, body: &Expr, group: &[DeclId], target: Option<Span>) -> Survey {
+        store.freeze();
+        let names = |_: &Store, _| Names::default();
+        let group: Vec<_> = group.iter().map(|&id| (id, Totality::Partial)).collect();
+        let survey = Some(Survey { target, ..Survey::default() });
+        let mut walk = Walk { group: &group, survey, ..Walk::new(globals, store, &names) };
+        walk.body(body);
+        let mut survey = walk.survey.unwrap_or_default();
+        let calls = walk.calls.into_iter().zip(std::mem::take(&mut survey.relations));
+        Survey { calls: calls.map(|(call, relations)| SurveyedCall { call, relations }).collect(), ..survey }
+    }
+}
+
+impl Walk<'_> {
+    pub(super) fn note(&mut self, expr: &Expr) {
+        let is_constructor = self.is_constructor();
+        let Some(survey) = &mut self.survey else { return };
+        if self.parameters.len() > survey.binders.len() {
+            survey.binders = self.parameters.clone();
+        }
+        if survey.target.is_some_and(|target| expr.span.cover(target) == expr.span) {
+            (survey.parameters, survey.facts) = (self.parameters.clone(), self.facts.clone());
+        }
+        let (head, eliminations) = match &expr.kind {
+            ExprKind::Case(case) => {
+                let Case { header, ty, faulty, .. } = &**case;
+                if survey.target == Some(*header) && !faulty {
+                    survey.scrutinee = Some(ty.clone());
+                }
+                return;
+            }
+            ExprKind::Apply(head, eliminations) => (&**head, eliminations.as_slice()),
+            _ => (expr, &[][..]),
+        };
+        if matches!(head.kind, ExprKind::Constant(callee) if self.group.iter().any(|(id, _)| *id == callee)) {
+            let relate = |argument: &Shape| {
+                self.parameters.iter().map(|bound| self.facts.relate(&self.unifier.store, argument, bound)).collect()
+            };
+            survey.relations.push(self.facts.arguments(eliminations, &is_constructor).iter().map(relate).collect());
+        }
+    }
+}
