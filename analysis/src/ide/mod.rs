@@ -1,8 +1,10 @@
 //! The editor features, one to a file. Each returns plain data.
 
+mod actions;
 mod calls;
 mod completion;
 mod folding;
+mod goal;
 mod highlighting;
 mod hover;
 mod inlay_hints;
@@ -10,11 +12,14 @@ mod names;
 mod references;
 mod rename;
 mod signature_help;
+mod style;
 mod symbols;
 
+pub use actions::{Action, ActionKind};
 pub use calls::Calls;
 pub use completion::{Completion, Completions};
 pub use folding::Fold;
+pub use goal::Goal;
 pub use highlighting::Highlight;
 pub use hover::Hover;
 pub use inlay_hints::{Hint, HintKind};

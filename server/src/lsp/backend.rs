@@ -12,12 +12,13 @@ use tower_lsp::jsonrpc::{Error, Result};
 use tower_lsp::lsp_types::*;
 use tower_lsp::{Client, ClientSocket, LanguageServer, LspService};
 
+use super::goal::{self, Goal, GoalParams, Hole};
 use super::projects::{self, DocumentParams, ProjectStatus, SelectProjectParams};
 use super::publish::Publisher;
 use super::settings::Abilities;
 use super::snapshot::Snapshot;
 use super::workspace::{Event, Reach, Workspace};
-use super::{assistance, convert, navigation};
+use super::{actions, assistance, convert, navigation};
 
 pub struct Backend {
     client: Client,
@@ -33,6 +34,8 @@ pub fn service() -> std::io::Result<(LspService<Backend>, ClientSocket)> {
     let (rounds, round_queue) = channel();
     let backend = |client| Backend { client, events, documents: DashMap::new(), abilities: OnceLock::new() };
     let (service, socket) = LspService::build(backend)
+        .custom_method("beluga/goal", Backend::goal)
+        .custom_method("beluga/holes", Backend::holes)
         .custom_method("beluga/projectStatus", Backend::project_status)
         .custom_method("beluga/selectProject", Backend::select_project)
         .finish();
@@ -86,6 +89,7 @@ fn capabilities(abilities: &Abilities) -> ServerCapabilities {
             full: Some(SemanticTokensFullOptions::Bool(true)),
             ..Default::default()
         })),
+        code_action_provider: Some(actions::capability()),
         document_link_provider: Some(DocumentLinkOptions {
             resolve_provider: None,
             work_done_progress_options: Default::default(),
@@ -187,6 +191,15 @@ impl Backend {
             answer(snapshot, *snapshot.units(&snapshot.path(&uri)?).first()?)
         })
         .await
+    }
+
+    async fn goal(&self, params: GoalParams) -> Result<Option<Goal>> {
+        self.read_source(params.text_document.uri.clone(), move |snapshot, unit| goal::goal(snapshot, unit, &params))
+            .await
+    }
+
+    async fn holes(&self, params: DocumentParams) -> Result<Vec<Hole>> {
+        Ok(self.read_source(params.text_document.uri, goal::holes).await?.unwrap_or_default())
     }
 
     async fn project_status(&self, params: DocumentParams) -> Result<ProjectStatus> {
@@ -425,6 +438,11 @@ impl LanguageServer for Backend {
             Some(navigation::outgoing_calls(snapshot, unit, name))
         })
         .await
+    }
+
+    async fn code_action(&self, params: CodeActionParams) -> Result<Option<CodeActionResponse>> {
+        let uri = params.text_document.uri.clone();
+        self.read_source(uri, move |snapshot, unit| actions::actions(snapshot, unit, &params)).await
     }
 
     async fn document_link(&self, params: DocumentLinkParams) -> Result<Option<Vec<DocumentLink>>> {

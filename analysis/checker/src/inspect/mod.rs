@@ -1,8 +1,8 @@
 //! What the checker can tell an editor about a part.
 
-mod fit;
 mod calls;
 mod fill;
+mod fit;
 mod gaps;
 mod goal;
 mod inferred;
@@ -11,10 +11,10 @@ mod measure;
 mod steps;
 
 pub use fit::{Candidate, Fit, Rating};
-pub use inferred::Inferred;
 pub use gaps::MissingCases;
 pub(crate) use goal::describe_hole;
 pub use goal::{GoalView, Hypothesis, HypothesisKind};
+pub use inferred::Inferred;
 pub use inspection::Inspection;
 pub use measure::{InferredMeasure, infer_measures};
 pub use steps::{Introduction, Split};

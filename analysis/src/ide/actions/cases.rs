@@ -1,0 +1,116 @@
+//! "Add missing cases".
+
+use beluga_syntax::ast::{self, AstNode, Term};
+use beluga_syntax::{SyntaxKind, SyntaxNode, TextRange, TextSize};
+
+use super::nesting::{Reach, takes_branches};
+use super::{Action, ActionKind, Place};
+
+type Edits = Vec<(TextRange, String)>;
+
+fn insertion(at: TextSize, text: impl Into<String>) -> (TextRange, String) {
+    (TextRange::empty(at), text.into())
+}
+
+impl Place<'_> {
+    pub(super) fn add_missing_cases(&self) -> Vec<Action> {
+        let covering = self.root.covering_element(self.part.range()).into_node();
+        let mut actions = Vec::new();
+        let mut gaps = None;
+        for term in covering.iter().flat_map(SyntaxNode::descendants).filter_map(Term::cast) {
+            if !header(&term).is_some_and(|header| self.touches(header)) {
+                continue;
+            }
+            let (Some(inspection), environment) = (self.part.inspection(), self.part.environment()) else { break };
+            let Some(keyword) = self.map.token_at(term.range().start()) else { continue };
+            let patterns = match &term {
+                Term::Case(case) if case.clauses().all(|clause| clause.range().is_empty()) => {
+                    inspection.all_cases(&environment, keyword)
+                }
+                _ => {
+                    let gaps = gaps.get_or_insert_with(|| inspection.missing_cases(&environment));
+                    gaps.iter()
+                        .find(|gap| self.keyword_of(self.map.range(gap.span)) == term.range().start())
+                        .map(|gap| gap.patterns.clone())
+                }
+            };
+            let edits = patterns.filter(|patterns| !patterns.is_empty()).and_then(|it| self.with_cases(&term, &it));
+            actions.extend(edits.map(|edits| Action {
+                title: "Add missing cases".to_owned(),
+                kind: ActionKind::QuickFix,
+                edits: edits.into_iter().map(|(range, text)| (range, self.style.spell(&text))).collect(),
+                mends: &["coverage"],
+            }));
+        }
+        // The innermost match comes first.
+        actions.reverse();
+        actions
+    }
+
+    /// Where the expression that starts a range starts, inside any parentheses.
+    fn keyword_of(&self, range: TextRange) -> TextSize {
+        let tokens =
+            std::iter::successors(self.root.token_at_offset(range.start()).right_biased(), |it| it.next_token());
+        let mut solid = tokens.filter(|token| !token.kind().is_trivia());
+        solid.find(|token| token.kind() != SyntaxKind::LeftParen).map_or(range.start(), |it| it.text_range().start())
+    }
+
+    fn with_cases(&self, term: &Term, patterns: &[String]) -> Option<Edits> {
+        let (style, range) = (&self.style, term.range());
+        let indentation = style.branch_indentation(range.start());
+        let (mut edits, last_body, indentation) = match term {
+            Term::Case(_) | Term::Fun(_) => {
+                let clauses = term.syntax().children().filter_map(ast::Clause::cast);
+                let Some(last) = clauses.filter(|clause| !clause.range().is_empty()).last() else {
+                    let rest = TextRange::new(term.token(SyntaxKind::OfKeyword)?.text_range().end(), range.end());
+                    return Some(vec![(rest, style.branches(&indentation, patterns))]);
+                };
+                let pipes = term.tokens().filter(|token| token.kind() == SyntaxKind::Pipe);
+                let aligned = pipes.map(|pipe| pipe.text_range().start()).filter(|&at| style.starts_line(at)).last();
+                (Vec::new(), last.body(), aligned.map_or(indentation, |at| style.indentation(at).to_owned()))
+            }
+            Term::Let(binding) => {
+                let text = |range: TextRange| &self.part.analysis.text(self.part.unit).as_str()[range];
+                let (scrutinee, pattern) = (text(binding.scrutinee()?.range()), text(binding.patterns()?.range()));
+                let head = TextRange::new(range.start(), binding.token(SyntaxKind::InKeyword)?.text_range().end());
+                let opening = format!("case {scrutinee} of{}{indentation}| {pattern} ⇒", style.line_end);
+                (vec![(head, opening)], binding.body(), indentation)
+            }
+            _ => {
+                let keyword = term.token(SyntaxKind::ImpossibleKeyword)?.text_range();
+                (vec![(keyword, "case".to_owned())], None, indentation)
+            }
+        };
+        let is_new_case = !edits.is_empty();
+        let mut closing = if matches!(term, Term::Impossible(_)) { " of" } else { "" };
+        if let Some(body) = last_body.filter(|body| takes_branches(body.syntax())) {
+            edits.push(insertion(body.range().start(), "("));
+            closing = ")";
+        }
+        let mut ending = [closing, &style.branches(&indentation, patterns)].concat();
+        if is_new_case && Reach::Branching.needs_parentheses(term.syntax()) {
+            edits[0].1.insert(0, '(');
+            ending.push(')');
+        }
+        // A comment at the end of the line stays with its branch.
+        let rest = style.after(range.end());
+        let is_comment = rest.trim_start().starts_with('%') && !rest.contains("%{") && closing.is_empty();
+        edits.push(insertion(range.end() + TextSize::of(if is_comment { rest } else { "" }), ending));
+        Some(edits)
+    }
+}
+
+/// The part of a match where its gap is reported.
+fn header(term: &Term) -> Option<TextRange> {
+    let end = match term {
+        Term::Case(case) => match case.token(SyntaxKind::OfKeyword) {
+            Some(keyword) => keyword.text_range(),
+            None => case.scrutinee()?.range(),
+        },
+        Term::Let(binding) => binding.scrutinee()?.range(),
+        Term::Impossible(impossible) => impossible.range(),
+        Term::Fun(fun) => fun.token(SyntaxKind::FunKeyword)?.text_range(),
+        _ => return None,
+    };
+    Some(TextRange::new(term.range().start(), end.end()))
+}

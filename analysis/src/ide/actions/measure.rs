@@ -1,0 +1,87 @@
+//! Writes measures under which a mutual group terminates.
+
+use beluga_checker::{InferredMeasure, Totality, infer_measures};
+use beluga_resolve::PartKind;
+use beluga_resolve::hir::Span;
+use beluga_syntax::ast::{self, AstNode};
+use beluga_syntax::{SyntaxKind, TextRange};
+
+use super::{Action, ActionKind, Place};
+use crate::db::checks;
+use crate::snapshot::Part;
+
+impl Place<'_> {
+    pub(super) fn add_measure(&self) -> Option<Action> {
+        let (part, analysis, group) = (self.part, self.part.analysis, self.part.group());
+        let own = group.iter().position(|(id, _)| part.info().declared.first().is_some_and(|it| it.id == *id))?;
+        let parts = |&(id, _): &(_, Totality)| {
+            let info = analysis.scopes(part.project()).declaration(id)?;
+            analysis.part(part.project(), info.part).zip(analysis.part(part.project(), info.body?))
+        };
+        let (signatures, bodies): (Vec<Part<'_>>, Vec<Part<'_>>) = group.iter().map(parts).collect::<Option<_>>()?;
+        let lacks_measure = !matches!(group[own].1, Totality::Total(Some(_)));
+        let is_wanted = if part.info().kind == PartKind::Signature {
+            lacks_measure || bodies.iter().any(|body| body.termination().next().is_some())
+        } else {
+            let uses = &checks::body(part.db(), part.node).outcome.summary.uses;
+            let calls = uses.iter().filter(|(used, _)| lacks_measure && group.iter().any(|(id, _)| id == used));
+            let mut places = calls.map(|(_, span)| *span).chain(part.termination().map(|error| error.span));
+            places.any(|span: Span| self.touches(self.map.range(span)))
+        };
+        if !is_wanted {
+            return None;
+        }
+
+        let inspections: Vec<_> = bodies.iter().map(|body| body.inspection()).collect::<Option<_>>()?;
+        let measures = infer_measures(&bodies[own].environment(), group, &inspections)?;
+        if !measures.iter().any(|measure| measure.is_recursive) && group[own].1 != Totality::Total(None) {
+            return None;
+        }
+        let (mut edits, mut shown) = (Vec::new(), String::new());
+        for ((signature, measure), (_, totality)) in signatures.iter().zip(&measures).zip(group) {
+            if measure.is_declared || *totality == Totality::Trusted && !measure.is_recursive {
+                continue;
+            }
+            let node = self.root.covering_element(signature.range()).ancestors().find_map(ast::Signature::cast)?;
+            shown = annotation(&node, measure)?;
+            edits.push(self.annotate(&node, &shown)?);
+        }
+        let title = match edits.len() {
+            0 => return None,
+            _ if group.len() == 1 => format!("Infer the measure: {shown}"),
+            _ => "Infer the measures of the mutual group".to_owned(),
+        };
+        Some(Action { title, kind: ActionKind::QuickFix, edits, mends: &["termination"] })
+    }
+
+    /// Replaces the annotation of a signature, or adds one: on a line of its own if the body starts on one.
+    fn annotate(&self, signature: &ast::Signature, annotation: &str) -> Option<(TextRange, String)> {
+        if let Some(old) = signature.totality() {
+            return Some((old.range(), annotation.to_owned()));
+        }
+        let (style, end) = (&self.style, signature.token(SyntaxKind::Equals)?.text_range().end());
+        let body = signature.syntax().next_sibling()?.text_range().start();
+        Some(if style.starts_line(body) {
+            (TextRange::empty(body), [annotation, style.line_end, style.indentation(body)].concat())
+        } else {
+            (TextRange::empty(end), format!(" {annotation}"))
+        })
+    }
+}
+
+fn annotation(signature: &ast::Signature, measure: &InferredMeasure) -> Option<String> {
+    let InferredMeasure { plicities, components, .. } = measure;
+    let order = |names: Vec<String>| if names.len() == 1 { names.concat() } else { format!("{{{}}}", names.join(" ")) };
+    if components.is_empty() {
+        return Some("/ total /".to_owned());
+    }
+    // Harpoon numbers the explicit arguments, since a script has no binders to take names from.
+    if signature.token(SyntaxKind::ProofKeyword).is_some() && components.iter().all(|(at, _)| !plicities[*at]) {
+        let number = |(at, _): &(usize, _)| plicities[..=*at].iter().filter(|implicit| !**implicit).count().to_string();
+        return Some(format!("/ total {} /", order(components.iter().map(number).collect())));
+    }
+    let argument = |position| components.iter().find(|(at, _)| *at == position).map_or("_", |(_, name)| name);
+    let arguments: Vec<&str> = (0..plicities.len()).map(argument).collect();
+    let order = order(components.iter().map(|(_, name)| name.to_string()).collect());
+    Some(format!("/ total {order} ({} {}) /", signature.name()?.text(), arguments.join(" ")))
+}

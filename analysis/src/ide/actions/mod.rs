@@ -1,0 +1,104 @@
+//! Edits that take a proof a step further, or mend it.
+
+mod cases;
+mod hole;
+mod measure;
+mod nesting;
+mod trial;
+
+use beluga_syntax::{SyntaxNode, TextRange, TextSize};
+
+use super::goal::hole_at;
+use super::style::Style;
+use crate::db::Unit;
+use crate::snapshot::{Analysis, Part, PartMap};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum ActionKind {
+    Introduce,
+    Split,
+    Unbox,
+    Fill,
+    /// It mends what a diagnostic reports, or writes a measure.
+    QuickFix,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Action {
+    pub title: String,
+    pub kind: ActionKind,
+    /// Each replaces a range of the file. They are in source order and do not overlap.
+    pub edits: Vec<(TextRange, String)>,
+    /// The groups of the diagnostics that it mends.
+    pub mends: &'static [&'static str],
+}
+
+impl Action {
+    /// The text of the file after the action.
+    pub fn applied_to(&self, text: &str) -> String {
+        edited(text, TextRange::up_to(TextSize::of(text)), &self.edits)
+    }
+}
+
+/// A range of a text, after edits within that range.
+fn edited(text: &str, range: TextRange, edits: &[(TextRange, String)]) -> String {
+    let (mut result, mut copied) = (String::new(), range.start());
+    for (replaced, replacement) in edits {
+        result.extend([&text[TextRange::new(copied, replaced.start())], replacement]);
+        copied = replaced.end();
+    }
+    result + &text[TextRange::new(copied, range.end().max(copied))]
+}
+
+/// The part for which actions are wanted.
+struct Place<'a> {
+    part: Part<'a>,
+    map: PartMap,
+    root: SyntaxNode,
+    style: Style<'a>,
+    /// The selection, or the cursor.
+    range: TextRange,
+}
+
+impl Place<'_> {
+    fn touches(&self, range: TextRange) -> bool {
+        self.range.intersect(range).is_some()
+    }
+
+    fn near_names(&self) -> Vec<Action> {
+        let mut actions = Vec::new();
+        for (span, names) in &self.part.lowered().suggestions {
+            let range = self.map.range(*span);
+            actions.extend(names.iter().filter(|_| self.touches(range)).map(|name| Action {
+                title: format!("Change to {name}"),
+                kind: ActionKind::QuickFix,
+                edits: vec![(range, name.to_string())],
+                mends: &["scope"],
+            }));
+        }
+        actions
+    }
+}
+
+impl Analysis {
+    /// The actions at a cursor or selection, of the kinds that are `wanted`.
+    pub fn actions(&self, unit: Unit, range: TextRange, wanted: &dyn Fn(ActionKind) -> bool) -> Vec<Action> {
+        self.prepare(unit);
+        let mut actions = Vec::new();
+        for part in self.parts(unit).filter(|part| part.range().intersect(range).is_some()) {
+            let root = self.parse(unit).syntax();
+            let place = Place { part, map: part.map(), root, style: Style::of(self, unit), range };
+            if wanted(ActionKind::QuickFix) {
+                let fixes = place.near_names().into_iter().chain(place.add_missing_cases()).chain(place.add_measure());
+                for fix in fixes {
+                    if !actions.contains(&fix) {
+                        actions.push(fix);
+                    }
+                }
+            }
+            let hole = hole_at(&place.root, range).filter(|hole| part.range().contains_range(hole.text_range()));
+            actions.extend(hole.and_then(|hole| place.at_hole(&hole, wanted)).into_iter().flatten());
+        }
+        actions
+    }
+}
