@@ -53,8 +53,8 @@ pub enum Totality {
 pub struct Measured {
     /// Among all arguments, from 0.
     pub(crate) position: u32,
-    /// The position if the author counted the arguments in the order in which the type first mentions them.
-    pub(crate) as_written: u32,
+    /// Whether it is an implicit argument that the author evidently did not mean.
+    pub(crate) is_slip: bool,
     /// What the measure calls it, unless the measure is numeric.
     pub(crate) name: Option<Name>,
 }

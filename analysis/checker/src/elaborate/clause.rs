@@ -12,7 +12,7 @@ use crate::unify::{Clash, Mode};
 impl Elaborator<'_> {
     pub(super) fn fun(&mut self, span: Span, written: &[hir::Clause], ty: &Type) -> ExprKind {
         self.scopes.insert(span, self.scope.clone());
-        ExprKind::Fun(written.iter().map(|clause| self.written_clause(clause, ty, None)).collect(), ty.clone())
+        ExprKind::Fun(written.iter().map(|clause| self.written_clause(clause, ty, None, false)).collect(), ty.clone())
     }
 
     pub(super) fn case(&mut self, written: &hir::Case, expected: &Type) -> ExprKind {
@@ -24,7 +24,7 @@ impl Elaborator<'_> {
                 {
                     this.naming(clause.span, *local, ty, |this| this.check(&clause.body, expected))
                 }
-                _ => this.written_clause(clause, &function, Some(scrutinee)),
+                _ => this.written_clause(clause, &function, Some(scrutinee), written.form == hir::CaseForm::Let),
             };
             written.branches.iter().map(branch).collect()
         })
@@ -67,7 +67,7 @@ impl Elaborator<'_> {
         Clause { span, variables: Vec::new(), refinement: Vec::new(), copatterns, body, faulty: false }
     }
 
-    fn written_clause(&mut self, written: &hir::Clause, ty: &Type, scrutinee: Option<&Expr>) -> Clause {
+    fn written_clause(&mut self, written: &hir::Clause, ty: &Type, scrutinee: Option<&Expr>, is_let: bool) -> Clause {
         let span = match written.copatterns.first() {
             Some(hir::Copattern::Pattern(pattern)) => pattern.span,
             _ => written.span,
@@ -83,7 +83,13 @@ impl Elaborator<'_> {
             }
             (copatterns, rest)
         };
-        self.clause(written.span, left, |this, rest| this.check(&written.body, rest))
+        let chain = self.chain;
+        if !is_let {
+            self.chain = self.unifier.level + 1;
+        }
+        let clause = self.clause(written.span, left, |this, rest| this.check(&written.body, rest));
+        self.chain = chain;
+        clause
     }
 
     /// Matching a box refines the meta-object in it, where that is a pattern equation.
@@ -130,6 +136,7 @@ impl Elaborator<'_> {
         self.unifier.level += 1;
         (self.phase, self.unifier.mode) = (Phase::Pattern, Mode::Refine);
         let (mut copatterns, rest) = left(self);
+        self.strengthen_late();
         self.finish(self.faults != faults);
         let (variables, refinement) = self.abstract_pattern(span, mark, &mut copatterns, self.faults != faults);
         (self.phase, self.unifier.mode) = (Phase::Expression, Mode::Reconstruct);
@@ -151,6 +158,22 @@ impl Elaborator<'_> {
         (self.scope, self.tainted) = (outer, tainted);
         self.resume(pending);
         Clause { span, variables, refinement, copatterns, body, faulty }
+    }
+
+    /// Makes what those unknowns have become independent of what cannot occur in them.
+    fn strengthen_late(&mut self) {
+        for variable in std::mem::take(&mut self.unstrengthened) {
+            let Some(ty) = self.store().get(variable).map(|entry| entry.ty.clone()) else { continue };
+            // Where it fails the pattern just stays more general.
+            let _ = self.unifier.attempt(|unifier| {
+                let twin = unifier.fresh_variable(Default::default(), ty.clone());
+                if unifier.strengthen(twin) {
+                    unifier.objects(&ty.object(twin), &ty.object(variable), &ty)
+                } else {
+                    Err(Clash)
+                }
+            });
+        }
     }
 
     /// Turns the unknowns of a pattern into hypotheses. It returns them, and what became of the earlier hypotheses.

@@ -7,11 +7,17 @@ use rustc_hash::FxHashSet;
 
 use super::Elaborator;
 use super::draft::Draft;
-use crate::core::{Ctx, Head, MetaType, Object, Span, Sub, Term, TermKind, Type, Var, tick};
+use crate::core::{Ctx, Head, Mappable, MetaType, Object, Span, Sub, Term, TermKind, Type, Var, tick};
 
 impl Elaborator<'_> {
     /// Closes an LF kind or type over its free variables, and tells how many there were.
     pub(super) fn generalize_lf(&mut self, span: Span, classifier: &Term) -> Option<(Term, u32)> {
+        // As in Beluga, a `_` that nothing determines does not depend on the binders around it.
+        for variable in self.store().variables_of(classifier) {
+            if self.store()[variable].name == "_" {
+                self.unifier.detach(variable);
+            }
+        }
         for variable in self.store().variables_of(classifier) {
             self.raise(variable);
         }
@@ -21,7 +27,7 @@ impl Elaborator<'_> {
         let mut closed = close(classifier, &variables);
         for (position, &variable) in variables.iter().enumerate().rev() {
             let entry = &self.store()[variable];
-            let name = if entry.name.is_empty() { "X".into() } else { entry.name.clone() };
+            let name = if matches!(entry.name.as_str(), "" | "_") { "X".into() } else { entry.name.clone() };
             closed = Term::pi(name, close(entry.ty.classifier()?, &variables[..position]), closed);
         }
         Some((closed, variables.len() as u32))
@@ -46,7 +52,8 @@ impl Elaborator<'_> {
         for (position, &variable) in variables.iter().enumerate() {
             let entry = &self.store()[variable];
             let origin = if entry.origin == Span::default() { span } else { entry.origin };
-            let is_circular = self.store().mentions(&entry.ty, &mut |other| variables[position..].contains(&other));
+            let is_circular =
+                self.store().normalize(&entry.ty).any_variable(&mut |other| variables[position..].contains(&other));
             let (code, message) = match &entry.ty {
                 MetaType::Term(_, ty) if matches!(ty.kind(), TermKind::Type) => (
                     "type/cannot-infer",
@@ -126,8 +133,9 @@ impl Elaborator<'_> {
         let is_context = |variable: Var| matches!(store[variable].ty, MetaType::Context(_));
         let waits = bound.iter().all(|&earlier| is_context(earlier))
             && matches!(draft, Draft::Pi { variable, .. } if is_context(variable));
-        let is_ready =
-            |&variable: &Var| !waits && !store.mentions(&store[variable].ty, &mut |other| !bound.contains(&other));
+        let is_ready = |&variable: &Var| {
+            !waits && !store.normalize(&store[variable].ty).any_variable(&mut |other| !bound.contains(&other))
+        };
         let (variable, implicit, rest) = match (unplaced.iter().position(is_ready), draft) {
             (Some(position), draft) => (unplaced.remove(position), true, draft),
             (None, Draft::Pi { variable, implicit, codomain }) => (variable, implicit, *codomain),

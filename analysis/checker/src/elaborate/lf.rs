@@ -3,7 +3,7 @@
 use beluga_resolve::hir::{self, HeadKind, Lf, LfKind, LocalId};
 
 use super::{Binding, Elaborator, Phase, Subject};
-use crate::core::{Ctx, DeclarationKind, Head, LfTelescope, Name, Span, Spine, Term, TermKind, tick};
+use crate::core::{Ctx, DeclarationKind, Head, LfTelescope, MetaType, Name, Span, Spine, Term, TermKind, tick};
 
 /// An LF context as the author wrote it.
 #[derive(Clone)]
@@ -11,12 +11,14 @@ pub(super) struct LfScope {
     pub context: Ctx,
     /// What was written before the declarations: a context variable, `_`, or with `None` nothing.
     pub base: Option<Ctx>,
+    /// Whether that was `_`.
+    pub is_inferred: bool,
     /// How many declarations follow the base.
     pub depth: u32,
 }
 
 impl LfScope {
-    pub const EMPTY: LfScope = LfScope { context: Ctx::Empty, base: None, depth: 0 };
+    pub const EMPTY: LfScope = LfScope { context: Ctx::Empty, base: None, is_inferred: false, depth: 0 };
 }
 
 /// A head with its type.
@@ -34,7 +36,7 @@ impl Elaborator<'_> {
             self.record(self.local(local).span, || Subject::Bound(scope.context.clone(), ty.clone()));
         }
         let context = scope.context.extend(name.clone(), ty);
-        (name, LfScope { context, base: scope.base.clone(), depth: scope.depth + 1 })
+        (name, LfScope { context, depth: scope.depth + 1, ..scope.clone() })
     }
 
     /// `Ψ ⊢ K kind`
@@ -225,7 +227,8 @@ impl Elaborator<'_> {
         if let (HeadKind::Wildcard, Some(expected), [], None, None) =
             (head.kind, expected, arguments, &head.substitution, &head.projection)
         {
-            let unknown = self.unifier.fresh_term(&Name::default(), &scope.context, expected);
+            let name = if self.phase == Phase::Lf { Name::new_static("_") } else { Name::default() };
+            let unknown = self.anonymous(&name, &scope.context, expected);
             self.record(head.span, || Subject::LfUse(scope.context.clone(), unknown.clone(), expected.clone()));
             return (unknown, expected.clone());
         }
@@ -251,7 +254,7 @@ impl Elaborator<'_> {
         let mut spine = Spine::new();
         self.unifier.origin = head.span;
         while let Some((name, domain)) = telescope.domain(self.store()).filter(|_| spine.len() < implicit as usize) {
-            spine.push(self.implicit_argument(&name, &scope.context, &domain));
+            spine.push(self.anonymous(&name, &scope.context, &domain));
             telescope.supply(spine[spine.len() - 1].clone());
         }
         for argument in arguments {
@@ -273,13 +276,20 @@ impl Elaborator<'_> {
         (applied, ty)
     }
 
+    /// An implicit argument or a `_`.
     /// In a pattern it is strengthened at once, which also strengthens the hypothesis that it turns out to be.
-    fn implicit_argument(&mut self, name: &Name, context: &Ctx, ty: &Term) -> Term {
+    fn anonymous(&mut self, name: &Name, context: &Ctx, ty: &Term) -> Term {
         let mark = self.store().mark();
         let unknown = self.unifier.fresh_term(name, context, ty);
         if self.phase == Phase::Pattern && self.options.strengthen {
+            let has_schema =
+                self.store().flatten(context).head.is_none_or(|head| self.store()[head].ty != MetaType::Context(None));
             for variable in self.store().declared_since(mark) {
-                self.unifier.strengthen(variable);
+                if has_schema {
+                    self.unifier.strengthen(variable);
+                } else {
+                    self.unstrengthened.push(variable);
+                }
             }
         }
         unknown

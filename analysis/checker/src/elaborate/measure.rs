@@ -4,7 +4,7 @@ use beluga_resolve::hir::{self, Measure};
 use rustc_hash::FxHashSet;
 
 use super::Elaborator;
-use crate::core::{Measured, MetaType, Parameter, Span, Store, Telescope, Type, Var};
+use crate::core::{Measured, MetaType, Parameter, Span, Store, Telescope, Type};
 
 impl Elaborator<'_> {
     /// It is `None` if the measure does not fit a function of type `ty`.
@@ -17,10 +17,9 @@ impl Elaborator<'_> {
             Measure::None => return Some(Vec::new()),
             Measure::Error => return None,
             Measure::Named { components, arguments } if *arguments as usize <= count => {
-                let order = written_order(ty);
                 let measured = |(_, name, position): &(Span, hir::Name, u32)| Measured {
                     position: *position,
-                    as_written: *order.get(*position as usize).unwrap_or(position),
+                    is_slip: is_slip(ty, *position as usize, name),
                     name: Some(name.clone()),
                 };
                 return Some(components.iter().map(measured).collect());
@@ -33,7 +32,7 @@ impl Elaborator<'_> {
             Measure::Numeric(numbers) => {
                 let measured = |(_, number): &(Span, u32)| {
                     let position = *explicit.get(number.checked_sub(1)? as usize)?;
-                    Some(Measured { position, as_written: position, name: None })
+                    Some(Measured { position, is_slip: false, name: None })
                 };
                 if let Some(measure) = numbers.iter().map(measured).collect() {
                     return Some(measure);
@@ -49,30 +48,36 @@ impl Elaborator<'_> {
     }
 }
 
-/// The positions of the arguments, in the order in which the type as written first mentions them.
-fn written_order(ty: &Type) -> Vec<u32> {
+/// Whether the argument at `position` is an implicit one that a measure called `name` is evidently not about.
+/// It is a context, or `name` is that of the argument which stands at `position` in the type as written.
+fn is_slip(ty: &Type, position: usize, name: &str) -> bool {
     let (mut store, mut telescope) = (Store::default(), Telescope::new(ty.clone()));
-    let (mut seen, mut mentioned, mut positions) = (FxHashSet::default(), Vec::new(), Vec::<Var>::new());
-    while let Some(parameter) = telescope.parameter() {
-        let variable = match parameter {
-            Parameter::Meta(binder, ty) => {
-                let is_written = !binder.implicit || matches!(ty, MetaType::Context(_));
+    let (mut seen, mut as_written, mut measured) = (FxHashSet::default(), Vec::new(), None);
+    for index in 0.. {
+        match telescope.parameter() {
+            Some(Parameter::Meta(binder, ty)) => {
+                let is_context = matches!(ty, MetaType::Context(_));
                 let variable = store.declare(binder.name.clone(), ty);
-                if is_written {
-                    store.collect(&store.object(variable), &mut seen, &mut mentioned);
+                if !binder.implicit || is_context {
+                    store.collect(&store.object(variable), &mut seen, &mut as_written);
+                }
+                if index == position && binder.implicit {
+                    measured = Some((variable, is_context));
                 }
                 telescope.supply(store.object(variable));
-                variable
             }
-            Parameter::Value(ty) => {
-                store.collect(&ty, &mut seen, &mut mentioned);
+            Some(Parameter::Value(ty)) => {
+                store.collect(&ty, &mut seen, &mut as_written);
+                as_written.push(store.declare(Default::default(), MetaType::error()));
                 telescope.skip();
-                mentioned.push(store.declare(Default::default(), MetaType::error()));
-                mentioned[mentioned.len() - 1]
             }
-        };
-        positions.push(variable);
+            None => break,
+        }
     }
-    let position = |variable: &Var| positions.iter().position(|other| other == variable).map(|found| found as u32);
-    mentioned.iter().filter_map(position).collect()
+    measured.is_some_and(|(measured, is_context)| {
+        is_context
+            || as_written
+                .get(position)
+                .is_some_and(|&meant| meant != measured && store[meant].name.eq_ignore_ascii_case(name))
+    })
 }

@@ -3,8 +3,8 @@
 use beluga_resolve::hir::{self, ContextHead, HeadKind, LfKind, MetaObjectKind, MetaTypeKind, SubstitutionHead};
 
 use super::lf::LfScope;
-use super::{Binding, Elaborator, Phase, Subject};
-use crate::core::{Ctx, DeclarationKind, Mappable, MetaType, MetaVar, Name, Object, Sub, Term};
+use super::{Binding, Elaborator, Entry, Phase, Subject};
+use crate::core::{Ctx, DeclarationKind, Mappable, MetaType, MetaVar, Name, Object, Span, Sub, Term, Var};
 
 const WRONG_CONTEXT: &str = "this is not the expected context";
 
@@ -44,9 +44,17 @@ impl Elaborator<'_> {
         let base = self
             .context_head(written)
             .unwrap_or_else(|()| Some(Ctx::of(self.unifier.fresh_variable(Name::default(), MetaType::Context(None)))));
-        let mut scope = LfScope { context: base.clone().unwrap_or(Ctx::Empty), base, depth: 0 };
+        let mut scope = LfScope {
+            context: base.clone().unwrap_or(Ctx::Empty),
+            base,
+            is_inferred: written.head == ContextHead::Wildcard,
+            depth: 0,
+        };
         // Going from left to right lets a declaration use what the expected context says of the earlier ones.
         let count = written.entries.len() as u32;
+        if let (ContextHead::Variable(span, _), Some(expected), Phase::Pattern) = (written.head, expected, self.phase) {
+            self.check_one_name(span, &scope.context, expected, count);
+        }
         let prefix = expected.and_then(|expected| self.store().prefix(expected, count)).cloned();
         self.unifier.origin = written.span;
         let mut is_aligned = prefix
@@ -70,6 +78,37 @@ impl Elaborator<'_> {
             self.expect_context(written.span, WRONG_CONTEXT, &scope.context, expected);
         }
         (scope, self.faults == faults)
+    }
+
+    /// A pattern must use one name for a context that its own type mentions twice.
+    fn check_one_name(&mut self, span: Span, written: &Ctx, expected: &Ctx, count: u32) {
+        let is_own = |variable: Var| {
+            self.introduced.iter().any(|entry| matches!(entry, Entry::Meta { variable: own, .. } if *own == variable))
+        };
+        let (mut rest, mut count) = (expected, count);
+        let earlier = loop {
+            rest = match rest {
+                Ctx::Snoc(snoc) if count > 0 => {
+                    count -= 1;
+                    &snoc.rest
+                }
+                Ctx::Variable(MetaVar::Free(variable)) if is_own(*variable) => break *variable,
+                Ctx::Variable(MetaVar::Free(variable)) if self.store()[*variable].flexible => {
+                    match &self.store()[*variable].value {
+                        Some(Object::Ctx(value)) => value,
+                        _ => return,
+                    }
+                }
+                _ => return,
+            };
+        };
+        if count == 0 && *written != Ctx::of(earlier) {
+            let message = format!(
+                "this pattern has already named this context `{}`; use that name here too",
+                self.store()[earlier].name
+            );
+            self.error(span, "type/context-mismatch", message);
+        }
     }
 
     /// `Δ ⊢ U mtype`

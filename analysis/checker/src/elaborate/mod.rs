@@ -87,12 +87,16 @@ pub(crate) struct Elaborator<'a> {
     scope: Scope,
     /// The variables that the current pattern or declaration has brought in.
     introduced: Vec<Entry>,
+    /// Unknowns of the current pattern whose schema was not known when they were made.
+    unstrengthened: Vec<Var>,
     /// Objects that must turn out to consist of variables.
     renamings: Vec<(Span, Object, MetaType)>,
     /// How many faults there have been, those reported by others included.
     faults: u32,
     /// Whether an enclosing pattern or scrutinee is faulty, so that a refinement may be missing.
     tainted: bool,
+    /// The level of the innermost branch that is not a `let`.
+    chain: u32,
     values: u32,
     pub summary: Summary,
     /// The holes, and if `recording` everything else that an editor may ask about.
@@ -113,9 +117,11 @@ impl<'a> Elaborator<'a> {
             phase: Phase::Expression,
             scope: Scope::default(),
             introduced: Vec::new(),
+            unstrengthened: Vec::new(),
             renamings: Vec::new(),
             faults: 0,
             tainted: false,
+            chain: 0,
             values: 0,
             summary: Summary::default(),
             sites: Vec::new(),

@@ -138,12 +138,10 @@ impl Elaborator<'_> {
     fn check_context_variable(&mut self, written: &hir::MetaObject, ty: &MetaType) {
         let MetaObjectKind::Term(context, _) = &written.kind else { return };
         let ContextHead::Variable(span, local) = context.head else { return };
-        let mut prefix = ty.context();
-        for _ in &context.entries {
-            let Ctx::Snoc(snoc) = prefix else { return };
-            prefix = &snoc.rest;
-        }
-        if *prefix == Ctx::Empty && !ty.is_error() {
+        if self.store().prefix(ty.context(), context.entries.len() as u32) == Some(&Ctx::Empty)
+            && !ty.is_error()
+            && !self.tainted
+        {
             let (name, ty) = (&self.local(local).name, self.printer().meta_type(ty));
             let message = format!(
                 "the context of this value has no context variable for `{name}` to stand for\nits type is `{ty}`"

@@ -7,7 +7,7 @@ use super::lf::LfScope;
 use super::{Binding, Elaborator, Phase, Subject};
 use crate::core::{Ctx, MetaType, MetaVar, Name, Span, Sub, Term, Var};
 use crate::print::Printer;
-use crate::unify::Unifier;
+use crate::unify::{Clash, Unifier};
 
 impl Elaborator<'_> {
     /// The substitution on a variable that lives in `domain`. If none is written, it is the identity.
@@ -96,11 +96,12 @@ impl Elaborator<'_> {
     }
 
     /// `..` for a domain with `missing` more declarations than it covers. Beluga gives each the last variable in scope.
-    fn padded_identity(&mut self, scope: &LfScope, span: Span, base: &Ctx, domain: &Ctx, missing: u32) -> Option<Sub> {
+    fn padded_identity(&mut self, scope: &LfScope, span: Span, shift: u32, domain: &Ctx, missing: u32) -> Option<Sub> {
+        let base = &self.store().prefix(&scope.context, shift)?.clone();
         let (covered, last) =
             (self.store().prefix(domain, missing)?.clone(), self.store().variable_type(&scope.context, 0)?);
         let declarations = self.store().flatten(domain).entries;
-        let padded = |count: usize| (0..count).fold(Sub::Shift(scope.depth), |sub, _| sub.dot(Term::variable(0)));
+        let padded = |count: usize| (0..count).fold(Sub::Shift(shift), |sub, _| sub.dot(Term::variable(0)));
         let equate = |unifier: &mut Unifier<'_>| {
             unifier.contexts(base, &covered)?;
             (declarations[declarations.len() - missing as usize..].iter().enumerate())
@@ -112,7 +113,7 @@ impl Elaborator<'_> {
         if !self.unify(span, "type/context-mismatch", equate, describe) {
             return None;
         }
-        if (missing, scope.depth) != (1, 1) {
+        if (missing, shift) != (1, 1) {
             let last = self.printer().term_in(&scope.context, &Term::variable(0));
             let message = format!(
                 "this substitution has too few terms, so `{last}` is used for each that is missing; write them out"
@@ -141,8 +142,11 @@ impl Elaborator<'_> {
                 };
                 let (own, wanted) = (self.store().flatten(base), self.store().flatten(rest));
                 let is_same = wanted.head.is_some() && wanted.head == own.head;
-                if is_same && wanted.len() > own.len() && scope.depth > 0 {
-                    return self.padded_identity(scope, written.span, base, rest, wanted.len() - own.len());
+                // After `_` it stands for the context variable alone, however much `_` turns out to be.
+                let covered = if scope.is_inferred { 0 } else { own.len() };
+                let shift = scope.depth + own.len() - covered;
+                if (is_same || scope.is_inferred && wanted.head.is_some()) && wanted.len() > covered && shift > 0 {
+                    return self.padded_identity(scope, written.span, shift, rest, wanted.len() - covered);
                 }
                 // A pattern may have shown that the context variable ends in declarations that the domain lacks.
                 let is_known = is_same || wanted.head.is_some_and(|head| !self.store()[head].flexible);
@@ -192,7 +196,11 @@ impl Elaborator<'_> {
                 "this substitution does not fit its domain\nit must replace: [{domain}]\n    it replaces: [{covered}]{terms}"
             )
         };
-        self.unify(written.span, "type/context-mismatch", |unifier| unifier.contexts(&covered, rest), describe)
-            .then_some(sub)
+        // Leaving a context variable out of a substitution is a slip, not a claim that the context is empty.
+        let is_left_out = self.store().flatten(&covered).head.is_none()
+            && self.store().flatten(rest).head.is_some_and(|head| self.store()[head].named);
+        let equate =
+            |unifier: &mut Unifier<'_>| if is_left_out { Err(Clash) } else { unifier.contexts(&covered, rest) };
+        self.unify(written.span, "type/context-mismatch", equate, describe).then_some(sub)
     }
 }

@@ -147,11 +147,11 @@ impl Elaborator<'_> {
         })
     }
 
-    /// In Beluga a pattern variable that takes over the name of an earlier one keeps its context, whatever `[..]` says.
+    /// In Beluga, if a `let` reuses the name of a pattern variable of the same branch, that variable keeps its context.
     fn keeps_context(&mut self, scope: &LfScope, name: &str, written: &hir::Substitution) -> bool {
         let is_short =
             scope.depth > 0 && written.terms.is_empty() && !matches!(written.head, SubstitutionHead::Variable { .. });
-        if self.phase != Phase::Pattern || !is_short {
+        if self.phase != Phase::Pattern || !is_short || self.chain == self.unifier.level {
             return false;
         }
         let earlier = self.scope.nameable().find_map(|entry| match entry {
@@ -161,7 +161,9 @@ impl Elaborator<'_> {
         let is_from_pattern =
             |origin: Span| self.locals.iter().any(|local| local.span == origin && local.kind == LocalKind::Free);
         let keeps = earlier.is_some_and(|earlier| {
-            is_from_pattern(earlier.origin) && self.store().equal_contexts(earlier.ty.context(), &scope.context)
+            earlier.level >= self.chain
+                && is_from_pattern(earlier.origin)
+                && self.store().equal_contexts(earlier.ty.context(), &scope.context)
         });
         if keeps {
             let message =

@@ -4,6 +4,7 @@ pub(crate) mod coverage;
 mod positivity;
 mod recursion;
 mod size;
+mod size_change;
 mod walk;
 
 pub(crate) use positivity::{Occurrences, check_positivity};

@@ -114,41 +114,45 @@ pub(crate) fn check_positivity(globals: &Globals<'_>, occurrences: &Occurrences)
     faults
 }
 
-/// The search for one index of each family that decreases.
+/// The search for some indices of each family, the largest of which decreases.
 struct Strata<'a> {
     cycle: &'a [&'a Occurrence],
     is_stratified: &'a dyn Fn(DeclId) -> bool,
-    chosen: Vec<(DeclId, usize)>,
+    /// A set of positions for each family met so far, as bits.
+    chosen: Vec<(DeclId, u64)>,
     /// The last occurrence that some choice of indices got as far as.
     furthest: usize,
 }
+
+/// How many of a family's last indices are tried together. Any one index is tried alone.
+const COMBINED: usize = 8;
 
 impl Strata<'_> {
     fn extend(&mut self, position: usize) -> bool {
         tick();
         let Some(found) = self.cycle.get(position) else { return true };
         self.furthest = self.furthest.max(position);
-        let may_stay = found.is_strictly_positive && !(self.is_stratified)(found.owner);
-        for (index, row) in found.relations.iter().enumerate() {
-            for (own, relation) in row.iter().enumerate() {
-                let before = self.chosen.len();
-                let is_allowed = *relation == Relation::Smaller || may_stay && *relation == Relation::NoLarger;
-                if is_allowed
-                    && self.choose(found.family, index)
-                    && self.choose(found.owner, own)
-                    && self.extend(position + 1)
-                {
-                    return true;
-                }
-                self.chosen.truncate(before);
-            }
-        }
-        false
+        let chosen = |family: DeclId| self.chosen.iter().find(|(other, _)| *other == family).map(|(_, set)| *set);
+        let (family, arity) = match (chosen(found.family), chosen(found.owner)) {
+            (None, _) => (found.family, found.relations.len()),
+            (_, None) => (found.owner, found.relations.first().map_or(0, Vec::len)),
+            (Some(indices), Some(own)) => return self.decreases(found, indices, own) && self.extend(position + 1),
+        };
+        let arity = arity.min(u64::BITS as usize);
+        let combined = (1..1u64 << arity.min(COMBINED)).map(|set| set << arity.saturating_sub(COMBINED));
+        (0..arity).map(|index| 1 << index).chain(combined.filter(|set| set.count_ones() > 1)).any(|set| {
+            self.chosen.push((family, set));
+            let fits = self.extend(position);
+            self.chosen.pop();
+            fits
+        })
     }
 
-    fn choose(&mut self, family: DeclId, index: usize) -> bool {
-        let earlier = self.chosen.iter().find(|(other, _)| *other == family).map(|(_, index)| *index);
-        self.chosen.push((family, index));
-        earlier.is_none_or(|earlier| earlier == index)
+    fn decreases(&self, found: &Occurrence, indices: u64, own: u64) -> bool {
+        let may_stay = found.is_strictly_positive && !(self.is_stratified)(found.owner);
+        let enough = if may_stay { Relation::NoLarger } else { Relation::Smaller };
+        let has = |set: u64, position: usize| set.checked_shr(position as u32).is_some_and(|set| set & 1 == 1);
+        let mut rows = found.relations.iter().enumerate().filter(|(index, _)| has(indices, *index));
+        rows.all(|(_, row)| row.iter().enumerate().any(|(index, relation)| has(own, index) && *relation <= enough))
     }
 }

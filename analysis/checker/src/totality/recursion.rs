@@ -5,7 +5,11 @@ use petgraph::algo::tarjan_scc;
 use petgraph::graphmap::DiGraphMap;
 
 use super::size::Relation;
-use crate::core::{DeclId, Name, Span, Totality};
+use super::size_change::{Change, terminates};
+use crate::core::{DeclId, Name, Span, Totality, with_budget};
+
+/// Past this much work on a misstated measure, its errors stand.
+const SIZE_CHANGE_STEPS: u64 = 2_000_000;
 
 /// A use, within a body, of a function of the same group.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -17,6 +21,10 @@ pub struct Call {
     pub(crate) components: Vec<Component>,
     /// `Smaller` if the call only answers an observation, and `NoLarger` if it is just returned.
     pub(crate) guard: Relation,
+    /// How its arguments compare with the caller's parameters. It is empty where the stated measure alone decides.
+    pub(crate) changes: Vec<Change>,
+    /// Whether the callee's first measured argument is a proper part of any parameter.
+    pub(crate) is_on_part: bool,
     /// Whether an error that is already reported may be why nothing is known about it.
     pub(crate) excused: bool,
 }
@@ -24,8 +32,6 @@ pub struct Call {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Component {
     pub relation: Relation,
-    /// The same, if the measures count arguments in the order in which they are written.
-    pub as_written: Relation,
     /// The argument, if the call has it in writing.
     pub argument: Option<Span>,
     /// The caller's measured argument, and the values in scope that are smaller. They are empty if it decreases.
@@ -63,19 +69,9 @@ pub fn check_recursion(group: &[(DeclId, Totality)], calls: &[&[Call]]) -> Vec<(
         }
         let mut found = Vec::new();
         judge(group, cycle.clone(), 0, &mut found);
-        // Beluga lets these two slips pass, so developments have them. Such a proof is still a proof.
-        let is_checked = cycle.iter().all(|edge| matches!(group[edge.caller].1, Totality::Total(_)));
-        let slip = match found.first() {
-            Some(_) if is_checked && decreases(&cycle, |component| component.relation) => {
-                "it does decrease with the components of the measure in another order"
-            }
-            Some(_) if is_checked && decreases(&cycle, |component| component.as_written) => {
-                "it does decrease if the arguments are counted as written, but implicit ones come right after the contexts"
-            }
-            _ => {
-                faults.append(&mut found);
-                continue;
-            }
+        let Some(slip) = found.first().and_then(|_| pardon(group, &cycle)) else {
+            faults.append(&mut found);
+            continue;
         };
         let (caller, first) = found.swap_remove(0);
         let message = format!("the function terminates, but not by the measure that it states\n{slip}");
@@ -117,17 +113,26 @@ fn judge(group: &[(DeclId, Totality)], edges: Vec<Edge<'_>>, level: usize, fault
     cycles(level_edges).into_iter().for_each(|cycle| judge(group, cycle, level + 1, faults));
 }
 
-/// Whether the components of the measures, taken in some order, decrease along all the cycles of `edges`.
-fn decreases(edges: &[Edge<'_>], reading: fn(&Component) -> Relation) -> bool {
-    let levels = edges.iter().map(|edge| edge.call.components.len()).min().unwrap_or_default();
-    let relations = |level: usize| edges.iter().map(move |edge| reading(&edge.call.components[level]));
-    let helps = |&level: &usize| {
-        relations(level).all(|relation| relation != Relation::Unknown)
-            && relations(level).any(|relation| relation == Relation::Smaller)
+/// What is wrong with the measures of a cycle, if it is a slip that Beluga lets pass and the cycle terminates anyway.
+fn pardon(group: &[(DeclId, Totality)], cycle: &[Edge<'_>]) -> Option<&'static str> {
+    let measure = |edge: &Edge<'_>| group[edge.caller].1.measure();
+    let is_cross_call = |edge: &Edge<'_>| edge.caller != edge.callee && edge.call.is_on_part;
+    let slip = if cycle.iter().any(|edge| measure(edge).is_empty()) {
+        return None;
+    } else if cycle.iter().flat_map(measure).any(|measured| measured.is_slip) {
+        "the measure is at the position of an implicit argument; those come first, after the contexts"
+    } else if cycle
+        .iter()
+        .all(|edge| edge.call.components.iter().any(|component| component.relation == Relation::Smaller))
+    {
+        "the components of the measure are in the wrong order"
+    } else if cycle.iter().all(|edge| edge.relation(0) == Relation::Smaller || is_cross_call(edge)) {
+        "the measures of the functions of the group are not about the same value"
+    } else {
+        return None;
     };
-    let Some(level) = (0..levels).find(helps) else { return false };
-    let rest = edges.iter().filter(|edge| reading(&edge.call.components[level]) != Relation::Smaller);
-    cycles(rest.copied().collect()).iter().all(|cycle| decreases(cycle, reading))
+    let calls = cycle.iter().map(|edge| (edge.caller, edge.callee, edge.call.changes.as_slice()));
+    with_budget(SIZE_CHANGE_STEPS, || terminates(calls)).unwrap_or(false).then_some(slip)
 }
 
 fn through_unchecked(edge: &Edge<'_>) -> Diagnostic {

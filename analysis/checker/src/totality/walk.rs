@@ -8,9 +8,10 @@ pub(crate) use survey::{Survey, SurveyedCall};
 use super::coverage::Coverage;
 use super::recursion::{Call, Component};
 use super::size::{Facts, Relation, Shape};
+use super::size_change::Change;
 use crate::core::{
     Clause, Copattern, DeclId, DeclarationKind, Elimination, Expr, ExprKind, Globals, Mappable, Measured, Span, Store,
-    Totality, Var, tick,
+    Totality, Type, Var, tick,
 };
 use crate::print::{Names, Printer};
 use crate::unify::{Mode, Unifier};
@@ -49,6 +50,7 @@ pub(crate) struct Walk<'a> {
     /// The names in scope at a match or a call.
     names: &'a dyn Fn(&Store, Span) -> Names,
     group: &'a [(DeclId, Totality)],
+    function: Option<DeclId>,
     measure: &'a [Measured],
     hypotheses: Vec<Var>,
     parameters: Vec<Shape>,
@@ -66,6 +68,7 @@ impl<'a> Walk<'a> {
             unifier: Unifier::new(globals, store, Mode::Split),
             names,
             group: &[],
+            function: None,
             measure: &[],
             hypotheses: Vec::new(),
             parameters: Vec::new(),
@@ -78,7 +81,7 @@ impl<'a> Walk<'a> {
 
     pub fn within(self, function: DeclId, group: &'a [(DeclId, Totality)]) -> Self {
         let own = group.iter().find(|(id, _)| *id == function);
-        Walk { group, measure: own.map_or(&[], |(_, totality)| totality.measure()), ..self }
+        Walk { group, function: Some(function), measure: own.map_or(&[], |(_, totality)| totality.measure()), ..self }
     }
 
     pub fn body(&mut self, body: &Expr) {
@@ -203,12 +206,8 @@ impl<'a> Walk<'a> {
         let arguments = self.facts.arguments(eliminations, &self.is_constructor());
         let mut components: Vec<Component> = Vec::new();
         for (own, other) in self.measure.iter().zip(totality.measure()) {
-            let relate = |callee: u32, caller: u32| {
-                arguments.get(callee as usize).map_or(Relation::Unknown, |argument| self.relate(argument, caller))
-            };
-            let relation = relate(other.position, own.position);
-            let is_moved = (other.position, own.position) != (other.as_written, own.as_written);
-            let as_written = if is_moved { relate(other.as_written, own.as_written) } else { relation };
+            let argument = arguments.get(other.position as usize);
+            let relation = argument.map_or(Relation::Unknown, |argument| self.relate(argument, own.position));
             let is_decided = components.iter().any(|earlier| earlier.relation != Relation::NoLarger);
             let (measured, smaller) = match relation {
                 Relation::Smaller => Default::default(),
@@ -219,7 +218,7 @@ impl<'a> Walk<'a> {
                 Some(Elimination::Value(argument)) => Some(argument.span),
                 _ => None,
             };
-            components.push(Component { relation, as_written, argument, measured, smaller });
+            components.push(Component { relation, argument, measured, smaller });
         }
         let observed = eliminations.iter().filter(|step| matches!(step, Elimination::Observe(..))).count() as u32;
         let guard = match position.observations.and_then(|count| count.checked_sub(observed)) {
@@ -229,7 +228,40 @@ impl<'a> Walk<'a> {
         };
         let callee_name = self.unifier.globals.get(callee).map(|found| found.name.clone()).unwrap_or_default();
         let excused = position.excused || expr.is_faulty();
-        self.calls.push(Call { callee, callee_name, span: expr.span, components, guard, excused });
+        let changes = self.changes(callee, totality, &arguments);
+        let is_on_part = totality
+            .measure()
+            .first()
+            .is_some_and(|first| changes.iter().any(|change| change.1 == first.position && change.2));
+        self.calls.push(Call { callee, callee_name, span: expr.span, components, guard, changes, is_on_part, excused });
+    }
+
+    /// How the arguments of a call compare with the parameters, as far as a misstated measure could need it.
+    fn changes(&self, callee: DeclId, totality: &Totality, arguments: &[Shape]) -> Vec<Change> {
+        let has_slip = self.group.iter().flat_map(|(_, totality)| totality.measure()).any(|measured| measured.is_slip);
+        if !has_slip && self.group.len() == 1 && self.measure.len() < 2 {
+            return Vec::new();
+        }
+        let compared = |function: DeclId, measure: &[Measured]| -> Vec<u32> {
+            let plicities = self.unifier.globals.type_of(function).into_iter().flat_map(Type::plicities);
+            let is_measured = |position: u32| measure.iter().any(|measured| measured.position == position);
+            (0..)
+                .zip(plicities)
+                .filter(|&(position, implicit)| has_slip || !implicit || is_measured(position))
+                .map(|found| found.0)
+                .collect()
+        };
+        let (own, mut changes) =
+            (self.function.map(|function| compared(function, self.measure)).unwrap_or_default(), Vec::new());
+        for to in compared(callee, totality.measure()) {
+            for (&from, argument) in own.iter().zip(arguments.get(to as usize).into_iter().cycle()) {
+                match self.relate(argument, from) {
+                    Relation::Unknown => {}
+                    relation => changes.push((from, to, relation == Relation::Smaller)),
+                }
+            }
+        }
+        changes
     }
 
     fn relate(&self, value: &Shape, position: u32) -> Relation {

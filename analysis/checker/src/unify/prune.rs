@@ -75,6 +75,16 @@ impl Unifier<'_> {
         Ok(())
     }
 
+    /// Makes a variable independent of its whole context, if its type is.
+    pub fn detach(&mut self, variable: Var) {
+        let flat = self.store.flatten(self.store[variable].ty.context());
+        let plan = Plan { head: false, entries: vec![Retain::Nothing; flat.entries.len()] };
+        let snapshot = self.snapshot();
+        if plan.keeps_all(&flat) || self.store[variable].value.is_some() || self.prune(variable, &plan).is_err() {
+            self.restore(snapshot);
+        }
+    }
+
     /// Moves a type back along a weakening from `domain`.
     fn restrict(&mut self, variable: Var, ty: &Term, weakening: &Sub, domain: &Ctx) -> Result<Term, Failure> {
         let inverse = self.inverse(weakening, domain).ok_or(Failure::Stuck)?;

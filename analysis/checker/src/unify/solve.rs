@@ -172,7 +172,7 @@ impl Unifier<'_> {
         let (Some(classifier), Some(other_classifier)) = (ty.classifier(), other_ty.classifier()) else {
             return Ok(false);
         };
-        let blockers = self.blockers.len();
+        let (blockers, guessing) = (self.blockers.len(), std::mem::replace(&mut self.guessing, false));
         let outcome = self.attempt(|unifier| {
             unifier.contexts(ty.context(), other_ty.context())?;
             unifier.terms(classifier, other_classifier)?;
@@ -180,9 +180,11 @@ impl Unifier<'_> {
             if unifier.store[variable].value.is_none() && unifier.store[other].value.is_none() {
                 return Err(Clash);
             }
+            unifier.guessing = guessing;
             unifier.terms(unknown, value)
         });
         self.blockers.truncate(blockers);
+        self.guessing = guessing;
         Ok(outcome.is_ok())
     }
 

@@ -59,7 +59,9 @@ impl Coverage<'_, '_> {
         let own = found.len();
         hypotheses.iter().for_each(|&variable| store.collect(&store.object(variable), &mut seen, &mut found));
         let metas = |variables: &[Var]| -> Vec<Unknown> {
-            let can_be_empty = |variable: &&Var| !matches!(store[**variable].ty, MetaType::Context(_));
+            let can_be_empty = |variable: &&Var| {
+                !matches!(store[**variable].ty, MetaType::Context(_)) && !self.indices.contains(variable)
+            };
             variables.iter().rev().filter(can_be_empty).copied().map(Unknown::Meta).collect()
         };
         (open.map(|(slot, _)| Unknown::Slot(slot)).chain(metas(&found[..own])).collect(), metas(&found[own..]))

@@ -27,6 +27,8 @@ pub(crate) struct Coverage<'c, 'a> {
     /// The type of which the goals are uses.
     ty: Type,
     is_case: bool,
+    /// Unknowns whose emptiness does not count.
+    indices: Vec<Var>,
     missing: Vec<String>,
     /// Above 0 while only the verdict is wanted, so that the first gap ends the search.
     speculation: u32,
@@ -41,7 +43,16 @@ enum Step {
 impl<'c, 'a> Coverage<'c, 'a> {
     /// `unifier` is in `Mode::Split`, and is left as it was.
     pub fn new(unifier: &'c mut Unifier<'a>, hypotheses: &'c [Var], names: Box<dyn Fn(&Store) -> Names + 'c>) -> Self {
-        Coverage { unifier, hypotheses, names, ty: Type::Error, is_case: false, missing: Vec::new(), speculation: 0 }
+        Coverage {
+            unifier,
+            hypotheses,
+            names,
+            ty: Type::Error,
+            is_case: false,
+            indices: Vec::new(),
+            missing: Vec::new(),
+            speculation: 0,
+        }
     }
 
     /// The patterns that a `fun` of type `ty` lacks.
@@ -61,6 +72,9 @@ impl<'c, 'a> Coverage<'c, 'a> {
             return Vec::new();
         }
         (self.ty, self.is_case) = (Type::arrow(case.ty.clone(), Type::Sort), true);
+        if case.form == CaseForm::Impossible {
+            self.indices = self.unifier.store.variables_of(&case.ty);
+        }
         let start = Goal::new(self.ty.clone());
         self.with_open(&case.clauses, |coverage, clauses| {
             let attempt = |coverage: &mut Self, is_dependent: bool| {
