@@ -2,6 +2,7 @@
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
+use std::sync::atomic::Ordering;
 
 use rustc_hash::FxHashMap;
 use salsa::{Database as _, Setter};
@@ -10,12 +11,19 @@ use crate::db::{Database, File, Project, Unit};
 use crate::project::{Contents, FileSystem, Unreadable};
 use crate::snapshot::Analysis;
 
+const SPARE_UNITS: usize = 500;
+const SPARE_KEYS: usize = 2_000;
+/// After this many edits, the number of keys is taken for what the projects need.
+const SETTLING_EDITS: usize = 200;
+
 /// Each change cancels the snapshots, and waits until they have been dropped.
 #[derive(Default)]
 pub struct Host {
     pub(crate) db: Database,
     files: FxHashMap<Arc<Path>, File>,
     projects: FxHashMap<PathBuf, Known>,
+    edits: usize,
+    settled_keys: Option<usize>,
 }
 
 struct Known {
@@ -50,6 +58,10 @@ impl Host {
         // Setting an input invalidates it even if the value is the same.
         if *file.text(&self.db) != text {
             file.set_text(&mut self.db).to(text);
+            self.edits += 1;
+            if self.edits == SETTLING_EDITS {
+                self.settled_keys = Some(self.db.keys.load(Ordering::Relaxed));
+            }
         }
         if file.too_large(&self.db) != too_large {
             file.set_too_large(&mut self.db).to(too_large);
@@ -75,8 +87,13 @@ impl Host {
         *project
     }
 
-    /// How many units have been created. Their results are freed only with the host.
-    pub fn units_held(&self) -> usize {
-        self.projects.values().map(|known| known.units.len()).sum()
+    /// Whether so much is held for files and names that are gone that a new host should take over.
+    ///
+    /// salsa never frees an input, and stops reusing keys as soon as its oldest one is still valid.
+    pub fn is_wasteful(&self, units_in_use: usize) -> bool {
+        let units: usize = self.projects.values().map(|known| known.units.len()).sum();
+        let keys = self.db.keys.load(Ordering::Relaxed);
+        units > 2 * units_in_use + SPARE_UNITS
+            || self.settled_keys.is_some_and(|settled| keys > 2 * settled + SPARE_KEYS)
     }
 }

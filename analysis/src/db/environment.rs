@@ -16,9 +16,8 @@ use crate::status::Cause;
 
 /// A declaration of a project, as the key of a query.
 ///
-/// Fast typing cancels many rounds before they reach the end of a project. A key that was reused meanwhile would have
-/// its users checked again, so unused keys are kept for long.
-#[salsa::interned(revisions = 256)]
+/// Keys are never reused: see [`crate::Host::is_wasteful`]. That also spares each check a dependency on them.
+#[salsa::interned(revisions = usize::MAX)]
 pub(crate) struct Key<'db> {
     #[returns(copy)]
     pub project: Project,

@@ -10,6 +10,7 @@ mod tests;
 
 use std::path::Path;
 use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering};
 
 use crate::text::Text;
 
@@ -49,11 +50,31 @@ pub(crate) trait Db: salsa::Database {
 }
 
 #[salsa::db]
-#[derive(Clone, Default)]
+#[derive(Clone)]
 pub(crate) struct Database {
     storage: salsa::Storage<Self>,
+    /// How many keys of queries have been allocated.
+    pub keys: Arc<AtomicUsize>,
     #[cfg(test)]
     pub checked: Arc<std::sync::Mutex<Vec<String>>>,
+}
+
+impl Default for Database {
+    fn default() -> Database {
+        let keys = Arc::new(AtomicUsize::new(0));
+        let counter = keys.clone();
+        let count = move |event: salsa::Event| {
+            if let salsa::EventKind::DidInternValue { .. } = event.kind {
+                counter.fetch_add(1, Ordering::Relaxed);
+            }
+        };
+        Database {
+            storage: salsa::Storage::new(Some(Box::new(count))),
+            keys,
+            #[cfg(test)]
+            checked: Arc::default(),
+        }
+    }
 }
 
 #[salsa::db]

@@ -172,3 +172,18 @@ fn a_change_cancels_the_snapshots() {
     assert_eq!(fixture.codes(), ["scope in c"]);
     reader.join().unwrap();
 }
+
+#[test]
+fn only_names_that_come_and_go_make_a_host_wasteful() {
+    let mut fixture = Fixture::new(&[PARITY, ""]);
+    let mut becomes_wasteful = |name: fn(usize) -> usize| {
+        (0..300).any(|edit| {
+            let names = (0..20).map(|index| format!("t{}x{index}", name(edit)));
+            fixture.texts.0[1] = names.map(|t| format!("{t} : type. rec f{t} : [ ⊢ {t}] = ?goal{edit};")).collect();
+            fixture.diagnostics();
+            fixture.host.is_wasteful(2)
+        })
+    };
+    assert!(!becomes_wasteful(|_| 0));
+    assert!(becomes_wasteful(|edit| edit));
+}

@@ -42,6 +42,12 @@ pub struct Assignment {
     pub folders: Vec<(PathBuf, PathBuf)>,
 }
 
+impl Assignment {
+    pub fn units(&self) -> usize {
+        self.projects.iter().map(|loaded| loaded.layout.sources.len()).sum()
+    }
+}
+
 pub struct Loaded {
     /// A `.cfg` file, or a source file that is checked alone.
     pub root: PathBuf,

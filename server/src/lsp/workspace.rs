@@ -18,9 +18,6 @@ use crate::files::discover::Projects;
 /// Not every client reports changes on disk, and none reports those outside its workspace.
 const POLL_INTERVAL: Duration = Duration::from_secs(2);
 
-/// The database never frees a file, so it is built anew once this many more are held than are in use.
-const SPARE_UNITS: usize = 500;
-
 pub enum Event {
     Initialized(Arc<Abilities>),
     Configured(serde_json::Value),
@@ -239,7 +236,7 @@ impl Workspace {
                 self.host.set_file(&document.path, self.files.read(&document.path));
             }
         }
-        if stale == Stale::Projects {
+        if stale == Stale::Projects || stale == Stale::Buffers && self.host.is_wasteful(self.assignment.units()) {
             self.assignment = Arc::new(self.reassign(&[]));
         }
         Snapshot {
@@ -273,8 +270,7 @@ impl Workspace {
     /// As [`Workspace::assign`], in a new database if the old one holds too much that is not in use.
     fn reassign(&mut self, others: &[PathBuf]) -> Assignment {
         let assignment = self.assign(others);
-        let used: usize = assignment.projects.iter().map(|loaded| loaded.layout.sources.len()).sum();
-        if self.host.units_held() <= 2 * used + SPARE_UNITS {
+        if !self.host.is_wasteful(assignment.units()) {
             return assignment;
         }
         self.host = Host::default();
