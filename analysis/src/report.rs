@@ -8,6 +8,7 @@ use beluga_syntax::TextSize;
 use crate::db::Unit;
 use crate::db::checks::{self, Outcome};
 use crate::db::parts::{ENCODING, panic_message};
+use crate::db::running;
 use crate::diagnostic::{Diagnostic, Policy, group};
 use crate::snapshot::{Analysis, Part, PartMap};
 
@@ -31,6 +32,8 @@ impl Analysis {
                 expect_failure(declaration, &mut found);
             } else if let Some(index) = declaration.iter().position(|part| part.failed()) {
                 found[index].extend(self.unexplained(declaration[index]));
+            } else {
+                all.extend(blame_match(&parts, declaration[0], &mut found[0]).into_iter().flatten());
             }
             for (part, found) in declaration.iter().zip(found) {
                 all.extend(part.place(found, std::mem::take(&mut syntax[part.index])));
@@ -65,6 +68,17 @@ impl Analysis {
 
 fn is_error(diagnostic: &PartDiagnostic) -> bool {
     diagnostic.severity == Severity::Error
+}
+
+/// Where the match that a `let` failed at is in the same file, moves the error there, since that is what needs mending.
+fn blame_match(parts: &[Part<'_>], value: Part<'_>, found: &mut [PartDiagnostic]) -> Option<Vec<Diagnostic>> {
+    let (owner, span) = running::outcome(value.db(), value.node)?.evaluation.as_ref()?.failed_match?;
+    let declares = |part: &&Part<'_>| part.info().declared.first().is_some_and(|member| member.id == owner);
+    let culprit = parts[..value.index].iter().rfind(declares)?;
+    let error = found.iter_mut().find(|diagnostic| diagnostic.code == "coverage/failed-match")?;
+    let moved = PartDiagnostic { span, ..error.clone() };
+    error.severity = Severity::Warning;
+    Some(culprit.place(vec![moved], Vec::new()))
 }
 
 /// Applies `--not` to the diagnostics of each part of one declaration.
@@ -107,6 +121,7 @@ impl<'a> Part<'a> {
         if self.info().kind == PartKind::Body {
             found.extend(self.termination().cloned());
         }
+        found.extend(running::outcome(self.db(), self.node).into_iter().flat_map(|run| &run.diagnostics).cloned());
         found.extend(self.trust());
         found
     }

@@ -9,7 +9,7 @@ use beluga_resolve::PartKind;
 use rustc_hash::FxHashSet;
 
 use crate::db::parts::{lowered, outline, parts};
-use crate::db::{Database, Project, Unit, checks};
+use crate::db::{Database, Project, Unit, checks, running};
 use crate::panics::worker;
 use crate::snapshot::Analysis;
 
@@ -77,12 +77,18 @@ impl Analysis {
     }
 }
 
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Stage {
+    Check,
+    Run,
+}
+
 struct Work<'a> {
     projects: Vec<Project>,
     wanted: FxHashSet<Unit>,
     loaded: Vec<Unit>,
     /// Each part to check, as its unit and its index there.
-    tasks: OnceLock<Vec<(Unit, usize)>>,
+    tasks: OnceLock<Vec<(Unit, usize, Stage)>>,
     next_file: AtomicUsize,
     next_task: AtomicUsize,
     done: AtomicUsize,
@@ -95,9 +101,10 @@ impl Work<'_> {
             outline(db, unit.file(db));
         }
         let tasks = self.tasks.get_or_init(|| self.plan(db));
-        while let Some(&(unit, index)) = tasks.get(self.next_task.fetch_add(1, Relaxed)) {
+        while let Some(&(unit, index, stage)) = tasks.get(self.next_task.fetch_add(1, Relaxed)) {
             let part = parts(db, unit)[index];
             match part.info(db).kind {
+                _ if stage == Stage::Run => _ = running::outcome(db, part),
                 PartKind::Signature => _ = checks::signature(db, part),
                 PartKind::Body => _ = checks::body(db, part),
                 PartKind::Pragma | PartKind::Module => _ = lowered(db, part),
@@ -107,8 +114,9 @@ impl Work<'_> {
     }
 
     /// Signatures go in source order, to keep recursion shallow, and bodies longest first, so threads end together.
-    fn plan(&self, db: &Database) -> Vec<(Unit, usize)> {
-        let (mut signatures, mut rest) = (Vec::new(), Vec::new());
+    /// Values and queries are run last, in source order.
+    fn plan(&self, db: &Database) -> Vec<(Unit, usize, Stage)> {
+        let (mut signatures, mut rest, mut runs) = (Vec::new(), Vec::new(), Vec::new());
         for project in &self.projects {
             let units = project.units(db);
             let end = units.iter().rposition(|unit| self.wanted.contains(unit)).map_or(0, |last| last + 1);
@@ -116,15 +124,18 @@ impl Work<'_> {
                 let wanted = self.wanted.contains(&unit);
                 for (index, part) in parts(db, unit).iter().enumerate() {
                     if part.info(db).kind == PartKind::Signature {
-                        signatures.push((unit, index));
+                        signatures.push((unit, index, Stage::Check));
+                        if wanted && running::may_run(part.info(db)) {
+                            runs.push((unit, index, Stage::Run));
+                        }
                     } else if wanted {
-                        rest.push((part.green(db).text_len(), (unit, index)));
+                        rest.push((part.green(db).text_len(), (unit, index, Stage::Check)));
                     }
                 }
             }
         }
         rest.sort_by_key(|&(length, _)| Reverse(length));
-        signatures.extend(rest.into_iter().map(|(_, task)| task));
+        signatures.extend(rest.into_iter().map(|(_, task)| task).chain(runs));
         signatures
     }
 }

@@ -4,18 +4,22 @@
 
 mod core;
 mod elaborate;
+mod eval;
 mod inspect;
 mod kernel;
 mod limits;
 mod print;
+mod query;
 mod totality;
 mod unify;
 
 pub use crate::core::{Declaration, Environment, Measured, Notation, Subordination, Totality, subordination};
 pub use elaborate::{CheckedBody, CheckedSignature, Options, Summary, check_body, check_signature};
+pub use eval::{Evaluation, Program, Runtime, compile, evaluate};
 pub use inspect::{Candidate, Fit, Inferred, Rating};
 pub use inspect::{
     GoalView, Hypothesis, HypothesisKind, InferredMeasure, Inspection, Introduction, MissingCases, Split, describe,
     infer_measures,
 };
+pub use query::run_query;
 pub use totality::{Call, check_recursion};

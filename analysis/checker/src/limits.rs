@@ -10,6 +10,13 @@ const BASE_STEPS: u64 = 20_000_000;
 /// Further steps for each token, so that a long proof is not refused for its length.
 const STEPS_PER_TOKEN: u64 = 5_000;
 
+/// Steps of one top-level `let` or one `--query`.
+pub(crate) const RUN_STEPS: u64 = 20_000_000;
+/// Rules in the proof that a query is building, each of which holds memory until the search backs out of it.
+pub(crate) const SEARCH_DEPTH: usize = 100_000;
+/// How often evaluation and search ask whether they have been cancelled.
+pub(crate) const STEPS_BETWEEN_POLLS: u32 = 256;
+
 /// Runs the checks of the part at `span`. Past a limit, the part has failed and the error says why.
 pub(crate) fn within_limits<T>(span: Span, work: impl FnOnce() -> T) -> Result<T, Summary> {
     let steps = BASE_STEPS + STEPS_PER_TOKEN * u64::from(span.end);

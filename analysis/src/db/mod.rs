@@ -5,6 +5,7 @@
 pub(crate) mod checks;
 pub(crate) mod environment;
 pub(crate) mod parts;
+pub(crate) mod running;
 #[cfg(test)]
 mod tests;
 

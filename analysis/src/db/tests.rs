@@ -1,6 +1,8 @@
 //! What is checked again after an edit, and that the result is that of a fresh check.
 
+mod coverage;
 mod edits;
+mod running;
 mod statuses;
 
 use std::path::{Path, PathBuf};

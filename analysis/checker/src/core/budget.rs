@@ -7,6 +7,8 @@ use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 
 /// Stack that must remain for the frames between two looks at the stack.
 const STACK_RESERVE: usize = 512 * 1024;
+const RELEASE_RESERVE: usize = 64 * 1024;
+const RELEASE_SEGMENT: usize = 4 << 20;
 const STEPS_BETWEEN_LOOKS: u64 = 64;
 
 thread_local! {
@@ -36,6 +38,17 @@ fn look(remaining: u64) {
     }
     if stacker::remaining_stack().is_some_and(|left| left < STACK_RESERVE) {
         resume_unwind(Box::new(Exhausted::Stack));
+    }
+}
+
+/// For the `Drop` of a recursive type: if the stack is nearly used up, drops `field` on a new one.
+///
+/// Evaluation builds values of any depth, and whichever thread edits a file next frees them.
+#[inline]
+pub(crate) fn release<T>(field: &mut T, empty: T) {
+    if stacker::remaining_stack().is_some_and(|left| left < RELEASE_RESERVE) {
+        let contents = std::mem::replace(field, empty);
+        stacker::grow(RELEASE_SEGMENT, || drop(contents));
     }
 }
 

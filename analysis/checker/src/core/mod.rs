@@ -18,7 +18,7 @@ mod telescope;
 mod term;
 
 pub(crate) use beluga_resolve::hir::{DeclId, Flavour, Name, Span};
-pub(crate) use budget::{Exhausted, tick, with_budget};
+pub(crate) use budget::{Exhausted, release, tick, with_budget};
 pub(crate) use context::{Ctx, Flat};
 pub use declaration::{Declaration, Measured, Totality};
 pub(crate) use declaration::{DeclarationKind, Regrouping, SchemaElement};

@@ -86,6 +86,12 @@ struct Node {
     kind: TermKind,
 }
 
+impl Drop for Node {
+    fn drop(&mut self) {
+        super::release(&mut self.kind, TermKind::Type);
+    }
+}
+
 #[derive(Clone, PartialEq, Eq)]
 pub(crate) struct Term(Arc<Node>);
 

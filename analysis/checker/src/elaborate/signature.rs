@@ -133,9 +133,7 @@ pub(crate) fn elaborate_signature(elaborator: &mut Elaborator<'_>, part: &Part<S
         Signature::Value { declared, annotation, body } => {
             elaborated.value = Some(elaborator.value(declared, annotation.as_ref(), body))
         }
-        Signature::Query(query) => {
-            drop(elaborator.closed_lf(query.goal.span, |this| this.lf_type(&LfScope::EMPTY, &query.goal)))
-        }
+        Signature::Query(query) => drop(elaborator.query_goal(query)),
     }
     if part.faulty {
         elaborator.fault();
@@ -176,6 +174,17 @@ impl Elaborator<'_> {
     pub(crate) fn closed_lf(&mut self, span: Span, read: impl FnOnce(&mut Self) -> Term) -> Option<(Term, u32)> {
         let open = self.isolated(Phase::Lf, read)?;
         self.generalize_lf(span, &open)
+    }
+
+    /// The goal of a query closed over its free variables, and for each of those whether the author named it.
+    pub(crate) fn query_goal(&mut self, query: &hir::Query) -> Option<(Term, Vec<bool>)> {
+        let open = self.isolated(Phase::Lf, |this| this.lf_type(&LfScope::EMPTY, &query.goal))?;
+        let (closed, _) = self.generalize_lf(query.goal.span, &open)?;
+        let is_named = |variable| {
+            let entry = &self.store()[variable];
+            self.locals.iter().any(|local| local.span == entry.origin && local.name == entry.name)
+        };
+        Some((closed, self.store().variables_of(&open).into_iter().map(is_named).collect()))
     }
 
     fn closed_type(&mut self, span: Span, read: impl FnOnce(&mut Self) -> Draft) -> Option<Type> {

@@ -54,8 +54,9 @@ impl Printer<'_> {
     /// `ty` is the term's type if that is at hand. It only improves the names of bound variables.
     pub(super) fn term(&mut self, term: &Term, ty: Option<&Term>) -> Text {
         tick();
-        let Some(room) = self.room.checked_sub(1) else { return Text::atom("…") };
-        self.room = room;
+        if !self.take_room() {
+            return Text::atom("…");
+        }
         let (term, depth) = (self.store.whnf(term), self.bound.len());
         let text = match term.kind() {
             TermKind::Root(root) => self.root(root),

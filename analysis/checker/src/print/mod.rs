@@ -34,7 +34,7 @@ const ROOM: u32 = 20_000;
 
 /// How tightly a piece of text holds together.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Tightness {
+pub(crate) enum Tightness {
     Binder,
     Product,
     Operator(u32, u8),
@@ -42,14 +42,14 @@ enum Tightness {
     Atom,
 }
 
-struct Text(Tightness, String);
+pub(crate) struct Text(Tightness, String);
 
 impl Text {
-    fn atom(text: impl Into<String>) -> Text {
+    pub fn atom(text: impl Into<String>) -> Text {
         Text(Tightness::Atom, text.into())
     }
 
-    fn at_least(self, tightness: Tightness) -> String {
+    pub fn at_least(self, tightness: Tightness) -> String {
         if self.0 >= tightness { self.1 } else { format!("({})", self.1) }
     }
 
@@ -77,8 +77,13 @@ impl<'p> Printer<'p> {
         }
     }
 
+    /// Whether one more node may be printed.
+    pub fn take_room(&mut self) -> bool {
+        self.room.checked_sub(1).inspect(|&room| self.room = room).is_some()
+    }
+
     /// A declared name with its arguments, as an operator if it is one.
-    fn application(&self, head: DeclId, arguments: Vec<Text>) -> Text {
+    pub fn application(&self, head: DeclId, arguments: Vec<Text>) -> Text {
         let notation = self.globals.environment.notation(head);
         let name = notation.name;
         let mut arguments = arguments.into_iter();

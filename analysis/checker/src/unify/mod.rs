@@ -12,6 +12,7 @@ mod solve;
 mod terms;
 
 pub(crate) use schema::{Misfit, SCHEMA_SEARCH};
+pub(crate) use terms::may_unify;
 
 use crate::core::{Ctx, DeclId, Globals, Mappable, Mark, Span, Store, Sub, Term, Var};
 

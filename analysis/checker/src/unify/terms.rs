@@ -3,6 +3,14 @@
 use super::{Blocker, Clash, Equation, Mode, Unified, Unifier};
 use crate::core::{Ctx, Head, MetaType, MetaVar, Root, Sub, Term, TermKind, Var, tick};
 
+/// A quick test that allocates nothing. It is false only if two different constants stand at the same rigid place.
+pub(crate) fn may_unify(left: &Term, right: &Term) -> bool {
+    let (Some(left), Some(right)) = (left.as_root(), right.as_root()) else { return true };
+    let (Some(constant), Some(other)) = (left.constant(), right.constant()) else { return true };
+    tick();
+    constant == other && left.spine.iter().zip(&right.spine).all(|(left, right)| may_unify(left, right))
+}
+
 impl Unifier<'_> {
     /// `Ψ ⊢ M ≐ N`, for terms of one type, or for two types.
     pub fn terms(&mut self, left: &Term, right: &Term) -> Unified {
