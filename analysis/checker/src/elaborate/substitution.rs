@@ -7,7 +7,7 @@ use super::lf::LfScope;
 use super::{Binding, Elaborator, Phase, Subject};
 use crate::core::{Ctx, MetaType, MetaVar, Name, Span, Sub, Term, Var};
 use crate::print::Printer;
-use crate::unify::{Clash, Unifier};
+use crate::unify::Unifier;
 
 impl Elaborator<'_> {
     /// The substitution on a variable that lives in `domain`. If none is written, it is the identity.
@@ -20,6 +20,19 @@ impl Elaborator<'_> {
         domain: &Ctx,
     ) -> Option<Sub> {
         if let Some(written) = written {
+            // In a pattern this would otherwise be a claim that the context is empty.
+            if let (SubstitutionHead::Empty, Some(head)) = (&written.head, self.store().flatten(domain).head)
+                && self.store()[head].named
+            {
+                let mut printer = self.printer();
+                let (name, domain) = (printer.meta_name(variable), printer.context(domain));
+                let message = format!(
+                    "`{name}` lives in `[{domain}]`, so its substitution must start with `..` or a substitution variable"
+                );
+                self.error(written.span, "type/context-mismatch", message);
+                self.skip_substitution(scope, Some(written));
+                return None;
+            }
             return self.substitution(scope, written, domain, false);
         }
         let equate = |unifier: &mut Unifier<'_>| unifier.contexts(&scope.context, domain);
@@ -196,11 +209,7 @@ impl Elaborator<'_> {
                 "this substitution does not fit its domain\nit must replace: [{domain}]\n    it replaces: [{covered}]{terms}"
             )
         };
-        // Leaving a context variable out of a substitution is a slip, not a claim that the context is empty.
-        let is_left_out = self.store().flatten(&covered).head.is_none()
-            && self.store().flatten(rest).head.is_some_and(|head| self.store()[head].named);
-        let equate =
-            |unifier: &mut Unifier<'_>| if is_left_out { Err(Clash) } else { unifier.contexts(&covered, rest) };
+        let equate = |unifier: &mut Unifier<'_>| unifier.contexts(&covered, rest);
         self.unify(written.span, "type/context-mismatch", equate, describe).then_some(sub)
     }
 }
