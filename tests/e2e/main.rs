@@ -1,5 +1,6 @@
 //! Tests that start the real binary.
 
+mod checker;
 mod client;
 mod command_line;
 mod diagnostics;
