@@ -7,3 +7,4 @@ mod diagnostics;
 mod folder;
 mod projects;
 mod protocol;
+mod proving;

@@ -7,7 +7,7 @@ pub(crate) mod environment;
 pub(crate) mod parts;
 pub(crate) mod running;
 #[cfg(test)]
-mod tests;
+pub(crate) mod tests;
 
 use std::path::Path;
 use std::sync::Arc;

@@ -31,13 +31,13 @@ impl FileSystem for Texts {
 }
 
 /// One project of some files, in order.
-struct Fixture {
+pub(crate) struct Fixture {
     host: Host,
     texts: Texts,
 }
 
 impl Fixture {
-    fn new(texts: &[impl ToString]) -> Fixture {
+    pub fn new(texts: &[impl ToString]) -> Fixture {
         Fixture { host: Host::default(), texts: Texts(texts.iter().map(ToString::to_string).collect()) }
     }
 
@@ -47,7 +47,7 @@ impl Fixture {
     }
 
     /// Checks the project, then asks about it on a large stack.
-    fn ask<T: Send>(&mut self, question: impl FnOnce(&Analysis, Project) -> T + Send) -> T {
+    pub fn ask<T: Send>(&mut self, question: impl FnOnce(&Analysis, Project) -> T + Send) -> T {
         let project = self.project("all", 0..self.texts.0.len());
         let analysis = self.host.snapshot();
         let work = move || {

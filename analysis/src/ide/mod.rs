@@ -9,6 +9,8 @@ mod highlighting;
 mod hover;
 mod inlay_hints;
 mod names;
+#[cfg(test)]
+mod proving_tests;
 mod references;
 mod rename;
 mod signature_help;

@@ -4,6 +4,8 @@ import type { Range, TextDocumentIdentifier, TextDocumentPositionParams } from "
 export interface Hypothesis {
   name: string;
   type: string;
+  /** What the enclosing patterns have shown it to be. */
+  value?: string;
   kind: "meta" | "value" | "bound";
   /** False if the user cannot name it here. */
   accessible: boolean;

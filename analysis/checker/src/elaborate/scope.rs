@@ -83,7 +83,7 @@ impl Scope {
                 Entry::Meta { name: Some(name), .. } | Entry::Value { name: Some(name), .. }
                     if matches!(name.as_str(), "_" | "#_" | "$_") || !names.reserve(name) => {}
                 Entry::Meta { variable, name: Some(name) } => {
-                    if let Some(variable) = alias_of(store, *variable) {
+                    if let Some(variable) = namesake(store, *variable) {
                         names.add_meta(variable, name.clone());
                     }
                 }
@@ -95,11 +95,17 @@ impl Scope {
             if let Entry::Meta { variable, name: None } = entry
                 && store[*variable].named
             {
-                names.add_hidden(alias_of(store, *variable), &store[*variable].name);
+                names.add_hidden(namesake(store, *variable), &store[*variable].name);
             }
         }
         names
     }
+}
+
+/// The undefined variable that can be printed with the name of `variable`. A parameter needs a name with `#`.
+pub(crate) fn namesake(store: &Store, variable: Var) -> Option<Var> {
+    let is_parameter = |variable: Var| matches!(store[variable].ty, MetaType::Parameter(..));
+    alias_of(store, variable).filter(|&alias| is_parameter(alias) == is_parameter(variable))
 }
 
 /// The undefined variable that `variable` is or stands for, unless it stands for something more.

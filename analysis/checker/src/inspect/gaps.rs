@@ -5,7 +5,7 @@ use beluga_resolve::hir::CaseForm;
 use super::Inspection;
 use super::steps::covering;
 use crate::core::{Environment, Span, Store};
-use crate::totality::{Survey, Walk};
+use crate::totality::{Matched, Survey, Walk};
 use crate::unify::Mode;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -30,14 +30,17 @@ impl Inspection {
         gaps.map(|gap| MissingCases { span: gap.span, patterns: gap.missing }).collect()
     }
 
-    /// The cases of the scrutinee of the `case` whose keyword is `token`, whatever branches it has.
+    /// The cases of the `case` or `fun` whose keyword is `token`, whatever branches it has.
     pub fn all_cases(&self, environment: &dyn Environment, token: u32) -> Option<Vec<String>> {
         let (_, body) = self.body.as_ref()?;
-        let (header, scope) =
-            self.scopes.iter().filter(|(span, _)| span.start == token).min_by_key(|(span, _)| span.end)?;
+        let around = self.scopes.iter().filter(|(span, _)| (span.start..span.end).contains(&token));
+        let (span, scope) = around.min_by_key(|(span, _)| span.end - span.start)?;
         self.read(environment, |reader| {
-            let ty = Survey::of(reader.globals, reader.store.clone(), body, &[], Some(*header)).scrutinee?;
-            covering(&mut reader.unifier(scope, Mode::Split), scope, |coverage| coverage.cases_of_value(&ty))
+            let matched = Survey::of(reader.globals, reader.store.clone(), body, &[], Some(*span)).matched?;
+            covering(&mut reader.unifier(scope, Mode::Split), scope, |coverage| match matched {
+                Matched::Value(ty) => coverage.cases_of_value(&ty),
+                Matched::Uses(ty) => Some(coverage.clauses(&ty)),
+            })
         })?
     }
 }

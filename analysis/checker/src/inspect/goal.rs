@@ -5,7 +5,7 @@ use rustc_hash::FxHashSet;
 use super::Inspection;
 use super::calls::recursive_calls;
 use crate::core::{DeclId, Environment, Globals, MetaType, Name, Span, Store, Totality, Type, ValueId, Var};
-use crate::elaborate::{Entry, Scope, Site, Subject, alias_of};
+use crate::elaborate::{Entry, Scope, Site, Subject, namesake};
 use crate::print::Printer;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -101,7 +101,7 @@ fn refined_names<'s>(printer: &Printer<'_>, scope: &'s Scope) -> Vec<(Var, &'s N
     for entry in scope.nameable() {
         match entry {
             Entry::Meta { variable, name: Some(name) } if seen.insert(name) && !is_anonymous(name) => {
-                let shown = alias_of(printer.store, *variable).and_then(|alias| printer.names.name_of(alias));
+                let shown = namesake(printer.store, *variable).and_then(|alias| printer.names.name_of(alias));
                 if shown != Some(name) {
                     found.push((*variable, name));
                 }

@@ -39,7 +39,7 @@ impl Inspection {
                     let (binders, result) = abstractions(&mut printer, goal);
                     let names = printer.names.clone();
                     let coverage = Coverage::new(&mut unifier, &[], Box::new(|_| names.clone()));
-                    Introduction { binders, observations: coverage.observations(&result).unwrap_or_default() }
+                    Introduction { binders, observations: coverage.clauses(&result) }
                 }
                 Subject::LfGoal(context, ty) => {
                     let text = printer.term_at(context, &lambdas(&printer, ty), ty);

@@ -128,7 +128,7 @@ impl Printer<'_> {
     }
 
     /// What a `--name` pragma, or else the family, suggests for a variable of this type.
-    fn hint(&self, ty: &Term, is_meta: bool) -> String {
+    pub(super) fn hint(&self, ty: &Term, is_meta: bool) -> String {
         let Some(family) = self.store.target(ty) else {
             let is_block = matches!(self.store.whnf(ty).kind(), TermKind::Sigma(_));
             return if is_meta {

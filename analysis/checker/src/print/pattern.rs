@@ -64,14 +64,18 @@ impl Printer<'_> {
 
     /// A fresh name for a computation-level variable of this type.
     pub fn value_name(&mut self, ty: &Type) -> Name {
-        let family = match ty {
-            Type::Data(family, _) => Some(*family),
-            Type::Box(boxed) => boxed.classifier().and_then(|ty| self.store.target(ty)),
-            _ => None,
+        let initial = |family: DeclId| self.globals.get(family)?.name.chars().next().filter(char::is_ascii_alphabetic);
+        let wanted = match ty {
+            Type::Data(family, _) => match self.globals.environment.notation(*family).meta_hint {
+                Some(hint) => hint.to_string(),
+                None => initial(*family).unwrap_or('d').to_string(),
+            },
+            Type::Box(boxed) => boxed.classifier().map_or("s".to_owned(), |ty| self.hint(ty, true)),
+            Type::Arrow(..) | Type::Pi(..) => "f".to_owned(),
+            Type::Tuple(_) => "p".to_owned(),
+            Type::Sort | Type::Error => "x".to_owned(),
         };
-        let initial =
-            family.and_then(|family| self.globals.get(family)?.name.chars().next()).filter(char::is_ascii_alphabetic);
-        let fallback = if matches!(ty, Type::Arrow(..) | Type::Pi(..)) { 'f' } else { 'd' };
-        self.fresh_name(&initial.unwrap_or(fallback).to_ascii_lowercase().to_string())
+        // One letter cannot be a keyword.
+        self.fresh_name(&wanted.chars().take(1).flat_map(char::to_lowercase).collect::<String>())
     }
 }

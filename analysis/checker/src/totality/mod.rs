@@ -10,4 +10,4 @@ mod walk;
 pub(crate) use positivity::{Occurrences, check_positivity};
 pub use recursion::{Call, check_recursion};
 pub(crate) use size::{Relation, Shape};
-pub(crate) use walk::{Gap, Survey, SurveyedCall, Walk};
+pub(crate) use walk::{Gap, Matched, Survey, SurveyedCall, Walk};

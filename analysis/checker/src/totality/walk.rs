@@ -3,7 +3,7 @@
 mod survey;
 
 use beluga_resolve::hir::CaseForm;
-pub(crate) use survey::{Survey, SurveyedCall};
+pub(crate) use survey::{Matched, Survey, SurveyedCall};
 
 use super::coverage::Coverage;
 use super::recursion::{Call, Component};

@@ -24,7 +24,7 @@ impl Place<'_> {
             let (Some(inspection), environment) = (self.part.inspection(), self.part.environment()) else { break };
             let Some(keyword) = self.map.token_at(term.range().start()) else { continue };
             let patterns = match &term {
-                Term::Case(case) if case.clauses().all(|clause| clause.range().is_empty()) => {
+                Term::Case(_) | Term::Fun(_) if clauses(&term).next().is_none() => {
                     inspection.all_cases(&environment, keyword)
                 }
                 _ => {
@@ -60,9 +60,9 @@ impl Place<'_> {
         let indentation = style.branch_indentation(range.start());
         let (mut edits, last_body, indentation) = match term {
             Term::Case(_) | Term::Fun(_) => {
-                let clauses = term.syntax().children().filter_map(ast::Clause::cast);
-                let Some(last) = clauses.filter(|clause| !clause.range().is_empty()).last() else {
-                    let rest = TextRange::new(term.token(SyntaxKind::OfKeyword)?.text_range().end(), range.end());
+                let Some(last) = clauses(term).last() else {
+                    let keyword = term.token(SyntaxKind::OfKeyword).or(term.token(SyntaxKind::FunKeyword))?;
+                    let rest = TextRange::new(keyword.text_range().end(), range.end());
                     return Some(vec![(rest, style.branches(&indentation, patterns))]);
                 };
                 let pipes = term.tokens().filter(|token| token.kind() == SyntaxKind::Pipe);
@@ -98,6 +98,11 @@ impl Place<'_> {
         edits.push(insertion(range.end() + TextSize::of(if is_comment { rest } else { "" }), ending));
         Some(edits)
     }
+}
+
+/// Those that have any text.
+fn clauses(term: &Term) -> impl Iterator<Item = ast::Clause> {
+    term.syntax().children().filter_map(ast::Clause::cast).filter(|clause| !clause.range().is_empty())
 }
 
 /// The part of a match where its gap is reported.

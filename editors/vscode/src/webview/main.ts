@@ -54,8 +54,9 @@ function section(id: string, title: string, rows: Node[]): Node[] {
   return [node];
 }
 
-function hypothesisRow({ name, type, kind, accessible }: Hypothesis): Node {
+function hypothesisRow({ name, type, value, kind, accessible }: Hypothesis): Node {
   const row = element("div", `hypothesis ${kind}`, code("name", name), code("separator", " : "), code("type", type));
+  if (value !== undefined) row.append(code("separator", " = "), code("type", value));
   row.classList.toggle("inaccessible", !accessible);
   const role = { meta: "Meta-variable", value: "Program variable", bound: "Bound LF variable" }[kind];
   row.title = accessible ? role : `${role} that cannot be named here`;

@@ -33,11 +33,20 @@ impl Coverage<'_, '_> {
         Some(self.missing)
     }
 
-    /// The copatterns that observe a value of type `ty`, or `None` if that is not coinductive.
-    pub fn observations(mut self, ty: &Type) -> Option<Vec<String>> {
+    /// The left sides of a `fun` of type `ty`: all the arguments, then each observation if there are any.
+    pub fn clauses(mut self, ty: &Type) -> Vec<String> {
         self.ty = ty.clone();
-        self.record_each(&Goal::new(ty.clone()), Unknown::Use)?;
-        Some(self.missing)
+        self.record_uses(&Goal::new(ty.clone()));
+        self.missing.retain(|copatterns| !copatterns.is_empty());
+        self.missing
+    }
+
+    fn record_uses(&mut self, goal: &Goal) {
+        if matches!(goal.rest, Type::Arrow(..) | Type::Pi(..)) {
+            self.within(goal, Unknown::Use, Alternative::Only, Self::record_uses);
+        } else if self.record_each(goal, Unknown::Use).is_none() {
+            self.record(goal);
+        }
     }
 
     fn matching(mut self, ty: &Type, record: impl FnOnce(&mut Self, &Goal) -> Option<()>) -> Option<Vec<String>> {

@@ -1,7 +1,7 @@
 //! What the walk knows of sizes whatever the measure is, for an editor that suggests calls and measures.
 
 use super::Walk;
-use crate::core::{Case, DeclId, Expr, ExprKind, Globals, Span, Store, Totality, Type};
+use crate::core::{DeclId, Expr, ExprKind, Globals, Mappable, Span, Store, Totality, Type};
 use crate::print::Names;
 use crate::totality::recursion::Call;
 use crate::totality::size::{Facts, Relation, Shape};
@@ -13,12 +13,20 @@ pub(crate) struct Survey {
     pub parameters: Vec<Shape>,
     /// What is known there.
     pub facts: Facts,
-    /// The type of the scrutinee, if the target is the header of a match.
-    pub scrutinee: Option<Type>,
+    /// It is present if the target is the header of a `case`, or a `fun`.
+    pub matched: Option<Matched>,
     relations: Vec<Vec<Vec<Relation>>>,
     /// The arguments of the function where the most of them are bound.
     pub binders: Vec<Shape>,
     pub calls: Vec<SurveyedCall>,
+}
+
+/// What the clauses of a match must cover.
+pub(crate) enum Matched {
+    /// The values of this type.
+    Value(Type),
+    /// The ways to use a value of this type.
+    Uses(Type),
 }
 
 pub(crate) struct SurveyedCall {
@@ -53,12 +61,11 @@ impl Walk<'_> {
             (survey.parameters, survey.facts) = (self.parameters.clone(), self.facts.clone());
         }
         let (head, eliminations) = match &expr.kind {
-            ExprKind::Case(case) => {
-                let Case { header, ty, faulty, .. } = &**case;
-                if survey.target == Some(*header) && !faulty {
-                    survey.scrutinee = Some(ty.clone());
-                }
-                return;
+            ExprKind::Case(case) if survey.target == Some(case.header) && !case.faulty => {
+                return survey.matched = Some(Matched::Value(case.ty.clone()));
+            }
+            ExprKind::Fun(_, ty) if survey.target == Some(expr.span) && !ty.has_error() => {
+                return survey.matched = Some(Matched::Uses(ty.clone()));
             }
             ExprKind::Apply(head, eliminations) => (&**head, eliminations.as_slice()),
             _ => (expr, &[][..]),

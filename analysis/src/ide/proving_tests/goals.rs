@@ -1,0 +1,96 @@
+use super::Ask::*;
+use super::{at_cursor, check};
+use crate::Policy;
+
+#[test]
+fn a_hole_shows_its_refined_hypotheses() {
+    check(&[
+        (
+            Goal,
+            "rec f : [ ⊢ fits A B] → [ ⊢ fits A (up B)] = fn d ⇒ ?‸;",
+            "A✝ : [ ⊢ size] ¦ B✝ : [ ⊢ size] ¦ d : [ ⊢ fits A B] ¦ ▸ [ ⊢ fits A (up B)]",
+        ),
+        (
+            Goal,
+            "rec f : {N : [ ⊢ size]} [ ⊢ fits N N] = mlam N ⇒ case [ ⊢ N] of [ ⊢ up K] ⇒ ‸?;",
+            "K : [ ⊢ size] ¦ N : [ ⊢ size] = [ ⊢ up K] ¦ ▸ [ ⊢ fits (up K) (up K)]",
+        ),
+        (
+            Goal,
+            "rec f : Feed → Feed → [ ⊢ size] → Feed = fn s, _, s ⇒ ‸?;",
+            "s1✝ : Feed ¦ f1✝ : Feed ¦ s : [ ⊢ size] ¦ ▸ Feed",
+        ),
+        (Goal, "rec f : [ |- size] -> [ |- size] -> Feed = fn n => ‸?;", "n : [ |- size] ¦ ▸ [ |- size] -> Feed"),
+        (
+            Goal,
+            "rec f : {g : plain} [g ⊢ shape] = mlam g ⇒ [g ⊢ wrap \\y. ‸?];",
+            "g : plain ¦ y : shape ¦ ▸ [g, y : shape ⊢ shape]",
+        ),
+    ]);
+}
+
+#[test]
+fn implicit_arguments_are_shown_on_request() {
+    let text = "LF sure : fits A B → type = ; rec f : [ ⊢ sure (fits_nil : fits nil nil)] = ‸?;";
+    check(&[(Goal, text, "▸ [ ⊢ sure fits_nil]"), (GoalWithImplicit, text, "▸ [ ⊢ sure nil nil (fits_nil nil)]")]);
+}
+
+#[test]
+fn there_is_a_goal_anywhere_in_a_proof() {
+    let step = "K : [ ⊢ size] ¦ n : [ ⊢ size] ¦ ▸ Feed";
+    check(&[
+        (Goal, "rec f : [ ⊢ size] → Feed = fn n ⇒ case n of | [ ⊢ u‸p K] ⇒ f n;", step),
+        (Goal, "rec f : [ ⊢ size] → Feed = fn n ⇒ case n of\n‸  | [ ⊢ up K] ⇒ f n;", step),
+        (Goal, "rec f : [ ⊢ size] → Feed = fn n ⇒ let [ ⊢ K] = n in‸ f n;", step),
+        (Goal, "rec f : [ ⊢ size] → Feed = fn n ⇒ ca‸se n of | [ ⊢ up K] ⇒ f n;", "n : [ ⊢ size] ¦ ▸ Feed"),
+        (Goal, "rec f : [ ⊢ size] → Feed = fn n ⇒ f ‸n;", "n : [ ⊢ size] ¦ ▸ [ ⊢ size]"),
+        (Goal, "rec f : [ ⊢ si‸ze] = ?;", ""),
+        (Goal, "rec f : [ ⊢ size] = ?;\n\n‸\n", ""),
+        // Half-typed code, and code with errors.
+        (Goal, "rec f : [ ⊢ size] → Feed = fn n ⇒ case n of | [ ⊢ up K] ⇒ ‸", step),
+        (Goal, "rec f : [ ⊢ size] → Feed = fn n ⇒ let [ ⊢ K] = n in\n  ‸\n;", step),
+        (Goal, "rec f : [ ⊢ size] → Feed = fn n ⇒ case n of [ ⊢ nil] ⇒ oops ] | [ ⊢ up K] ⇒ ‸?;", step),
+    ]);
+}
+
+#[test]
+fn the_measure_says_which_calls_are_allowed() {
+    check(&[
+        (
+            Goal,
+            "rec f : Count [ ⊢ N] → [ ⊢ fits N N] = / total c (f _ c) / fn c ⇒ case c of Nil ⇒ ? | Up e ⇒ ‸?;",
+            "N1✝ : [ ⊢ size] ¦ c : Count [ ⊢ up N1] ¦ e : Count [ ⊢ N1] ¦ ▸ [ ⊢ fits (up N1) (up N1)] ¦ ↻ f e : [ ⊢ fits N1 N1]",
+        ),
+        (
+            Goal,
+            "rec f : {A : [ ⊢ size]} Feed → [ ⊢ size] → Count [ ⊢ A] = / total 3 / mlam A ⇒ fn s, n ⇒ let [ ⊢ up K] = n in ‸?;",
+            "A : [ ⊢ size] ¦ K : [ ⊢ size] ¦ s : Feed ¦ n : [ ⊢ size] ¦ ▸ Count [ ⊢ A] ¦ ↻ f [ ⊢ ?A1] (? : Feed) [ ⊢ K] : Count [ ⊢ ?A1]",
+        ),
+        (
+            Goal,
+            "rec f : [ ⊢ size] → [ ⊢ size] → Feed = / total {m n} (f m n) / fn m, n ⇒ let [ ⊢ up A] = m in let [ ⊢ up B] = n in ‸?;",
+            "A : [ ⊢ size] ¦ B : [ ⊢ size] ¦ m : [ ⊢ size] ¦ n : [ ⊢ size] ¦ ▸ Feed ¦ ↻ f [ ⊢ A] : [ ⊢ size] → Feed ¦ ↻ f m [ ⊢ B] : Feed",
+        ),
+        (
+            Goal,
+            "rec f : (g : paired) [g ⊢ same S T] → [g ⊢ same T S] = / total d (f _ _ _ d) /
+             fn d ⇒ let [g ⊢ same_wrap \\x. \\u. D] = d in ‸?;",
+            "g : paired ¦ F✝ : [g, x : shape ⊢ shape] ¦ G✝ : [g, x : shape ⊢ shape] \
+             ¦ D : [g, x : shape, u : same x x ⊢ same F[.., x] G[.., x]] \
+             ¦ d : [g ⊢ same (wrap (\\x. F)) (wrap (\\x. G))] ¦ ▸ [g ⊢ same (wrap (\\x. G)) (wrap (\\x. F))] \
+             ¦ ↻ f [g, b : block (x : shape, u : same x x) ⊢ D[.., b.1, b.2]] \
+             : [g, b : block (x : shape, u : same x x) ⊢ same G[.., b.1] F[.., b.1]]",
+        ),
+    ]);
+}
+
+#[test]
+fn holes_are_listed_and_reported() {
+    let text = "rec f : [ ⊢ fits A A] → [ ⊢ size] * [ ⊢ size] = fn d ⇒ (?left, [ ⊢ up ?]); % or ?";
+    let (holes, diagnostics) =
+        at_cursor(text, |at| (at.analysis.holes(at.unit), at.analysis.diagnostics(at.unit, &Policy::default())));
+    let holes: Vec<_> = holes.iter().map(|(range, name)| (&text[*range], name.as_deref())).collect();
+    assert_eq!(holes, [("?left", Some("left")), ("?", None)]);
+    let expected = "hole `?left` has the goal [ ⊢ size]\nA : [ ⊢ size] (not in scope)\nd : [ ⊢ fits A A]";
+    assert_eq!(diagnostics[0].message, expected);
+}

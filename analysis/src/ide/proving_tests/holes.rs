@@ -1,0 +1,133 @@
+use super::Ask::*;
+use super::check;
+
+#[test]
+fn arguments_are_introduced() {
+    let introduce = Apply("Introduce");
+    check(&[
+        (
+            introduce,
+            "rec p : (g : plain) {M : [g ⊢ shape]} {N : [ ⊢ size]} Count [ ⊢ N] → Count [ ⊢ K] → [ ⊢ void] = ‸?;",
+            "mlam M, N ⇒ fn c, c1 ⇒ ?;",
+        ),
+        (
+            introduce,
+            "rec p : {g : plain} {#p : #[g |- shape]} {$S : $[g |- g]} [ |- size] -> [ |- void] = ‸?;",
+            "mlam g, #p, $S => fn n => ?;",
+        ),
+        (introduce, "rec p : [ ⊢ size] → Feed =\n  ‸?;", "\n  fn n ⇒ fun\n  | .First ⇒ ?\n  | .Rest ⇒ ?;"),
+        (introduce, "rec p : (Feed → [ ⊢ size]) → Feed = fn k ⇒ p ‸?;", "fn k ⇒ p (fn f ⇒ ?);"),
+        (introduce, "rec p : [ ⊢ shape] = [ ⊢ wrap ‸?];", "[ ⊢ wrap (\\x. ?)];"),
+        (introduce, "proof p : [ ⊢ size] → [ ⊢ size] = ‸?;", "solve fn n ⇒ ?;"),
+        (introduce, "rec p : [ ⊢ size] = ‸?;", ""),
+    ]);
+}
+
+#[test]
+fn a_split_writes_exactly_the_possible_cases() {
+    let split = Apply("Split on v");
+    check(&[
+        (
+            split,
+            "rec p : [ ⊢ fits A B] → Feed = fn v ⇒ ‸?;",
+            "fn v ⇒ case v of\n| [ ⊢ fits_nil] ⇒ ?\n| [ ⊢ fits_up D] ⇒ ?;",
+        ),
+        (split, "rec p : [ ⊢ fits (up A) B] → Feed =\nfn v ⇒\n  ‸?;", "\nfn v ⇒\n  let [ ⊢ fits_up D] = v in\n  ?;"),
+        (split, "rec p : [ ⊢ fits (up A) nil] → Feed = fn v ⇒ ‸?;", "fn v ⇒ impossible v;"),
+        (split, "rec p : Count [ ⊢ N] → Feed = fn v ⇒ ‸?;", "fn v ⇒ case v of\n| Nil ⇒ ?\n| Up c ⇒ ?;"),
+        (split, "rec p : Feed * [ ⊢ size] → Feed = fn v ⇒ ‸?;", "fn v ⇒ let (f, [ ⊢ N]) = v in\n  ?;"),
+        (
+            split,
+            "rec p : (g : shapes) [g, y : shape ⊢ shape] → Feed = fn v ⇒ ‸?;",
+            "fn v ⇒ case v of\n| [g, y : shape ⊢ dot] ⇒ ?\n| [g, y : shape ⊢ wrap (\\x. S)] ⇒ ?\n| [g, y : shape ⊢ #p.1[..]] ⇒ ?\n| [g, y : shape ⊢ y] ⇒ ?;",
+        ),
+        (split, "rec p : Feed → Feed = fn v ⇒ ‸?;", ""),
+        (split, "rec p : (Feed → [ ⊢ size]) → Feed = fn v ⇒ ‸?;", ""),
+    ]);
+}
+
+#[test]
+fn meta_level_variables_are_split() {
+    check(&[
+        (
+            Apply("Split on M"),
+            "rec p : (g : plain) {M : [g ⊢ shape]} Feed = mlam M ⇒ ‸?;",
+            "mlam M ⇒ case [_ ⊢ M] of\n| [g ⊢ dot] ⇒ ?\n| [g ⊢ wrap (\\x. S)] ⇒ ?\n| [g ⊢ #p] ⇒ ?;",
+        ),
+        (
+            Apply("Split on g"),
+            "rec p : {g : plain} Feed = mlam g ⇒ ‸?;",
+            "mlam g ⇒ case [g] of\n| [] ⇒ ?\n| [g1, x : shape] ⇒ ?;",
+        ),
+        (
+            Apply("Split on #p"),
+            "rec p : {g : plain} {#p : #[g, x : shape ⊢ shape]} Feed = mlam g, #p ⇒ ‸?;",
+            "mlam g, #p ⇒ case [g, x : shape ⊢ #p] of\n| [g, x : shape ⊢ #p1[..]] ⇒ ?\n| [g, x : shape ⊢ x] ⇒ ?;",
+        ),
+        (
+            Apply("Split on $S"),
+            "rec p : {g : plain} {$S : $[ ⊢ g, x : shape]} Feed = mlam g, $S ⇒ ‸?;",
+            "mlam g, $S ⇒ let $[ ⊢ $S1, S] = $[ ⊢ $S] in\n  ?;",
+        ),
+        (Apply("Unbox v"), "rec p : (g : plain) [g ⊢ shape] → Feed = fn v ⇒\n‸?;", "fn v ⇒\nlet [g ⊢ S] = v in\n?;"),
+        (Offers, "rec p : {g : plain} {#p : #[g ⊢ shape]} [ ⊢ void] = mlam g, #p ⇒ ‸?;", "Split on g"),
+    ]);
+}
+
+#[test]
+fn generated_text_follows_the_file() {
+    let split = Apply("Split on w");
+    check(&[
+        (
+            split,
+            "rec p : [ |- size] -> [ |- size] -> Feed =\r\n\tfn v, w => case v of\r\n\t| [ |- up N] => ‸?\r\n\t| x => ?;",
+            "\r\n\tfn v, w => case v of\r\n\t| [ |- up N] => (case w of\r\n\t\t| [ |- nil] => ?\r\n\t\t| [ |- up N1] => ?)\r\n\t| x => ?;",
+        ),
+        (
+            split,
+            "rec p : [ ⊢ size] -> Feed = fn w => p ‸?;",
+            "fn w => p (case w of\n| [ ⊢ nil] => ?\n| [ ⊢ up N] => ?);",
+        ),
+    ]);
+}
+
+#[test]
+fn hypotheses_and_constructors_fill_a_hole() {
+    check(&[
+        (
+            Offers,
+            "rec p : Feed → Count [ ⊢ nil] → Feed → Feed = fn a, c, b ⇒ ‸?;",
+            "Introduce arguments ¦ Fill with b ¦ Fill with a ¦ Split on c",
+        ),
+        (Offers, "rec p : Count [ ⊢ up nil] = ‸?;", "Fill with Up ?"),
+        (Offers, "rec p : Feed * Feed = ‸?;", "Fill with (?, ?)"),
+        (Offers, "rec p : [ ⊢ fits (up nil) (up nil)] = [ ⊢ fits_up ‸?];", "Fill with fits_nil"),
+        (Apply("Fill"), "rec p : Count [ ⊢ up (up nil)] = Up ‸?;", "Up (Up ?);"),
+        (
+            Apply("Fill"),
+            "rec p : (g : paired) [g ⊢ same (wrap \\x. x) (wrap \\x. x)] = ‸?;",
+            "[_ ⊢ same_wrap (\\x. \\u. ?)];",
+        ),
+        (Offers, "rec p : [ ⊢ same (wrap \\x. x) (wrap \\x. x)] = [ ⊢ same_wrap \\x. \\u. ‸?];", "Fill with u"),
+        (
+            Offers,
+            "rec p : {g : paired} {D : [g, x : shape ⊢ same x dot]} [g, y : shape, z : shape ⊢ same z dot] = mlam g, D ⇒ [g, y : shape, z : shape ⊢ ‸?];",
+            "Fill with D[.., z]",
+        ),
+        (
+            Offers,
+            "rec p : [b : block (x : shape, u : same x x) ⊢ same b.1 b.1] =
+             [b : block (x : shape, u : same x x) ⊢ ‸?];",
+            "Fill with b.2",
+        ),
+    ]);
+}
+
+#[test]
+fn errors_elsewhere_do_not_hide_the_actions() {
+    check(&[(
+        Offers,
+        "rec p : [ ⊢ size] → Count [ ⊢ nil] = fn v ⇒ case v of [ ⊢ nil] ⇒ oops | [ ⊢ up N] ⇒ ‸?",
+        "Fill with Nil ¦ Split on v ¦ Split on N ¦ Unbox v",
+    )]);
+}

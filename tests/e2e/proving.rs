@@ -1,0 +1,77 @@
+//! Goals and code actions.
+
+use serde_json::{Value, json};
+
+use crate::client::Client;
+use crate::folder::Folder;
+
+const FILE: &str = "mirror.bel";
+
+fn actions(client: &mut Client<'_>, at: &str, context: Value) -> Vec<Value> {
+    let mut parameters = client.document(FILE);
+    (parameters["range"], parameters["context"]) = (client.range(FILE, at), context);
+    client.request("textDocument/codeAction", parameters).as_array().unwrap().clone()
+}
+
+/// Applies the one edit of the action at some text whose title starts with `title`.
+fn apply(client: &mut Client<'_>, at: &str, title: &str) {
+    let offered = actions(client, at, json!({ "diagnostics": [] }));
+    let action = offered.iter().find(|action| action["title"].as_str().unwrap().starts_with(title));
+    let changes = &action.unwrap_or_else(|| panic!("no {title} in {offered:#?}"))["edit"]["changes"];
+    let edit = &changes[client.document(FILE)["textDocument"]["uri"].as_str().unwrap()][0];
+    let mut text: Vec<u16> = client.text(FILE).encode_utf16().collect();
+    let offset = |end: &str| {
+        let field = |name: &str| edit["range"][end][name].as_u64().unwrap() as usize;
+        let lines = text.split_inclusive(|&unit| unit == u16::from(b'\n')).take(field("line"));
+        lines.map(<[u16]>::len).sum::<usize>() + field("character")
+    };
+    text.splice(offset("start")..offset("end"), edit["newText"].as_str().unwrap().encode_utf16());
+    client.change(FILE, json!({ "range": edit["range"], "text": edit["newText"] }), String::from_utf16(&text).unwrap());
+}
+
+#[test]
+fn a_lemma_goes_from_a_hole_to_proved() {
+    let folder = Folder::trees();
+    let mut client = Client::start(&folder);
+    client.open_with(FILE, "rec symmetric : [ ⊢ mirror T U] → [ ⊢ mirror U T] =\n/ total 1 /\n?;\n");
+    apply(&mut client, "?", "Introduce arguments");
+    apply(&mut client, "?", "Split on d");
+    apply(&mut client, "?", "Fill with [ ⊢ mirror_leaf]");
+
+    let hole = client.range(FILE, "?");
+    assert_eq!(client.request("beluga/holes", client.document(FILE)), json!([{ "range": hole, "name": null }]));
+    let mut parameters = client.document(FILE);
+    parameters["position"] = hole["end"].clone();
+    let goal = client.request("beluga/goal", parameters);
+    assert_eq!([&goal["declaration"], &goal["range"], &goal["hole"]], [&json!("symmetric"), &hole, &json!("?")]);
+    assert_eq!(goal["goal"], "[ ⊢ mirror (fork R' L') (fork L R)]");
+    let premise = json!({ "name": "D", "type": "[ ⊢ mirror L L']", "kind": "meta", "accessible": true });
+    assert!(goal["hypotheses"].as_array().unwrap().contains(&premise), "{goal:#}");
+    let calls = ["symmetric [ ⊢ D] : [ ⊢ mirror L' L]", "symmetric [ ⊢ D1] : [ ⊢ mirror R' R]"];
+    assert_eq!(goal["recursiveCalls"], json!(calls));
+
+    client.replace(FILE, "?", "let [ ⊢ E] = symmetric [ ⊢ D] in let [ ⊢ F] = symmetric [ ⊢ D1] in ?");
+    apply(&mut client, "?", "Fill with [ ⊢ mirror_fork ? ?]");
+    apply(&mut client, "?", "Fill with F");
+    apply(&mut client, "?", "Fill with E");
+    assert_eq!(client.groups(FILE), [""; 0]);
+}
+
+#[test]
+fn quick_fixes_mend_what_is_reported() {
+    let folder = Folder::trees();
+    let mut client = Client::start(&folder);
+    client.open(FILE);
+    client.replace(FILE, "m (symmetric _ _ m) ", "");
+    client.replace(FILE, "| [ ⊢ mirror_leaf] ⇒ [ ⊢ mirror_leaf]\n", "");
+    let diagnostics = client.diagnostics(FILE);
+    assert_eq!(client.groups(FILE), ["coverage", "termination", "termination"]);
+
+    let offered = actions(&mut client, "case", json!({ "diagnostics": diagnostics, "only": ["quickfix"] }));
+    assert_eq!(offered[0]["diagnostics"], json!([diagnostics[0]]));
+    assert_eq!(actions(&mut client, "case", json!({ "diagnostics": [], "only": ["refactor"] })), [json!(0); 0]);
+
+    apply(&mut client, "case", "Add missing cases");
+    apply(&mut client, "symmetric [ ⊢ Left]", "Infer the measure: / total m (symmetric _ _ m) /");
+    assert_eq!(client.groups(FILE), ["hole"]);
+}
