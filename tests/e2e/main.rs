@@ -5,6 +5,7 @@ mod client;
 mod command_line;
 mod diagnostics;
 mod folder;
+mod navigation;
 mod projects;
 mod protocol;
 mod proving;

@@ -11,6 +11,8 @@ mod inlay_hints;
 mod names;
 #[cfg(test)]
 mod proving_tests;
+#[cfg(test)]
+mod navigation_tests;
 mod references;
 mod rename;
 mod signature_help;

@@ -121,19 +121,6 @@ impl Analysis {
         indexed.definition(occurrence.target)
     }
 
-    /// The unbound names that touch a range, each with a name in scope that it may be a misspelling of, nearest first.
-    pub fn near_names(&self, unit: Unit, range: TextRange) -> Vec<(TextRange, String)> {
-        let mut found = Vec::new();
-        for part in self.parts_in(unit, range).filter(|part| !part.lowered().suggestions.is_empty()) {
-            let map = part.map();
-            for (span, names) in &part.lowered().suggestions {
-                let place = Some(map.range(*span)).filter(|place| place.intersect(range).is_some());
-                found.extend(names.iter().filter_map(|name| Some((place?, name.to_string()))));
-            }
-        }
-        found
-    }
-
     pub(super) fn parts_in(&self, unit: Unit, range: TextRange) -> impl Iterator<Item = Part<'_>> {
         self.parts(unit).filter(move |part| part.range().intersect(range).is_some())
     }

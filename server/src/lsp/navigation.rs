@@ -49,25 +49,6 @@ pub fn rename(snapshot: &Snapshot, unit: Unit, position: Position, name: &str) -
     Ok(WorkspaceEdit::new(changes))
 }
 
-/// The quick fixes for the misspelt names that touch a range.
-pub fn near_names(snapshot: &Snapshot, unit: Unit, uri: &Url, range: Range) -> Vec<CodeActionOrCommand> {
-    let mut previous = None;
-    let fixes =
-        snapshot.analysis.near_names(unit, snapshot.text_range(unit, range)).into_iter().map(|(place, name)| {
-            let action = CodeAction {
-                title: format!("Change to {name}"),
-                kind: Some(CodeActionKind::QUICKFIX),
-                is_preferred: Some(previous.replace(place) != Some(place)),
-                edit: Some(WorkspaceEdit::new(
-                    [(uri.clone(), vec![TextEdit::new(snapshot.range(unit, place), name)])].into(),
-                )),
-                ..CodeAction::default()
-            };
-            action.into()
-        });
-    fixes.collect()
-}
-
 fn symbol_kind(kind: NameKind) -> SymbolKind {
     match kind {
         NameKind::Module => SymbolKind::MODULE,
