@@ -1,8 +1,8 @@
 //! The name under the cursor, and where it is defined.
 
-use beluga_resolve::hir::{DeclId, Local, LocalKind, Span};
-use beluga_resolve::{DeclKind, Index, Occurrence, Target};
-use beluga_syntax::{SyntaxToken, TextRange, TextSize};
+use beluga_resolve::hir::{self, DeclId, Local, LocalKind, Span};
+use beluga_resolve::{DeclKind, Definition, Hir, Index, Names, Occurrence, Target};
+use beluga_syntax::{SyntaxKind, SyntaxNode, SyntaxToken, TextRange, TextSize};
 
 use crate::db::{Project, Unit};
 use crate::snapshot::{Analysis, Part, PartMap};
@@ -59,7 +59,16 @@ impl NameKind {
     }
 }
 
-pub(super) fn token_span(token: u32) -> Span {
+/// A token and those before it, without blanks and comments. Stepping with `prev_token` would stop at an empty node.
+pub(super) fn backwards(last: Option<SyntaxToken>) -> impl Iterator<Item = SyntaxToken> {
+    let previous = |token: &SyntaxToken| {
+        let start = token.text_range().start();
+        token.parent_ancestors().find(|node| node.text_range().start() < start)?.token_at_offset(start).left_biased()
+    };
+    std::iter::successors(last, previous).filter(|token| !token.kind().is_trivia())
+}
+
+fn token_span(token: u32) -> Span {
     Span { start: token, end: token + 1 }
 }
 
@@ -72,7 +81,55 @@ pub(super) struct Indexed<'a> {
 
 impl<'a> Indexed<'a> {
     pub fn new(part: Part<'a>) -> Self {
-        Indexed { part, index: beluga_resolve::index(part.green(), part.info(), &part.scope()), map: part.map() }
+        let index = beluga_resolve::index(part.green(), part.info(), &part.scope());
+        let mut indexed = Indexed { part, index, map: part.map() };
+        if matches!(
+            part.lowered().hir,
+            Hir::Body(hir::Part { faulty: true, .. }) | Hir::Signature(hir::Part { faulty: true, .. })
+        ) {
+            indexed.add_stray_names();
+        }
+        indexed
+    }
+
+    /// The resolver passes over what it cannot make sense of. A name there is taken to mean what is in scope.
+    fn add_stray_names(&mut self) {
+        let root = SyntaxNode::new_root(self.part.green().clone());
+        let tokens = root.descendants_with_tokens().filter_map(|element| element.into_token());
+        let (scope, own) = (self.part.scope(), &self.part.info().declared);
+        let (mut strays, mut previous, mut after_dot) = (Vec::new(), None, false);
+        for (name, token) in tokens.filter(|token| !token.kind().is_trivia()).zip(0..) {
+            let is_member = std::mem::replace(&mut after_dot, name.kind() == SyntaxKind::Dot);
+            if !name.kind().is_name() {
+                continue;
+            }
+            let global = |module| match scope.lookup(module, name.text())? {
+                Definition::Declaration { id, .. } => Some(Target::Declaration(id)),
+                Definition::Module(id) => Some(Target::Module(id)),
+            };
+            let is_stray =
+                name.parent().is_some_and(|node| matches!(node.kind(), SyntaxKind::Path | SyntaxKind::Error))
+                    && self.index.expectation_at(token).is_none();
+            previous = match (self.index.occurrence_at(token), previous) {
+                (Some(known), _) => {
+                    previous = Some(known.target);
+                    continue;
+                }
+                _ if !is_stray => None,
+                (_, Some(Target::Module(module))) if is_member => global(Some(module)),
+                _ if is_member => None,
+                _ => {
+                    let mut locals = self.index.locals_at(token).into_iter().map(Target::Local);
+                    let member = own.iter().find(|member| member.name == name.text());
+                    (locals.find(|&local| self.local(local).is_some_and(|local| local.name == name.text())))
+                        .or(member.map(|member| Target::Declaration(member.id)))
+                        .or_else(|| global(None))
+                }
+            };
+            strays.extend(previous.map(|target| Occurrence { token, target, is_binder: false }));
+        }
+        self.index.occurrences.extend(strays);
+        self.index.occurrences.sort_by_key(|occurrence| occurrence.token);
     }
 
     pub fn range(&self, token: u32) -> TextRange {

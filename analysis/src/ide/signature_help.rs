@@ -5,9 +5,9 @@ use std::ops::Range;
 use beluga_resolve::Target;
 use beluga_resolve::hir::Fixity;
 use beluga_syntax::SyntaxKind::*;
-use beluga_syntax::{SyntaxNode, SyntaxToken, TextSize, tokenize};
+use beluga_syntax::{SyntaxNode, TextSize, tokenize};
 
-use super::names::Indexed;
+use super::names::{Indexed, backwards};
 use crate::db::Unit;
 use crate::snapshot::Analysis;
 
@@ -86,7 +86,7 @@ impl Analysis {
     /// The innermost application around an offset that takes an argument there.
     pub fn signature_help(&self, unit: Unit, offset: TextSize) -> Option<SignatureHelp> {
         let before = self.token_near(unit, offset, |token| token.text_range().start() < offset);
-        let last = std::iter::successors(before, SyntaxToken::prev_token).find(|token| !token.kind().is_trivia())?;
+        let last = backwards(before).next()?;
         let indexed = Indexed::new(self.part_at(unit, last.text_range().start())?);
         self.prepare(unit);
         last.parent_ancestors().find_map(|node| match node.kind() {

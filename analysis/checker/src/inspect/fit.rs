@@ -55,7 +55,7 @@ impl Inspection {
             let mode = if variable.is_some() { Mode::Refine } else { Mode::Reconstruct };
             let mut unifier = Unifier::new(reader.globals, std::mem::take(&mut reader.store), mode);
             // What a candidate is applied to may mention any hypothesis.
-            unifier.level = u32::MAX;
+            unifier.level = u32::MAX / 2;
             let names = scope.names(&unifier.store);
             let rate = |candidate: &Candidate| {
                 let subject = match candidate {

@@ -110,14 +110,22 @@ impl Reader<'_> {
         };
         let (classifier, count) = self.globals.lf(constant)?;
         let (mut telescope, mut arguments) = (LfTelescope::new(classifier.clone()), Vec::new());
-        for argument in root.spine.iter().take(count as usize) {
-            arguments.push((telescope.domain(&self.store)?.0, argument));
+        for argument in &root.spine {
+            let Some((name, domain)) = telescope.domain(&self.store) else { break };
+            arguments.push((name, self.store.whnf(&domain), argument));
             telescope.supply(argument.clone());
         }
+        let (implicit, explicit) = arguments.split_at_checked(count as usize)?;
         let mut printer = self.printer(site);
         let implicit =
-            arguments.into_iter().map(|(name, term)| (shown(name), printer.term_in(context, term))).collect();
-        Some(Inferred { implicit, ty: printer.term_in(context, &telescope.rest()), value: None })
+            implicit.iter().map(|(name, _, term)| (shown(name.clone()), printer.term_in(context, term))).collect();
+        // Each premise is printed alone, since under an arrow every meta-variable would need a substitution.
+        let premise = |(_, domain, _): &(_, Term, _)| match (printer.term_in(context, domain), domain.kind()) {
+            (printed, TermKind::Pi(..)) => format!("({printed}) → "),
+            (printed, _) => format!("{printed} → "),
+        };
+        let premises: String = explicit.iter().map(premise).collect();
+        Some(Inferred { implicit, ty: premises + &printer.term_in(context, ty), value: None })
     }
 
     fn computation_use(&mut self, site: &Site, id: DeclId, objects: &[Object]) -> Option<Inferred> {

@@ -9,6 +9,7 @@ use beluga_syntax::ast::{self, AstNode};
 use beluga_syntax::{GreenNode, SyntaxNode, SyntaxToken, TextRange, TextSize};
 
 use crate::db::Unit;
+use crate::ide::names::backwards;
 use crate::snapshot::{Analysis, Part};
 
 /// No source has this name, since its characters are for private use.
@@ -54,8 +55,7 @@ impl<'a> Draft<'a> {
 
     /// The kinds of the tokens before the stand-in, nearest first.
     pub fn preceding(&self) -> impl Iterator<Item = SyntaxKind> {
-        let tokens = std::iter::successors(self.stand_in.prev_token(), SyntaxToken::prev_token);
-        tokens.map(|token| token.kind()).filter(|kind| !kind.is_trivia())
+        backwards(Some(self.stand_in.clone())).skip(1).map(|token| token.kind())
     }
 
     pub fn is_within(&self, kind: SyntaxKind) -> bool {

@@ -16,6 +16,9 @@ fn definitions() {
         (Definition, "%- a\nmodule M = struct k : type. end\n%- b\nLF t : M.‸k → type = ;", "a 1:19"),
         (Definition, "rec f : [⊢ size] = g‸ and rec g : [⊢ size] = f;", "main 1:30"),
         (Definition, "rec f : [⊢ size] → [⊢ size] = fn n ⇒ case n‸ of | [⊢ up", "main 1:34"),
+        (Definition, "rec f : [⊢ size] → [⊢ size] = fn n ⇒ n } ‸n;", "main 1:34"),
+        (Definition, "module M = struct k : type. end t : M.‸k ← .", "main 1:19"),
+        (Definition, "le : size → size → type. --infix le 4. t : nil ‸le .", "main 1:1"),
         (Definition, "let a = [⊢ un‸known];", ""),
         (Definition, "let a = [⊢ nil]; % ni‸l", ""),
     ]);
