@@ -4,6 +4,7 @@ mod checker;
 mod client;
 mod command_line;
 mod diagnostics;
+mod every_token;
 mod folder;
 mod navigation;
 mod projects;

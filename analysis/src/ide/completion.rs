@@ -143,7 +143,8 @@ impl Draft<'_> {
     fn inspection(&self) -> Option<Inspection> {
         let (part, environment) = (self.part, self.part.environment());
         match beluga_resolve::lower(&self.green, part.info(), &part.scope()).hir {
-            Hir::Body(body) => {
+            Hir::Body(mut body) => {
+                draft::keep_branches_around(&mut body.root, self.token);
                 Inspection::of_body(&environment, part.info().declared.first()?.id, &body, part.options())
             }
             Hir::Signature(signature) => Inspection::of_signature(&environment, &signature, part.options()),

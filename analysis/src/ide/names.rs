@@ -97,9 +97,13 @@ impl<'a> Indexed<'a> {
         let root = SyntaxNode::new_root(self.part.green().clone());
         let tokens = root.descendants_with_tokens().filter_map(|element| element.into_token());
         let (scope, own) = (self.part.scope(), &self.part.info().declared);
+        // Skipped tokens may lie just outside a scope, so they take that of the token before them.
+        let mut anchor = 0;
         let (mut strays, mut previous, mut after_dot) = (Vec::new(), None, false);
         for (name, token) in tokens.filter(|token| !token.kind().is_trivia()).zip(0..) {
             let is_member = std::mem::replace(&mut after_dot, name.kind() == SyntaxKind::Dot);
+            let parent = name.parent().map(|node| node.kind());
+            anchor = if parent == Some(SyntaxKind::Error) { anchor } else { token };
             if !name.kind().is_name() {
                 continue;
             }
@@ -107,9 +111,8 @@ impl<'a> Indexed<'a> {
                 Definition::Declaration { id, .. } => Some(Target::Declaration(id)),
                 Definition::Module(id) => Some(Target::Module(id)),
             };
-            let is_stray =
-                name.parent().is_some_and(|node| matches!(node.kind(), SyntaxKind::Path | SyntaxKind::Error))
-                    && self.index.expectation_at(token).is_none();
+            let is_stray = matches!(parent, Some(SyntaxKind::Path | SyntaxKind::Error))
+                && self.index.expectation_at(token).is_none();
             previous = match (self.index.occurrence_at(token), previous) {
                 (Some(known), _) => {
                     previous = Some(known.target);
@@ -119,7 +122,7 @@ impl<'a> Indexed<'a> {
                 (_, Some(Target::Module(module))) if is_member => global(Some(module)),
                 _ if is_member => None,
                 _ => {
-                    let mut locals = self.index.locals_at(token).into_iter().map(Target::Local);
+                    let mut locals = self.index.locals_at(anchor).into_iter().map(Target::Local);
                     let member = own.iter().find(|member| member.name == name.text());
                     (locals.find(|&local| self.local(local).is_some_and(|local| local.name == name.text())))
                         .or(member.map(|member| Target::Declaration(member.id)))

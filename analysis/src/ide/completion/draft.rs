@@ -3,6 +3,7 @@
 //! Half a word may be a keyword, and no word at all leaves the syntax broken. With a name in its place, the parser,
 //! the resolver and the checker say what belongs there.
 
+use beluga_resolve::hir::{Expr, ExprKind};
 use beluga_resolve::{SourceMap, part_sources};
 use beluga_syntax::SyntaxKind::{self, *};
 use beluga_syntax::ast::{self, AstNode};
@@ -69,6 +70,18 @@ impl<'a> Draft<'a> {
             path.prev_sibling().is_some() && path.parent().is_some_and(|row| row.kind() == Application)
         })
     }
+}
+
+/// Drops the branches that a token is not in. They say nothing of its goal, and are most of a long proof.
+pub(super) fn keep_branches_around(expression: &mut Expr, token: u32) {
+    let branches = match &mut expression.kind {
+        ExprKind::Fn(_, body) | ExprKind::Mlam(_, body) => return keep_branches_around(body, token),
+        ExprKind::Case(case) => &mut case.branches,
+        ExprKind::Fun(clauses) => clauses,
+        _ => return,
+    };
+    branches.retain(|branch| branch.span.contains(token));
+    branches.iter_mut().for_each(|branch| keep_branches_around(&mut branch.body, token));
 }
 
 /// From the last declaration that starts before a word to the first one that starts after it.
