@@ -10,9 +10,9 @@ mod hover;
 mod inlay_hints;
 mod names;
 #[cfg(test)]
-mod proving_tests;
-#[cfg(test)]
 mod navigation_tests;
+#[cfg(test)]
+mod proving_tests;
 mod references;
 mod rename;
 mod signature_help;
