@@ -1,7 +1,7 @@
 //! Gathers the diagnostics of a file from all stages, and gives them their positions.
 
 use beluga_resolve::diagnostic::{Diagnostic as PartDiagnostic, Severity};
-use beluga_resolve::hir::{Name, Signature, Span};
+use beluga_resolve::hir::{DeclId, Name, Signature, Span};
 use beluga_resolve::{Hir, PartKind};
 use beluga_syntax::TextSize;
 
@@ -26,6 +26,7 @@ impl Analysis {
         let same_group = |left: &Part<'_>, right: &Part<'_>| {
             left.info().group.first().is_some_and(|first| Some(first) == right.info().group.first())
         };
+        let mut blamed = Vec::new();
         for declaration in parts.chunk_by(same_group) {
             let mut found: Vec<_> = declaration.iter().map(|part| part.diagnostics()).collect();
             if declaration[0].info().negated {
@@ -33,7 +34,7 @@ impl Analysis {
             } else if let Some(index) = declaration.iter().position(|part| part.failed()) {
                 found[index].extend(self.unexplained(declaration[index]));
             } else {
-                all.extend(blame_match(&parts, declaration[0], &mut found[0]).into_iter().flatten());
+                all.extend(blame_match(&parts, declaration[0], &mut found[0], &mut blamed).into_iter().flatten());
             }
             for (part, found) in declaration.iter().zip(found) {
                 all.extend(part.place(found, std::mem::take(&mut syntax[part.index])));
@@ -71,13 +72,23 @@ fn is_error(diagnostic: &PartDiagnostic) -> bool {
 }
 
 /// Where the match that a `let` failed at is in the same file, moves the error there, since that is what needs mending.
-fn blame_match(parts: &[Part<'_>], value: Part<'_>, found: &mut [PartDiagnostic]) -> Option<Vec<Diagnostic>> {
+/// Each match is `blamed` once.
+fn blame_match(
+    parts: &[Part<'_>],
+    value: Part<'_>,
+    found: &mut [PartDiagnostic],
+    blamed: &mut Vec<(DeclId, Span)>,
+) -> Option<Vec<Diagnostic>> {
     let (owner, span) = running::outcome(value.db(), value.node)?.evaluation.as_ref()?.failed_match?;
     let declares = |part: &&Part<'_>| part.info().declared.first().is_some_and(|member| member.id == owner);
     let culprit = parts[..value.index].iter().rfind(declares)?;
     let error = found.iter_mut().find(|diagnostic| diagnostic.code == "coverage/failed-match")?;
     let moved = PartDiagnostic { span, ..error.clone() };
     error.severity = Severity::Warning;
+    if blamed.contains(&(owner, span)) {
+        return None;
+    }
+    blamed.push((owner, span));
     Some(culprit.place(vec![moved], Vec::new()))
 }
 

@@ -11,7 +11,7 @@ const BASE_STEPS: u64 = 20_000_000;
 const STEPS_PER_TOKEN: u64 = 5_000;
 
 /// Steps of one top-level `let` or one `--query`.
-pub(crate) const RUN_STEPS: u64 = 20_000_000;
+pub(crate) const RUN_STEPS: u64 = 10_000_000;
 /// Rules in the proof that a query is building, each of which holds memory until the search backs out of it.
 pub(crate) const SEARCH_DEPTH: usize = 100_000;
 /// How often evaluation and search ask whether they have been cancelled.

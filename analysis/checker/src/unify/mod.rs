@@ -10,6 +10,8 @@ mod prune;
 mod schema;
 mod solve;
 mod terms;
+#[cfg(test)]
+mod tests;
 
 pub(crate) use schema::{Misfit, SCHEMA_SEARCH};
 pub(crate) use terms::may_unify;

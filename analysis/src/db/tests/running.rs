@@ -44,6 +44,8 @@ fn a_failed_match_is_an_error() {
     let uses = "let low = down [ ⊢ nought]; let lower = down low;";
     assert_eq!(errors(&[uses]), ["coverage/failed-match in low"]);
     assert_eq!(errors(&["--not let low = down [ ⊢ nought];"]), NOTHING);
+    let twice = Fixture::new(&[format!("{DIGITS} {uses} {uses}")]).diagnostics();
+    assert_eq!(twice.iter().filter(|found| found.severity == Severity::Error).count(), 1);
     let found = Fixture::new(&[DIGITS.to_owned() + uses]).diagnostics();
     let found: Vec<_> = (found.iter().filter(|found| found.code == "coverage/failed-match"))
         .map(|found| (found.severity, found.declaration.as_deref(), found.message.as_str()))
