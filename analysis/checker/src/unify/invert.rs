@@ -38,6 +38,22 @@ impl Inverse {
         self.is_exact() && self.places.iter().all(|&(place, _)| self.preimage(place).is_ok())
     }
 
+    /// The variables of the domain that share their image with another.
+    fn merged(&self) -> impl Iterator<Item = u32> {
+        let ambiguous = self.places.iter().filter(|&&(place, _)| self.preimage(place).is_err());
+        ambiguous.flat_map(|&((index, _), _)| {
+            let listed = self.places.iter().filter(move |((other, _), _)| *other == index).map(|(_, own)| own.0);
+            listed.chain(self.in_tail(index))
+        })
+    }
+
+    fn in_tail(&self, index: u32) -> Option<u32> {
+        match self.tail {
+            Sub::Shift(shift) => Some(index.checked_sub(shift)? + self.entries),
+            _ => None,
+        }
+    }
+
     fn preimage(&self, (index, field): Place) -> Inverted<Place> {
         let listed = self.places.iter().filter(|((other, _), _)| *other == index).filter_map(|&((_, own), source)| {
             match (own, field) {
@@ -46,11 +62,7 @@ impl Inverse {
                 _ => (own == field).then_some(Ok(source)),
             }
         });
-        let in_tail = match self.tail {
-            Sub::Shift(shift) if index >= shift => Some(Ok((index - shift + self.entries, field))),
-            _ => None,
-        };
-        let mut sources = listed.chain(in_tail);
+        let mut sources = listed.chain(self.in_tail(index).map(|source| Ok((source, field))));
         match (sources.next(), sources.next()) {
             (Some(source), None) => source,
             (None, _) => Err(Failure::Escape),
@@ -93,6 +105,16 @@ impl Unifier<'_> {
             }
         }
         Some(inverse)
+    }
+
+    /// Whether a term's preimage has the type of the variable being solved. That can fail where a substitution merges
+    /// variables that types tell apart, or fields of blocks.
+    pub(super) fn keeps_types(&self, inverse: &Inverse, context: &Ctx, ty: &Term) -> bool {
+        inverse.merged().all(|merged| {
+            let is_single = self.store.variable_type(context, merged).and_then(|own| self.store.target(&own)).is_some();
+            let later = (0..merged).filter_map(|index| self.store.variable_type(context, index));
+            is_single && !later.chain([ty.clone()]).any(|ty| self.store.uses(&ty, merged))
+        })
     }
 
     pub(super) fn invert(&mut self, inversion: Inversion<'_>, term: &Term, depth: u32) -> Inverted<Term> {

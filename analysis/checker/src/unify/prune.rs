@@ -37,6 +37,12 @@ impl Plan {
 impl Unifier<'_> {
     /// Defines a meta- or parameter variable as a new one that lives in part of its context.
     pub(super) fn prune(&mut self, variable: Var, plan: &Plan) -> Result<(), Failure> {
+        // The variable need not use a declaration that stays, so a split learns nothing about that one's type.
+        self.shrink(variable, plan, self.mode != Mode::Split)
+    }
+
+    /// As [`Unifier::prune`]. If `in_types`, the variables in the types of what stays may be pruned too.
+    fn shrink(&mut self, variable: Var, plan: &Plan, in_types: bool) -> Result<(), Failure> {
         let ty = self.store[variable].ty.clone();
         let flat = self.store.flatten(ty.context());
         let is_parameter = matches!(ty, MetaType::Parameter(..));
@@ -50,7 +56,7 @@ impl Unifier<'_> {
             weakening = weakening.shifted(1);
             let (declared, whole) = (self.store.whnf(declared).shifted(1), Term::variable(0));
             let mut keep = |unifier: &mut Self, name: &crate::core::Name, ty: &Term, term: Term| {
-                context = context.extend(name.clone(), unifier.restrict(variable, ty, &weakening, &context)?);
+                context = context.extend(name.clone(), unifier.restrict(variable, ty, &weakening, &context, in_types)?);
                 weakening = weakening.clone().dot(term);
                 Ok(())
             };
@@ -64,7 +70,7 @@ impl Unifier<'_> {
                 _ => keep(self, name, &declared, whole)?,
             }
         }
-        let classifier = self.restrict(variable, ty.classifier().ok_or(Failure::Stuck)?, &weakening, &context)?;
+        let classifier = self.restrict(variable, ty.classifier().ok_or(Failure::Stuck)?, &weakening, &context, true)?;
         if self.store[variable].value.is_some() {
             return Err(Failure::Stuck);
         }
@@ -86,9 +92,16 @@ impl Unifier<'_> {
     }
 
     /// Moves a type back along a weakening from `domain`.
-    fn restrict(&mut self, variable: Var, ty: &Term, weakening: &Sub, domain: &Ctx) -> Result<Term, Failure> {
+    fn restrict(
+        &mut self,
+        variable: Var,
+        ty: &Term,
+        weakening: &Sub,
+        domain: &Ctx,
+        prune: bool,
+    ) -> Result<Term, Failure> {
         let inverse = self.inverse(weakening, domain).ok_or(Failure::Stuck)?;
-        let inversion = Inversion { inverse: &inverse, solving: Some(variable), prune: true };
+        let inversion = Inversion { inverse: &inverse, solving: Some(variable), prune };
         self.invert(inversion, ty, 0).map_err(|_| Failure::Stuck)
     }
 
@@ -123,7 +136,7 @@ impl Unifier<'_> {
             self.mode = Mode::Reconstruct;
         }
         let snapshot = self.snapshot();
-        let outcome = self.prune(variable, &plan).inspect_err(|_| self.restore(snapshot));
+        let outcome = self.shrink(variable, &plan, true).inspect_err(|_| self.restore(snapshot));
         self.mode = mode;
         outcome.is_ok()
     }

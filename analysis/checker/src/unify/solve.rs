@@ -43,6 +43,13 @@ impl Unifier<'_> {
             value.clone()
         } else {
             let Some(inverse) = self.inverse(sub, &self.store[variable].ty.context().clone()) else { return Ok(false) };
+            // A split needs only that every instance has this form. A parameter's type is compared below.
+            if let MetaType::Term(context, ty) = &self.store[variable].ty
+                && self.mode != Mode::Split
+                && !self.keeps_types(&inverse, context, ty)
+            {
+                return Ok(false);
+            }
             let inversion = Inversion { inverse: &inverse, solving: Some(variable), prune };
             match self.invert(inversion, value, 0) {
                 // Pruning another variable can have pruned this one, through a type.
@@ -55,6 +62,9 @@ impl Unifier<'_> {
                 Err(_) => return Ok(false),
             }
         };
+        if self.store[variable].ty.holds_variables() && !self.store.is_variable(&solution) {
+            return Ok(false);
+        }
         self.store.assign(variable, Object::Term(solution.clone()));
         if let MetaType::Parameter(context, ty) = self.store[variable].ty.clone()
             && let Some(root) = self.store.whnf(&solution).as_root()
