@@ -71,10 +71,10 @@ impl Elaborator<'_> {
         match outcome {
             Ok(()) => return true,
             Err(Fault::Unsolved(variable)) => self.report_unsolved(variable),
-            Err(Fault::WiderContext(span, variable)) => {
-                let name = self.printer().meta_name(variable);
+            Err(Fault::WiderContext(span, name)) => {
+                let subject = if name.is_empty() { "this context".to_owned() } else { format!("`{name}`") };
                 let message = format!(
-                    "the schema of `{name}` allows declarations that the schema expected here does not\n\
+                    "the schema of {subject} allows declarations that the schema expected here does not\n\
                      a function can ignore extra declarations only if they cannot occur in any object of its type"
                 );
                 self.error(span, "type/schema-mismatch", message);

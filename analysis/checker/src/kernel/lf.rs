@@ -60,7 +60,7 @@ impl Kernel<'_> {
         }
     }
 
-    fn is_block(&self, ty: &Term) -> bool {
+    pub(super) fn is_block(&self, ty: &Term) -> bool {
         matches!(self.store.whnf(ty).kind(), TermKind::Sigma(_))
     }
 

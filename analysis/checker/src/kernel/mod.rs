@@ -10,13 +10,13 @@ mod schema;
 
 use rustc_hash::FxHashMap;
 
-use crate::core::{Ctx, Globals, Regrouping, SchemaElement, Span, Store, Sub, Term, Type, ValueId, Var};
+use crate::core::{Ctx, Globals, Name, Regrouping, SchemaElement, Span, Store, Sub, Term, Type, ValueId, Var};
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Debug)]
 pub(crate) enum Fault {
     Unsolved(Var),
     /// A context variable can hold more than the schema that it is used at allows, and that matters.
-    WiderContext(Span, Var),
+    WiderContext(Span, Name),
     Ill(Span, &'static str),
 }
 

@@ -35,7 +35,7 @@ impl Kernel<'_> {
                         .is_some_and(|extra| self.ignores(&function.rest(), elements, &extra))
                 })
         });
-        if is_allowed { Ok(()) } else { Err(Fault::WiderContext(self.span, variable)) }
+        if is_allowed { Ok(()) } else { Err(Fault::WiderContext(self.span, self.store[variable].name.clone())) }
     }
 
     /// `Δ; Ψ ⊢ A ∈ G`
@@ -79,11 +79,13 @@ impl Kernel<'_> {
             })
     }
 
-    /// Gathers the contextual types over `context`. It is false if that is used otherwise: as an index or by a substitution.
+    /// Gathers the contextual types over `context`. It is false if that is used in a way that shows its grouping: as an
+    /// index, by a substitution, or by a parameter for a whole block.
     fn gather_uses(&mut self, ty: &Type, context: Var, uses: &mut Vec<(Ctx, Term)>) -> bool {
         tick();
         let is_context = &mut |variable: Var| variable == context;
         match ty {
+            Type::Box(MetaType::Parameter(own, ty)) if self.is_block(ty) => !self.store.mentions(own, is_context),
             Type::Box(MetaType::Term(own, ty) | MetaType::Parameter(own, ty)) => {
                 if self.store.mentions(own, is_context) {
                     uses.push((own.clone(), ty.clone()));
