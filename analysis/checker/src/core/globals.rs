@@ -124,6 +124,10 @@ impl<'a> Globals<'a> {
         self.get(id)?.computation_type()
     }
 
+    pub fn is_constructor(&self, id: DeclId) -> bool {
+        self.get(id).is_some_and(|found| matches!(found.kind, DeclarationKind::Constructor(_)))
+    }
+
     pub fn flavour(&self, family: DeclId) -> Option<Flavour> {
         match self.get(family)?.kind {
             DeclarationKind::Data { flavour, .. } => Some(flavour),

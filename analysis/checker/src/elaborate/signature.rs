@@ -270,7 +270,14 @@ impl Elaborator<'_> {
                 let ty = self.closed_type(written.span, |this| this.draft(written));
                 let ty = ty.filter(|ty| self.check_subject(family, written.span, ty));
                 if let Some(ty) = &ty {
-                    occurrences.add(&group, family.flavour, &declared.name, declared.span.cover(written.span), ty);
+                    occurrences.add(
+                        self.globals,
+                        &group,
+                        family.flavour,
+                        &declared.name,
+                        declared.span.cover(written.span),
+                        ty,
+                    );
                 }
                 let is_observation = family.flavour == Flavour::Coinductive;
                 self.define(

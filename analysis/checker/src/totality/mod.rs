@@ -1,6 +1,7 @@
 //! Coverage, termination, productivity, positivity and stratification, on core terms.
 
 pub(crate) mod coverage;
+mod expansion;
 mod positivity;
 mod recursion;
 mod size;

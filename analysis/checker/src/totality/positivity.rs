@@ -4,6 +4,7 @@ use beluga_resolve::diagnostic::Diagnostic;
 use petgraph::algo::tarjan_scc;
 use petgraph::graphmap::DiGraphMap;
 
+use super::expansion::expand_variables;
 use super::size::{Relation, relate_objects};
 use crate::core::{DeclId, Flavour, Globals, Mappable, Name, Object, Span, Store, Type, tick};
 
@@ -23,7 +24,15 @@ pub(crate) struct Occurrences(Vec<Occurrence>);
 
 impl Occurrences {
     /// Adds those of one constructor or observation, of type `ty`.
-    pub fn add(&mut self, group: &[DeclId], flavour: Flavour, member: &Name, span: Span, ty: &Type) {
+    pub fn add(
+        &mut self,
+        globals: &Globals<'_>,
+        group: &[DeclId],
+        flavour: Flavour,
+        member: &Name,
+        span: Span,
+        ty: &Type,
+    ) {
         let mut store = Store::default();
         let (mut rest, mut contents) = (ty.clone(), Vec::new());
         let subject = loop {
@@ -43,8 +52,12 @@ impl Occurrences {
         let Type::Data(owner, own) = subject else { return };
         let mut note = |store: &Store, family: DeclId, indices: &[Object], is_strictly_positive: bool| {
             if group.contains(&family) {
-                let row = |index: &Object| own.iter().map(|own| relate_objects(store, index, own)).collect();
-                let (member, relations) = (member.clone(), indices.iter().map(row).collect());
+                let row = |(index, (_, ty))| {
+                    let index = expand_variables(globals, store, index, &ty);
+                    own.iter().map(|own| relate_objects(store, &index, own)).collect()
+                };
+                let relations = indices.iter().zip(globals.index_types(family, indices)).map(row).collect();
+                let member = member.clone();
                 self.0.push(Occurrence { owner, member, span, family, is_strictly_positive, relations });
             }
         };

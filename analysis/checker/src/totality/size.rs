@@ -1,11 +1,12 @@
 //! The structural order: a value is smaller than another if matching exposed it as a proper part.
 //!
-//! LF terms are ordered by their number of nodes, which no renaming changes, and contexts by their length.
+//! LF terms are ordered by their number of nodes when η-long, which no renaming changes, and contexts by their length.
 //! A constructed value is above its arguments, and a function is not below its results.
 
+use super::expansion::expand_variables;
 use crate::core::{
-    Argument, Ctx, DeclId, Elimination, Expr, ExprKind, Head, MetaVar, Object, Pattern, Root, Store, Sub, Term,
-    TermKind, ValueId, Var, tick,
+    Argument, Ctx, DeclId, Elimination, Expr, ExprKind, Globals, Head, MetaVar, Object, Parameter, Pattern, Root,
+    Store, Sub, Telescope, Term, TermKind, Type, ValueId, Var, tick,
 };
 
 /// How a value compares with another.
@@ -81,21 +82,24 @@ impl Facts {
         alias.unwrap_or(Shape::Variable(value))
     }
 
-    pub fn shape(&self, expr: &Expr, is_constructor: &dyn Fn(DeclId) -> bool) -> Shape {
+    pub fn shape(&self, globals: &Globals<'_>, store: &Store, expr: &Expr) -> Shape {
         tick();
         match &expr.bare().kind {
             ExprKind::Variable(value) => self.variable(*value),
-            ExprKind::Constant(constant) if is_constructor(*constant) => Shape::Constructor(*constant, Vec::new()),
-            ExprKind::Box(object, _) => Shape::Box(object.clone()),
+            ExprKind::Constant(constant) if globals.is_constructor(*constant) => {
+                Shape::Constructor(*constant, Vec::new())
+            }
+            ExprKind::Box(object, ty) => Shape::Box(expand_variables(globals, store, object, ty)),
             ExprKind::Tuple(components) => {
-                Shape::Tuple(components.iter().map(|component| self.shape(component, is_constructor)).collect())
+                Shape::Tuple(components.iter().map(|component| self.shape(globals, store, component)).collect())
             }
             ExprKind::Apply(head, eliminations) => {
                 let observes = eliminations.iter().any(|elimination| matches!(elimination, Elimination::Observe(..)));
-                match self.shape(head, is_constructor) {
+                match self.shape(globals, store, head) {
                     Shape::Variable(function) | Shape::Result(function) if !observes => Shape::Result(function),
                     Shape::Constructor(constructor, mut arguments) if !observes => {
-                        arguments.extend(self.arguments(eliminations, is_constructor));
+                        let head = arguments.is_empty().then_some(constructor);
+                        arguments.extend(self.arguments(globals, store, head, eliminations));
                         Shape::Constructor(constructor, arguments)
                     }
                     _ => Shape::Unknown,
@@ -105,11 +109,25 @@ impl Facts {
         }
     }
 
-    /// The arguments before the first observation.
-    pub fn arguments(&self, eliminations: &[Elimination], is_constructor: &dyn Fn(DeclId) -> bool) -> Vec<Shape> {
+    /// The arguments before the first observation. Meta-objects are known only if they are given to a constant.
+    pub fn arguments(
+        &self,
+        globals: &Globals<'_>,
+        store: &Store,
+        head: Option<DeclId>,
+        eliminations: &[Elimination],
+    ) -> Vec<Shape> {
+        let mut telescope = Telescope::new(head.and_then(|head| globals.type_of(head)).cloned().unwrap_or(Type::Error));
         let shape = |elimination: &Elimination| match elimination {
-            Elimination::Value(argument) => Some(self.shape(argument, is_constructor)),
-            Elimination::Meta(object) => Some(Shape::Box(object.clone())),
+            Elimination::Value(argument) => {
+                telescope.skip();
+                Some(self.shape(globals, store, argument))
+            }
+            Elimination::Meta(object) => {
+                let Some(Parameter::Meta(_, ty)) = telescope.parameter() else { return Some(Shape::Unknown) };
+                telescope.supply(object.clone());
+                Some(Shape::Box(expand_variables(globals, store, object, &ty)))
+            }
             Elimination::Observe(..) => None,
         };
         eliminations.iter().map_while(shape).collect()
@@ -130,8 +148,8 @@ impl Facts {
                 values.iter().zip(patterns).for_each(|(value, pattern)| self.learn(store, value, pattern));
             }
             (Shape::Box(Object::Term(term)), Shape::Box(Object::Term(pattern))) => {
-                if let Some((variable, sub)) =
-                    store.whnf(term).as_root().filter(|root| root.is_bare()).and_then(|root| root.head.closure())
+                if let Some(root) = store.whnf(term).as_root().filter(|root| root.is_bare())
+                    && let Head::Meta(MetaVar::Free(variable), ref sub) = root.head
                     && keeps_size(store, variable, sub)
                     && !store.mentions(pattern, &mut |other| other == variable)
                 {
@@ -148,7 +166,7 @@ impl Facts {
     }
 }
 
-/// How one index of a family compares with another.
+/// How one index of a family, whose variables are η-expanded, compares with another.
 pub(crate) fn relate_objects(store: &Store, value: &Object, bound: &Object) -> Relation {
     Comparison { store, facts: &[] }.objects(value, bound)
 }
@@ -290,23 +308,30 @@ impl<'a> Comparison<'a> {
         })))
     }
 
-    /// Whether `value` is `bound` up to renaming of bound variables, and so is no larger.
+    /// As [`Comparison::same_size`], for two terms of one type. Either may be η-short.
+    fn same_argument(self, value: &Term, bound: &Term) -> bool {
+        let (value, bound) = (self.store.whnf(value), self.store.whnf(bound));
+        match (value.kind(), bound.kind()) {
+            (TermKind::Lambda(..), _) | (_, TermKind::Lambda(..)) => self.same_argument(&value.body(), &bound.body()),
+            _ => self.same_size(&value, &bound),
+        }
+    }
+
+    /// Whether `value` is `bound` up to renaming of bound variables, and so is no larger. Its variables are η-long.
     fn same_size(self, value: &Term, bound: &Term) -> bool {
         tick();
         let (value, bound) = (self.open(value), self.open(bound));
         let (Some(value), Some(bound)) = (value.as_root(), bound.as_root()) else { return false };
-        let same_arguments = || {
+        let arguments = |same: fn(Self, &Term, &Term) -> bool| {
             value.spine.len() == bound.spine.len()
-                && value.spine.iter().zip(&bound.spine).all(|(value, bound)| self.same_size(value, bound))
+                && value.spine.iter().zip(&bound.spine).all(|(value, bound)| same(self, value, bound))
         };
         match (&value.head, &bound.head) {
-            (Head::Constant(one), Head::Constant(other)) => one == other && same_arguments(),
-            (Head::Variable(_), Head::Variable(_)) => same_arguments(),
+            (Head::Constant(one), Head::Constant(other)) => one == other && arguments(Self::same_argument),
+            (Head::Variable(_), Head::Variable(_)) => arguments(Self::same_size),
             (one, other) if one.closure().is_some() && one.with_sub(Sub::Empty) == other.with_sub(Sub::Empty) => {
-                if self.store.is_variable_head(one) && self.store.is_variable_head(other) {
-                    return same_arguments();
-                }
-                value.projection == bound.projection && self.same_closure(value, bound)
+                self.store.is_variable_head(one) && self.store.is_variable_head(other) && arguments(Self::same_size)
+                    || value.projection == bound.projection && self.same_closure(value, bound)
             }
             _ => false,
         }

@@ -10,8 +10,8 @@ use super::recursion::{Call, Component};
 use super::size::{Facts, Relation, Shape};
 use super::size_change::Change;
 use crate::core::{
-    Clause, Copattern, DeclId, DeclarationKind, Elimination, Expr, ExprKind, Globals, Mappable, Measured, Span, Store,
-    Totality, Type, Var, tick,
+    Clause, Copattern, DeclId, Elimination, Expr, ExprKind, Globals, Mappable, Measured, Span, Store, Totality, Type,
+    Var, tick,
 };
 use crate::print::{Names, Printer};
 use crate::unify::{Mode, Unifier};
@@ -88,11 +88,6 @@ impl<'a> Walk<'a> {
         self.expr(body, Position { is_outermost: true, observations: Some(0), excused: false });
     }
 
-    fn is_constructor(&self) -> impl Fn(DeclId) -> bool + use<'a> {
-        let globals = self.unifier.globals;
-        move |id| globals.get(id).is_some_and(|found| matches!(found.kind, DeclarationKind::Constructor(_)))
-    }
-
     fn expr(&mut self, expr: &Expr, position: Position) {
         tick();
         self.note(expr);
@@ -112,7 +107,7 @@ impl<'a> Walk<'a> {
             ExprKind::Apply(head, eliminations) => {
                 let mut inner = position.consumed();
                 match head.kind {
-                    ExprKind::Constant(constructor) if self.is_constructor()(constructor) => {
+                    ExprKind::Constant(constructor) if self.unifier.globals.is_constructor(constructor) => {
                         inner = position.in_constructor();
                     }
                     ExprKind::Constant(callee) => self.call(expr, callee, eliminations, position),
@@ -131,7 +126,7 @@ impl<'a> Walk<'a> {
                     let missing = self.coverage(case.header).case(case);
                     self.report(case.header, Some(case.form), missing);
                 }
-                let scrutinee = self.facts.shape(&case.scrutinee, &self.is_constructor());
+                let scrutinee = self.facts.shape(self.unifier.globals, &self.unifier.store, &case.scrutinee);
                 for clause in &case.clauses {
                     self.clause(clause, Some(&scrutinee), Position { excused, ..position });
                 }
@@ -203,7 +198,7 @@ impl<'a> Walk<'a> {
 
     fn call(&mut self, expr: &Expr, callee: DeclId, eliminations: &[Elimination], position: Position) {
         let Some((_, totality)) = self.group.iter().find(|(id, _)| *id == callee) else { return };
-        let arguments = self.facts.arguments(eliminations, &self.is_constructor());
+        let arguments = self.facts.arguments(self.unifier.globals, &self.unifier.store, Some(callee), eliminations);
         let mut components: Vec<Component> = Vec::new();
         for (own, other) in self.measure.iter().zip(totality.measure()) {
             let argument = arguments.get(other.position as usize);

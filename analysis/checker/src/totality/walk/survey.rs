@@ -52,7 +52,6 @@ impl Survey {
 
 impl Walk<'_> {
     pub(super) fn note(&mut self, expr: &Expr) {
-        let is_constructor = self.is_constructor();
         let Some(survey) = &mut self.survey else { return };
         if self.parameters.len() > survey.binders.len() {
             survey.binders = self.parameters.clone();
@@ -70,11 +69,14 @@ impl Walk<'_> {
             ExprKind::Apply(head, eliminations) => (&**head, eliminations.as_slice()),
             _ => (expr, &[][..]),
         };
-        if matches!(head.kind, ExprKind::Constant(callee) if self.group.iter().any(|(id, _)| *id == callee)) {
+        if let ExprKind::Constant(callee) = head.kind
+            && self.group.iter().any(|(id, _)| *id == callee)
+        {
             let relate = |argument: &Shape| {
                 self.parameters.iter().map(|bound| self.facts.relate(&self.unifier.store, argument, bound)).collect()
             };
-            survey.relations.push(self.facts.arguments(eliminations, &is_constructor).iter().map(relate).collect());
+            let arguments = self.facts.arguments(self.unifier.globals, &self.unifier.store, Some(callee), eliminations);
+            survey.relations.push(arguments.iter().map(relate).collect());
         }
     }
 }
