@@ -74,7 +74,11 @@ impl File<'_> {
         let analysis = self.host.snapshot();
         analysis.prepare(self.unit);
         let diagnostics = analysis.diagnostics(self.unit, &Policy::default());
-        diagnostics.into_iter().filter(|diagnostic| diagnostic.severity == Severity::Error).collect()
+        // A function that still covers without a branch computes something else, which a top-level `let` may not expect.
+        diagnostics
+            .into_iter()
+            .filter(|it| it.severity == Severity::Error && it.code != "coverage/failed-match")
+            .collect()
     }
 
     fn attempt(&mut self, removal: &Removal, allowed: usize, tally: &mut Tally) {

@@ -19,6 +19,7 @@ LF same : shape → shape → type = | same_dot : same dot dot
 | same_wrap : ({x : shape} same x x → same (F x) (G x)) → same (wrap F) (wrap G);
 schema plain = shape;
 schema paired = block (x : shape, u : same x x);
+schema either = block (x : shape, u : same x x) + block (x : shape, n : size);
 inductive Count : [ ⊢ size] → ctype = | Nil : Count [ ⊢ nil] | Up : Count [ ⊢ N] → Count [ ⊢ up N];
 coinductive Feed : ctype = | First : Feed :: [ ⊢ size] | Rest : Feed :: Feed;
 ";

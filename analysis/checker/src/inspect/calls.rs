@@ -4,8 +4,8 @@ use super::fill::holds;
 use super::goal::{meta_hypotheses, value_hypotheses};
 use super::inspection::Reader;
 use crate::core::{
-    DeclId, Expr, Measured, MetaType, Name, Object, Parameter, Store, Sub, Telescope, Term, TermKind, Totality, Type,
-    Var,
+    Ctx, DeclId, Expr, Measured, MetaType, Name, Object, Parameter, SchemaElement, Sub, Telescope, Term, TermKind,
+    Totality, Type, Var,
 };
 use crate::elaborate::Site;
 use crate::print::{Names, Printer};
@@ -16,12 +16,16 @@ use crate::unify::{Mode, Unifier};
 #[derive(Clone)]
 enum Candidate {
     Value(Name, Type),
+    /// Whatever this function returns.
+    Result(Name, Type),
     Object(Object, MetaType),
 }
 
 /// A call's argument as it is shown.
 enum Shown {
-    Given(Candidate),
+    /// A variable with its arguments, if any.
+    Value(Name, Vec<Shown>),
+    Object(Object, MetaType),
     Open(Type),
 }
 
@@ -40,7 +44,7 @@ pub(super) fn recursive_calls(
     let survey = Survey::of(reader.globals, reader.store.clone(), body, &[], Some(site.span));
     let mut unifier = reader.unifier(&site.scope, Mode::Reconstruct);
     unifier.store.freeze();
-    let candidates = candidates(&unifier.store, site, names, &survey);
+    let candidates = candidates(&mut unifier, site, names, &survey);
     let related = |measured: &Measured, relation: Relation| -> Vec<Candidate> {
         let Some(bound) = survey.parameters.get(measured.position as usize) else { return Vec::new() };
         let fitting =
@@ -57,12 +61,13 @@ pub(super) fn recursive_calls(
             for candidate in smaller {
                 let given = [&unchanged[..], &[(measured.position, std::slice::from_ref(candidate))]].concat();
                 let snapshot = unifier.snapshot();
-                let mark = unifier.store.mark();
-                if let Some((arguments, rest)) = instantiate(&mut unifier, *callee, &given) {
-                    let choices: Vec<Var> = unifier.store.declared_since(mark).collect();
+                let count = given.iter().map(|(position, _)| position + 1).max().unwrap_or_default();
+                let applied = reader.globals.type_of(*callee).and_then(|ty| apply(&mut unifier, ty, count, &given));
+                if let Some((arguments, rest)) = applied {
                     let mut printer = Printer::new(reader.globals, &mut unifier.store, names.clone());
-                    printer.show_implicit = show_implicit;
-                    let call = print_call(&mut printer, *callee, &arguments, &rest, &choices);
+                    (printer.show_implicit, printer.marks_choices) = (show_implicit, true);
+                    let name = reader.globals.environment.notation(*callee).name;
+                    let call = print_application(&mut printer, &name, &arguments) + " : " + &printer.ty(&rest);
                     if !calls.contains(&call) {
                         calls.push(call);
                     }
@@ -75,12 +80,15 @@ pub(super) fn recursive_calls(
     calls
 }
 
-fn candidates(store: &Store, site: &Site, names: &Names, survey: &Survey) -> Vec<(Shape, Candidate)> {
-    let mut found = Vec::new();
+fn candidates(unifier: &mut Unifier<'_>, site: &Site, names: &Names, survey: &Survey) -> Vec<(Shape, Candidate)> {
+    let (store, mut found) = (&unifier.store, Vec::new());
     for (value, _, ty) in value_hypotheses(&site.scope) {
-        if let Some((_, name)) = names.values().find(|(other, _)| *other == value) {
-            found.push((survey.facts.variable(value), Candidate::Value(name.clone(), ty.clone())));
+        let Some((_, name)) = names.values().find(|(other, _)| *other == value) else { continue };
+        let shape = survey.facts.variable(value);
+        if let (Shape::Variable(function), Type::Arrow(..) | Type::Pi(..)) = (&shape, ty) {
+            found.push((Shape::Result(*function), Candidate::Result(name.clone(), ty.clone())));
         }
+        found.push((shape, Candidate::Value(name.clone(), ty.clone())));
     }
     let mut variables = meta_hypotheses(store, &site.scope);
     // An argument that has been refined can still be passed on unchanged.
@@ -91,67 +99,98 @@ fn candidates(store: &Store, site: &Site, names: &Names, survey: &Survey) -> Vec
         }
     }
     for variable in variables {
-        let (object, ty) = (store.object(variable), store[variable].ty.clone());
-        let packed = packings(store, variable).into_iter();
-        found.extend(
-            [(object.clone(), ty)]
-                .into_iter()
-                .chain(packed)
-                .map(|(passed, ty)| (Shape::Box(object.clone()), Candidate::Object(passed, ty))),
-        );
+        let (object, ty) = (unifier.store.object(variable), unifier.store[variable].ty.clone());
+        for (passed, ty) in [(object.clone(), ty)].into_iter().chain(in_blocks(unifier, variable)) {
+            found.push((Shape::Box(object.clone()), Candidate::Object(passed, ty)));
+        }
     }
     found
 }
 
-/// A meta-variable with the last declarations of its context gathered in a block, as a schema may want them.
-fn packings(store: &Store, variable: Var) -> Vec<(Object, MetaType)> {
-    let MetaType::Term(context, ty) = &store[variable].ty else { return Vec::new() };
-    let flat = store.flatten(context);
-    let is_plain = |(_, ty): &&(Name, Term)| !matches!(store.whnf(ty).kind(), TermKind::Sigma(_));
-    let plain = flat.entries.iter().rev().take_while(is_plain).count();
-    let pack = |count: usize| {
-        let block = Term::new(TermKind::Sigma(flat.entries[flat.entries.len() - count..].to_vec()));
-        let context = store.prefix(context, count as u32)?.extend(Name::default(), block);
-        let sub = (0..count as u32).fold(Sub::Shift(1), |sub, field| sub.dot(Term::variable(0).project(field)));
-        Some((Object::Term(Term::meta(variable, sub.clone())), MetaType::Term(context, ty.substitute(&sub))))
-    };
-    (2..=plain).filter(|_| flat.head.is_some()).filter_map(pack).collect()
+/// A meta-variable whose own declarations have become fields of blocks, as the schema of its context wants them.
+fn in_blocks(unifier: &mut Unifier<'_>, variable: Var) -> Option<(Object, MetaType)> {
+    let MetaType::Term(context, ty) = unifier.store[variable].ty.clone() else { return None };
+    let flat = unifier.store.flatten(&context);
+    let MetaType::Context(Some(schema)) = unifier.store[flat.head?].ty else { return None };
+    let elements = unifier.globals.schema(schema)?;
+    let (mut context, mut sub, mut rest) = (flat.base(), Sub::IDENTITY, flat.entries.as_slice());
+    let mut has_block = false;
+    while let Some((own, declared)) = rest.first() {
+        let mut taken_by = |element| {
+            let snapshot = unifier.snapshot();
+            let (.., taken) = embed(unifier, element, (&context, &sub), rest);
+            unifier.restore(snapshot);
+            (taken, element)
+        };
+        let (name, entry, taken);
+        ((name, entry), sub, taken) = match elements.iter().rev().map(&mut taken_by).max_by_key(|(taken, _)| *taken) {
+            Some((1.., element)) => {
+                has_block = true;
+                let (block, sub, taken) = embed(unifier, element, (&context, &sub), rest);
+                ((Name::default(), block), sub, taken)
+            }
+            _ => ((own.clone(), declared.substitute(&sub)), sub.shifted(1).dot(Term::variable(0)), 1),
+        };
+        (context, rest) = (context.extend(name, entry), &rest[taken..]);
+    }
+    has_block.then(|| (Object::Term(Term::meta(variable, sub.clone())), MetaType::Term(context, ty.substitute(&sub))))
 }
 
-/// Applies a function as far as the last of the `given` positions, each to the first of its candidates that fits.
-fn instantiate(unifier: &mut Unifier<'_>, callee: DeclId, given: &[(u32, &[Candidate])]) -> Option<(Vec<Shown>, Type)> {
-    let mut telescope = Telescope::new(unifier.globals.type_of(callee)?.clone());
-    let mut shown = Vec::new();
-    for position in 0..=given.iter().map(|(position, _)| *position).max()? {
+/// An instance of a schema element that extends a context, the substitution that goes on to take as many of the
+/// `declarations` as it can to its fields, and how many those are.
+fn embed(
+    unifier: &mut Unifier<'_>,
+    element: &SchemaElement,
+    (context, sub): (&Ctx, &Sub),
+    declarations: &[(Name, Term)],
+) -> (Term, Sub, usize) {
+    let block = element.body.substitute(&unifier.fresh_instance(context, &element.some));
+    let (whole, mut sub, mut taken) = (Term::variable(0), sub.shifted(1), 0);
+    if let TermKind::Sigma(fields) = block.shifted(1).kind() {
+        for field in 0..fields.len() as u32 {
+            let Some((_, declared)) = declarations.get(taken) else { break };
+            if holds(unifier, |unifier| {
+                unifier.terms(&Term::field_type(fields, field, &whole), &declared.substitute(&sub))
+            }) {
+                (sub, taken) = (sub.dot(whole.project(field)), taken + 1);
+            }
+        }
+    }
+    (block, sub, taken)
+}
+
+/// Gives a function of type `ty` its first `count` arguments. At a `given` position, that is the first candidate that fits.
+fn apply(
+    unifier: &mut Unifier<'_>,
+    ty: &Type,
+    count: u32,
+    given: &[(u32, &[Candidate])],
+) -> Option<(Vec<Shown>, Type)> {
+    let (mut telescope, mut shown) = (Telescope::new(ty.clone()), Vec::new());
+    for position in 0..count {
         let candidates = given.iter().rfind(|(other, _)| *other == position).map(|(_, candidates)| *candidates);
         match telescope.parameter()? {
             Parameter::Meta(binder, ty) => {
                 let object = unifier.fresh_object(&binder.name, &ty);
-                let fits = |candidate: &Candidate| match candidate {
-                    Candidate::Object(own, own_type) => holds(unifier, |unifier| {
+                let fits = |candidate: &Candidate| {
+                    let Candidate::Object(own, own_type) = candidate else { return false };
+                    holds(unifier, |unifier| {
                         if !matches!(ty, MetaType::Context(_)) {
                             unifier.meta_types(own_type, &ty)?;
                         }
                         unifier.objects(&object, own, &ty)
-                    }),
-                    Candidate::Value(..) => false,
+                    })
                 };
                 if candidates.is_some_and(|candidates| !candidates.iter().any(fits)) {
                     return None;
                 }
                 telescope.supply(object.clone());
-                shown.extend((!binder.implicit).then_some(Shown::Given(Candidate::Object(object, ty))));
+                shown.extend((!binder.implicit).then_some(Shown::Object(object, ty)));
             }
             Parameter::Value(ty) => {
                 telescope.skip();
-                let fits = |candidate: &&Candidate| {
-                    holds(unifier, |unifier| match candidate {
-                        Candidate::Value(_, own) => unifier.types(own, &ty),
-                        Candidate::Object(_, own) => unifier.types(&Type::Box(own.clone()), &ty),
-                    })
-                };
                 shown.push(match candidates {
-                    Some(candidates) => Shown::Given(candidates.iter().find(fits)?.clone()),
+                    Some(candidates) => candidates.iter().find_map(|candidate| pass(unifier, candidate, &ty))?,
                     None => Shown::Open(ty),
                 });
             }
@@ -160,18 +199,25 @@ fn instantiate(unifier: &mut Unifier<'_>, callee: DeclId, given: &[(u32, &[Candi
     Some((shown, telescope.rest()))
 }
 
-fn print_call(printer: &mut Printer<'_>, callee: DeclId, arguments: &[Shown], rest: &Type, choices: &[Var]) -> String {
-    printer.name_unknowns = true;
-    for &variable in choices {
-        if printer.store[variable].value.is_none() {
-            printer.name_choice(variable);
+/// A candidate as a value of type `wanted`, if it can be one.
+fn pass(unifier: &mut Unifier<'_>, candidate: &Candidate, wanted: &Type) -> Option<Shown> {
+    let (shown, ty) = match candidate {
+        Candidate::Value(name, ty) => (Shown::Value(name.clone(), Vec::new()), ty.clone()),
+        Candidate::Result(name, ty) => {
+            let (arguments, result) = apply(unifier, ty, ty.plicities().count() as u32, &[])?;
+            (Shown::Value(name.clone(), arguments), result)
         }
-    }
-    let mut pieces = vec![printer.globals.environment.notation(callee).name.to_string()];
-    pieces.extend(arguments.iter().map(|argument| match argument {
-        Shown::Given(Candidate::Value(name, _)) => name.to_string(),
-        Shown::Given(Candidate::Object(object, ty)) => printer.object(object, ty),
-        Shown::Open(ty) => format!("(? : {})", printer.ty(ty)),
-    }));
-    format!("{} : {}", pieces.join(" "), printer.ty(rest))
+        Candidate::Object(object, ty) => (Shown::Object(object.clone(), ty.clone()), Type::Box(ty.clone())),
+    };
+    holds(unifier, |unifier| unifier.types(&ty, wanted)).then_some(shown)
+}
+
+fn print_application(printer: &mut Printer<'_>, head: &str, arguments: &[Shown]) -> String {
+    let print = |argument: &Shown| match argument {
+        Shown::Value(name, arguments) if arguments.is_empty() => format!(" {name}"),
+        Shown::Value(name, arguments) => format!(" ({})", print_application(printer, name, arguments)),
+        Shown::Object(object, ty) => format!(" {}", printer.object(object, ty)),
+        Shown::Open(ty) => format!(" (? : {})", printer.ty(ty)),
+    };
+    head.to_owned() + &arguments.iter().map(print).collect::<String>()
 }

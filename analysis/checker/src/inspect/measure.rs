@@ -54,15 +54,13 @@ pub fn infer_measures(
             edges.push(Edge { caller, callee: ids.iter().position(|id| *id == call.call.callee)?, call });
         }
     }
-    let plicities: Vec<Vec<bool>> = types.iter().map(|ty| ty.plicities().collect()).collect();
     let recursive = cycles(edges.clone()).concat();
     let unproductive = on_unguarded_cycles(edges.clone());
     // Beluga wants every call within a group to decrease, so a measure that also suits it is tried first.
     let attempts = [(true, false), (true, true), (false, false), (false, true)].into_iter();
     let positions = attempts.filter(|(every_call, _)| !every_call || !unproductive.is_empty()).find_map(
         |(every_call, with_implicit)| {
-            let allowed = |own: &Vec<bool>| (0..own.len()).filter(|&at| with_implicit || !own[at]).collect();
-            search(&edges, &plicities.iter().map(allowed).collect::<Vec<_>>(), every_call)
+            search(&edges, &types.iter().map(|ty| measurable(ty, with_implicit)).collect::<Vec<_>>(), every_call)
         },
     )?;
     let measure = |(index, positions): (usize, Vec<usize>)| {
@@ -74,13 +72,33 @@ pub fn infer_measures(
             components.push((position, if clashes { format!("{name}{position}").into() } else { name }));
         }
         InferredMeasure {
-            plicities: plicities[index].clone(),
+            plicities: types[index].plicities().collect(),
             is_declared: matches!(totality, Totality::Total(Some(_))) && declared.eq(positions),
             is_recursive: recursive.iter().any(|edge| edge.caller == index),
             components,
         }
     };
     Some(positions.into_iter().enumerate().map(measure).collect())
+}
+
+/// The type, and what is left of it after each argument.
+fn remainders(ty: &Type) -> impl Iterator<Item = &Type> {
+    std::iter::successors(Some(ty), |ty| match ty {
+        Type::Arrow(_, codomain) | Type::Pi(_, codomain) => Some(codomain),
+        _ => None,
+    })
+}
+
+/// The positions of the arguments, in the order of preference. A derivation is a better measure than its indices.
+fn measurable(ty: &Type, with_implicit: bool) -> Vec<usize> {
+    let rank = |(position, rest): (usize, &Type)| match rest {
+        Type::Arrow(..) => Some((0, position)),
+        Type::Pi(binder, _) if with_implicit || !binder.implicit => Some((1 + u8::from(binder.implicit), position)),
+        _ => None,
+    };
+    let mut ranked: Vec<_> = remainders(ty).enumerate().filter_map(rank).collect();
+    ranked.sort_unstable();
+    ranked.into_iter().map(|(_, position)| position).collect()
 }
 
 /// What the body, or else the type, calls an argument.
@@ -93,11 +111,7 @@ fn argument_name(inspection: &Inspection, survey: &Survey, ty: &Type, position: 
         }),
         _ => None,
     };
-    let rest = std::iter::successors(Some(ty), |ty| match ty {
-        Type::Arrow(_, codomain) | Type::Pi(_, codomain) => Some(codomain),
-        _ => None,
-    });
-    let declared = match rest.into_iter().nth(position) {
+    let declared = match remainders(ty).nth(position) {
         Some(Type::Pi(binder, _)) => Some(binder.name.trim_start_matches(['#', '$']).into()),
         _ => None,
     };

@@ -43,7 +43,7 @@ impl Printer<'_> {
     /// An unsolved unification variable is `_`.
     fn meta_variable(&mut self, variable: Var) -> String {
         let entry = &self.store[variable];
-        let is_unknown = entry.flexible && !entry.named && !self.name_unknowns;
+        let is_unknown = entry.flexible && !entry.named && !self.name_unknowns && !self.marks_choices;
         if is_unknown || self.accessible_only && !self.names.is_accessible(variable) {
             "_".to_owned()
         } else {
@@ -120,7 +120,10 @@ impl Printer<'_> {
             },
             Head::Meta(MetaVar::Free(variable), sub) => match self.meta_variable(*variable) {
                 unknown if unknown == "_" => unknown,
-                name => format!("{name}{projection}{}", self.closure(*variable, sub)),
+                name => {
+                    self.projected.extend(root.projection.map(|field| (*variable, field)));
+                    format!("{name}{projection}{}", self.closure(*variable, sub))
+                }
             },
             Head::Entry(MetaVar::Free(variable), index, sub) => {
                 let MetaType::Substitution { domain, .. } = self.store[*variable].ty.clone() else {

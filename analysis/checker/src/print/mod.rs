@@ -9,7 +9,7 @@ pub(crate) use names::Names;
 
 use beluga_resolve::hir::{Associativity, Fixity};
 
-use crate::core::{DeclId, Globals, Name, Store};
+use crate::core::{DeclId, Globals, Name, Store, Var};
 
 pub(crate) struct Printer<'p> {
     pub globals: &'p Globals<'p>,
@@ -19,8 +19,12 @@ pub(crate) struct Printer<'p> {
     pub show_implicit: bool,
     /// Whether unsolved unification variables get names, rather than `_`.
     pub name_unknowns: bool,
+    /// Whether they are written `?X`, to show that any object may be chosen for them.
+    pub marks_choices: bool,
     /// Whether to write `_` for each variable that the author cannot name, as an expression must.
     pub accessible_only: bool,
+    /// Each parameter that has been printed with a projection, and the field.
+    projected: Vec<(Var, u32)>,
     /// The LF variables in scope, outermost first.
     bound: Vec<Name>,
     /// Whether a context variable comes before them.
@@ -70,7 +74,9 @@ impl<'p> Printer<'p> {
             names,
             show_implicit: false,
             name_unknowns: false,
+            marks_choices: false,
             accessible_only: false,
+            projected: Vec::new(),
             bound: Vec::new(),
             has_head: false,
             room: ROOM,

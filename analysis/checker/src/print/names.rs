@@ -97,17 +97,10 @@ impl Printer<'_> {
             MetaType::Substitution { .. } => format!("${}", own.unwrap_or("S")),
             MetaType::Term(_, ty) => own.map(capitalized).unwrap_or_else(|| self.hint(ty, true)),
         };
-        let name = self.fresh_name(&wanted);
+        let mark = if self.marks_choices && entry.flexible { "?" } else { "" };
+        let name = self.fresh_name(&format!("{mark}{wanted}"));
         self.names.metas.insert(variable, name.clone());
         name
-    }
-
-    /// Names a unification variable `?X`, to show that any object may be chosen for it.
-    pub fn name_choice(&mut self, variable: Var) {
-        let name = self.meta_name(variable);
-        self.forget(variable);
-        let name = self.fresh_name(&format!("?{name}"));
-        self.names.metas.insert(variable, name);
     }
 
     /// Gives a binder's variable exactly the name that it is printed with, until [`Printer::forget`].

@@ -1,7 +1,9 @@
 //! Patterns and copatterns, with fresh names for their variables.
 
 use super::{Printer, Text, Tightness};
-use crate::core::{Argument, Copattern, DeclId, Name, Parameter, Pattern, Telescope, Type};
+use crate::core::{
+    Argument, Copattern, DeclId, MetaType, Name, Parameter, Pattern, Telescope, Term, TermKind, Type, Var,
+};
 
 impl Printer<'_> {
     /// The left side of a clause of a `fun` of type `ty`, or if `is_case` the one pattern of a branch.
@@ -21,7 +23,30 @@ impl Printer<'_> {
                 }
             }
         }
+        let mut declared = Vec::new();
+        for (parameter, field) in std::mem::take(&mut self.projected) {
+            if self.needs_declaration(parameter, field) && !declared.contains(&parameter) {
+                let ty = self.meta_type(&self.store[parameter].ty.clone());
+                pieces.insert(declared.len(), format!("{{{} : {ty}}}", self.meta_name(parameter)));
+                declared.push(parameter);
+            }
+        }
         pieces.join(" ")
+    }
+
+    /// Whether several blocks of a schema have such a field, so that a projection does not tell which one is meant.
+    fn needs_declaration(&self, parameter: Var, field: u32) -> bool {
+        let family = |block: &Term| match self.store.whnf(block).kind() {
+            TermKind::Sigma(fields) => self.store.target(&fields.get(field as usize)?.1),
+            _ => None,
+        };
+        let MetaType::Parameter(context, block) = &self.store[parameter].ty else { return false };
+        let Some(MetaType::Context(Some(schema))) = self.store.flatten(context).head.map(|head| &self.store[head].ty)
+        else {
+            return false;
+        };
+        let elements = self.globals.schema(*schema).unwrap_or_default();
+        elements.iter().filter(|element| family(&element.body) == family(block)).count() > 1
     }
 
     /// It is `None` for an implicit argument.

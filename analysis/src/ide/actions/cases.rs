@@ -14,7 +14,7 @@ fn insertion(at: TextSize, text: impl Into<String>) -> (TextRange, String) {
 
 impl Place<'_> {
     pub(super) fn add_missing_cases(&self) -> Vec<Action> {
-        let covering = self.root.covering_element(self.part.range()).into_node();
+        let covering = self.root.covering_element(self.part.range()).ancestors().next();
         let mut actions = Vec::new();
         let mut gaps = None;
         for term in covering.iter().flat_map(SyntaxNode::descendants).filter_map(Term::cast) {

@@ -22,6 +22,13 @@ fn missing_cases_are_added() {
         ),
         (add, "rec p : Count [ ⊢ nil] → Feed = fn v ⇒ ‸impossible v;", "fn v ⇒ case v of\n| Nil ⇒ ?;"),
         (add, "rec p : Feed = / total / (‸fun .First ⇒ ?);", "/ total / (fun .First ⇒ ?\n| .Rest ⇒ ?);"),
+        (add, "rec p : Feed = ‸fun\n;", "fun\n| .First ⇒ ?\n| .Rest ⇒ ?\n;"),
+        (
+            add,
+            "rec p : (g : either) [g ⊢ shape] → Feed = fn v ⇒ ‸case v of [g ⊢ dot] ⇒ ? | [g ⊢ wrap \\x. M] ⇒ ? | [g ⊢ #p.1] ⇒ ?;",
+            "fn v ⇒ case v of [g ⊢ dot] ⇒ ? | [g ⊢ wrap \\x. M] ⇒ ? | [g ⊢ #p.1] ⇒ ?\n\
+             | {#p : #[g ⊢ block (x : shape, n : size)]} [g ⊢ #p.1] ⇒ ?;",
+        ),
         (add, "rec p : Count [ ⊢ N] → Feed = (fun‸);", "(fun\n| c .First ⇒ ?\n| c .Rest ⇒ ?);"),
         (
             add,
@@ -58,6 +65,11 @@ fn a_measure_is_inferred() {
             Offers,
             "rec ‸p : [ ⊢ fits A A] → Feed = fn d ⇒ case d of [ ⊢ fits_nil] ⇒ ? | [ ⊢ fits_up (D : fits K K)] ⇒ p (? : [ ⊢ fits K K]);",
             "Infer the measure: / total A (p A _) /",
+        ),
+        (
+            Offers,
+            "rec ‸p : {N : [ ⊢ size]} Count [ ⊢ N] → Feed = mlam N ⇒ fn c ⇒ case c of Nil ⇒ ? | Up e ⇒ p [ ⊢ _] e;",
+            "Infer the measure: / total c (p _ c) /",
         ),
         (Offers, "rec ‸p : Feed = fun .First ⇒ [ ⊢ nil] | .Rest ⇒ p;", "Infer the measure: / total /"),
         (Offers, "rec ‸p : [ ⊢ size] → Feed = fn n ⇒ p n;", ""),

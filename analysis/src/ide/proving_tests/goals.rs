@@ -64,7 +64,7 @@ fn the_measure_says_which_calls_are_allowed() {
         (
             Goal,
             "rec f : {A : [ ⊢ size]} Feed → [ ⊢ size] → Count [ ⊢ A] = / total 3 / mlam A ⇒ fn s, n ⇒ let [ ⊢ up K] = n in ‸?;",
-            "A : [ ⊢ size] ¦ K : [ ⊢ size] ¦ s : Feed ¦ n : [ ⊢ size] ¦ ▸ Count [ ⊢ A] ¦ ↻ f [ ⊢ ?A1] (? : Feed) [ ⊢ K] : Count [ ⊢ ?A1]",
+            "A : [ ⊢ size] ¦ K : [ ⊢ size] ¦ s : Feed ¦ n : [ ⊢ size] ¦ ▸ Count [ ⊢ A] ¦ ↻ f [ ⊢ ?A] (? : Feed) [ ⊢ K] : Count [ ⊢ ?A]",
         ),
         (
             Goal,
@@ -80,6 +80,25 @@ fn the_measure_says_which_calls_are_allowed() {
              ¦ d : [g ⊢ same (wrap (\\x. F)) (wrap (\\x. G))] ¦ ▸ [g ⊢ same (wrap (\\x. G)) (wrap (\\x. F))] \
              ¦ ↻ f [g, b : block (x : shape, u : same x x) ⊢ D[.., b.1, b.2]] \
              : [g, b : block (x : shape, u : same x x) ⊢ same G[.., b.1] F[.., b.1]]",
+        ),
+    ]);
+}
+
+#[test]
+fn calls_adapt_what_is_smaller() {
+    check(&[
+        (
+            Goal,
+            "rec f : (g : shapes) [g ⊢ shape] → Feed = / total 1 / fn s ⇒ let [g ⊢ wrap \\x. M] = s in ‸?;",
+            "g : shapes ¦ M : [g, x : shape ⊢ shape] ¦ s : [g ⊢ shape] ¦ ▸ Feed \
+             ¦ ↻ f [g, b : block (item : shape, weight : size) ⊢ M[.., b.1]] : Feed",
+        ),
+        (
+            Goal,
+            "inductive Above : [ ⊢ size] → ctype = | All : ({K : [ ⊢ size]} [ ⊢ fits (up K) N] → Above [ ⊢ K]) → Above [ ⊢ N];
+             rec f : Above [ ⊢ nil] → Feed = / total 1 / fn a ⇒ let All r = a in ‸?;",
+            "a : Above [ ⊢ nil] ¦ r : {K : [ ⊢ size]} [ ⊢ fits (up K) nil] → Above [ ⊢ K] ¦ ▸ Feed \
+             ¦ ↻ f (r [ ⊢ nil] (? : [ ⊢ fits (up nil) nil])) : Feed",
         ),
     ]);
 }
