@@ -36,7 +36,7 @@ fn doubt_passes_through_total_functions_and_values() {
          rec f : T = / total / fn x ⇒ v x;
          rec g : T = / total / fn x ⇒ f (f x);",
         &["M.p partial", "f conditional on M.p partial", "g conditional on M.p partial"],
-        &["trust/uses-partial in f", "trust/uses-partial in g"],
+        &["eval in v", "trust/uses-partial in f", "trust/uses-partial in g"],
     );
 }
 
