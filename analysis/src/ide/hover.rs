@@ -3,6 +3,7 @@
 use beluga_checker::Inferred;
 use beluga_resolve::hir::Signature;
 use beluga_resolve::{Hir, Target};
+use beluga_syntax::ast::{self, AstNode};
 use beluga_syntax::{SyntaxKind, SyntaxToken, TextRange, TextSize};
 
 use super::names::Indexed;
@@ -35,6 +36,18 @@ impl Part<'_> {
     }
 }
 
+impl Indexed<'_> {
+    /// A name in the call of a measure has the type of the argument in its position.
+    fn measure_argument(&self, local: Target) -> Option<Inferred> {
+        let (part, binder) = (self.part, self.definition(local)?.range);
+        let name = part.analysis.token_near(part.unit, binder.start(), |token| token.text_range() == binder)?;
+        let call = name.parent_ancestors().find_map(ast::Call::cast)?;
+        let position = call.arguments().position(|argument| argument.range() == binder)?;
+        let ty = part.inspection()?.argument_type(&part.environment(), part.info().declared.first()?.id, position)?;
+        Some(Inferred { ty, ..Inferred::default() })
+    }
+}
+
 fn variable(name: &str, Inferred { ty, value, .. }: Inferred) -> String {
     value.into_iter().fold(format!("{name} : {ty}"), |typed, value| format!("{typed}\n{name} = {value}"))
 }
@@ -55,8 +68,9 @@ impl Analysis {
         let hover = |declaration| Hover { range, declaration, ..Hover::default() };
         Some(match indexed.index.occurrence_at(token).map(|occurrence| occurrence.target) {
             None => hover(variable(name.text(), inferred().filter(|found| found.implicit.is_empty())?)),
-            Some(Target::Local(_)) => {
-                hover(inferred().map_or_else(|| name.text().to_owned(), |found| variable(name.text(), found)))
+            Some(local @ Target::Local(_)) => {
+                let found = inferred().or_else(|| indexed.measure_argument(local));
+                hover(found.map_or_else(|| name.text().to_owned(), |found| variable(name.text(), found)))
             }
             Some(module @ Target::Module(_)) => {
                 let place = indexed.definition(module)?;

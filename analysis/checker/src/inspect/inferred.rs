@@ -9,7 +9,7 @@ use crate::core::{
     Ctx, DeclId, Environment, LfTelescope, MetaType, Name, Object, Parameter, Telescope, Term, TermKind, Type, Var,
 };
 use crate::elaborate::{Site, Subject, alias_of};
-use crate::print::Printer;
+use crate::print::{Names, Printer};
 
 /// In source syntax, under the refinements of the enclosing patterns.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -38,6 +38,28 @@ impl Inspection {
         let all =
             |reader: &mut Reader<'_>| tokens.iter().map(|token| reader.inferred(sites.get(token)?, pure)).collect();
         self.read(environment, all).unwrap_or_else(|| vec![None; tokens.len()])
+    }
+
+    /// The type of a function's argument at a position, from 0, where implicit arguments count.
+    pub fn argument_type(&self, environment: &dyn Environment, function: DeclId, position: usize) -> Option<String> {
+        let argument = |reader: &mut Reader<'_>| {
+            let mut telescope = Telescope::new(reader.globals.type_of(function)?.clone());
+            for _ in 0..position {
+                match telescope.parameter()? {
+                    Parameter::Meta(binder, ty) => {
+                        let variable = reader.store.declare(binder.name.clone(), ty);
+                        telescope.supply(reader.store.object(variable));
+                    }
+                    Parameter::Value(_) => telescope.skip(),
+                }
+            }
+            let mut printer = Printer::new(reader.globals, &mut reader.store, Names::default());
+            Some(match telescope.parameter()? {
+                Parameter::Meta(_, ty) => printer.meta_type(&ty),
+                Parameter::Value(ty) => printer.ty(&ty),
+            })
+        };
+        self.read(environment, argument)?
     }
 
     /// The fields of the block that the variable at a token stands for, with their types.

@@ -51,6 +51,7 @@ fn hover_on_variables() {
         (Hover, &lemma("(‸smaller) (oops"), "smaller : [ ⊢ fits K K]"),
         (Hover, "rec f : [⊢ fits A B] → [⊢ size] = fn d ⇒ let [⊢ fits_nil] = d in ‸d;", "d : [ ⊢ fits nil B]"),
         (Hover, "LF t : size → type = | c : ({x : shape} t (‸F x)) → t nil;", "F : shape → size"),
+        (Hover, "rec f : (g : shapes) [g ⊢ fits A B] → [⊢ size] = / total ‸d (f _ _ _ d) / ?;", "d : [g ⊢ fits A B]"),
         (Hover, "let v = [⊢ wrap \\‸x. x];", "x : shape"),
         (Hover, "let v = [b : block (p : shape, q : size) ⊢ b.‸q];", "q : size"),
         (Hover, "let v = [b : block (p : shape, q : size) ⊢ ‸b.2];", "b : block (p : shape, q : size)"),
