@@ -120,6 +120,10 @@ impl<'a> Relevance<'a> {
         known.then_some(relevance)
     }
 
+    pub fn families(&self) -> impl Iterator<Item = DeclId> {
+        self.parts.iter().flat_map(|part| part.families.iter().copied())
+    }
+
     pub fn includes(&self, family: DeclId) -> bool {
         self.parts.iter().any(|part| part.families.contains(&family))
     }

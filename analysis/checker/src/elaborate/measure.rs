@@ -19,6 +19,7 @@ impl Elaborator<'_> {
             Measure::Named { components, arguments } if *arguments as usize <= count => {
                 let measured = |(_, name, position): &(Span, hir::Name, u32)| Measured {
                     position: *position,
+                    is_implicit: plicities.get(*position as usize) == Some(&true),
                     is_slip: is_slip(ty, *position as usize, name),
                     name: Some(name.clone()),
                 };
@@ -32,7 +33,7 @@ impl Elaborator<'_> {
             Measure::Numeric(numbers) => {
                 let measured = |(_, number): &(Span, u32)| {
                     let position = *explicit.get(number.checked_sub(1)? as usize)?;
-                    Some(Measured { position, is_slip: false, name: None })
+                    Some(Measured { position, is_implicit: false, is_slip: false, name: None })
                 };
                 if let Some(measure) = numbers.iter().map(measured).collect() {
                     return Some(measure);

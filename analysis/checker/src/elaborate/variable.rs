@@ -163,7 +163,7 @@ impl Elaborator<'_> {
         let keeps = earlier.is_some_and(|earlier| {
             earlier.level >= self.chain
                 && is_from_pattern(earlier.origin)
-                && self.store().equal_contexts(earlier.ty.context(), &scope.context)
+                && self.store().flatten(earlier.ty.context()).len() == self.store().flatten(&scope.context).len()
         });
         if keeps {
             let message =

@@ -116,7 +116,9 @@ fn judge(group: &[(DeclId, Totality)], edges: Vec<Edge<'_>>, level: usize, fault
 /// What is wrong with the measures of a cycle, if it is a slip that Beluga lets pass and the cycle terminates anyway.
 fn pardon(group: &[(DeclId, Totality)], cycle: &[Edge<'_>]) -> Option<&'static str> {
     let measure = |edge: &Edge<'_>| group[edge.caller].1.measure();
-    let is_cross_call = |edge: &Edge<'_>| edge.caller != edge.callee && edge.call.is_on_part;
+    let is_cross_call = |edge: &Edge<'_>| {
+        edge.caller != edge.callee && edge.call.is_on_part && measure(edge).iter().all(|measured| !measured.is_implicit)
+    };
     let slip = if cycle.iter().any(|edge| measure(edge).is_empty()) {
         return None;
     } else if cycle.iter().flat_map(measure).any(|measured| measured.is_slip) {

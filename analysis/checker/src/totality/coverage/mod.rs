@@ -4,6 +4,7 @@
 
 mod cases;
 mod emptiness;
+mod independence;
 mod matching;
 mod split;
 
@@ -197,7 +198,12 @@ impl<'c, 'a> Coverage<'c, 'a> {
                 self.unifier.restore(snapshot);
                 covers
             }
-            None => self.is_empty(goal, true) || self.speculate(goal, &viable, &dependencies) || self.record(goal),
+            None => {
+                self.is_empty(goal, true)
+                    || self.detach(goal, &viable, &dependencies)
+                    || self.speculate(goal, &viable, &dependencies)
+                    || self.record(goal)
+            }
         }
     }
 
@@ -248,6 +254,22 @@ impl<'c, 'a> Coverage<'c, 'a> {
         let changed = self.unifier.strengthen(variable);
         self.unifier.restore(snapshot);
         changed
+    }
+
+    /// Covers the goal after dropping a declaration that a derivation in it provably never mentions.
+    fn detach(&mut self, goal: &Goal, clauses: &[&Clause], dependencies: &[Var]) -> bool {
+        let Some(&variable) = dependencies.first() else { return false };
+        let length = self.unifier.store.flatten(self.unifier.store[variable].ty.context()).len();
+        let snapshot = self.unifier.snapshot();
+        let is_dropped = (0..length).any(|index| {
+            independence::is_independent(self.unifier.globals, &self.unifier.store, variable, index)
+                && self.unifier.drop_declaration(variable, index)
+        });
+        self.speculation += 1;
+        let covers = is_dropped && (self.unifier.wake().is_err() || self.cover(goal, clauses));
+        self.speculation -= 1;
+        self.unifier.restore(snapshot);
+        covers
     }
 
     /// Splits a variable that a clause wants to be independent of part of its context. Its cases may well be.
