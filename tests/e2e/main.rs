@@ -6,6 +6,7 @@ mod command_line;
 mod diagnostics;
 mod every_token;
 mod folder;
+mod harmony;
 mod navigation;
 mod projects;
 mod protocol;
