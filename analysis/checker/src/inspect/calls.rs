@@ -216,7 +216,12 @@ fn print_application(printer: &mut Printer<'_>, head: &str, arguments: &[Shown])
     let print = |argument: &Shown| match argument {
         Shown::Value(name, arguments) if arguments.is_empty() => format!(" {name}"),
         Shown::Value(name, arguments) => format!(" ({})", print_application(printer, name, arguments)),
-        Shown::Object(object, ty) => format!(" {}", printer.object(object, ty)),
+        Shown::Object(object, ty) => {
+            printer.accessible_only = true;
+            let text = format!(" {}", printer.object(object, ty));
+            printer.accessible_only = false;
+            text
+        }
         Shown::Open(ty) => format!(" (? : {})", printer.ty(ty)),
     };
     head.to_owned() + &arguments.iter().map(print).collect::<String>()

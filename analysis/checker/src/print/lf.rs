@@ -44,7 +44,7 @@ impl Printer<'_> {
     fn meta_variable(&mut self, variable: Var) -> String {
         let entry = &self.store[variable];
         let is_unknown = entry.flexible && !entry.named && !self.name_unknowns && !self.marks_choices;
-        if is_unknown || self.accessible_only && !self.names.is_accessible(variable) {
+        if is_unknown || self.accessible_only && !entry.flexible && !self.names.is_accessible(variable) {
             "_".to_owned()
         } else {
             self.meta_name(variable).to_string()

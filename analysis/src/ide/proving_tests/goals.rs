@@ -89,6 +89,11 @@ fn calls_adapt_what_is_smaller() {
     check(&[
         (
             Goal,
+            "rec f : {N : [ ⊢ size]} Count [ ⊢ N] → Feed = / total 2 / mlam _ ⇒ fn c ⇒ let Up e = c in ‸?;",
+            "N1✝ : [ ⊢ size] ¦ c : Count [ ⊢ up N1] ¦ e : Count [ ⊢ N1] ¦ ▸ Feed ¦ ↻ f [ ⊢ _] e : Feed",
+        ),
+        (
+            Goal,
             "rec f : (g : shapes) [g ⊢ shape] → Feed = / total 1 / fn s ⇒ let [g ⊢ wrap \\x. M] = s in ‸?;",
             "g : shapes ¦ M : [g, x : shape ⊢ shape] ¦ s : [g ⊢ shape] ¦ ▸ Feed \
              ¦ ↻ f [g, b : block (item : shape, weight : size) ⊢ M[.., b.1]] : Feed",
