@@ -183,7 +183,7 @@ impl Elaborator<'_> {
                 (Parameter::Value(ty), premises) => {
                     let Some((stated, proof)) = premises.next() else { break };
                     let annotated = self.annotation(stated);
-                    self.expect_type(stated.span, &annotated, &ty);
+                    let ty = if self.expect_type(stated.span, &annotated, &ty) { ty } else { annotated };
                     spine.telescope.skip();
                     subgoals.push((spine.eliminations.len(), proof, ty));
                     spine.eliminations.push(Elimination::Value(Expr::new(proof.span, ExprKind::Error)));

@@ -135,7 +135,7 @@ impl Elaborator<'_> {
         let context = written.map_or_else(|| scope.context.clone(), |written| self.domain_like(scope, written));
         let ty = match expected {
             _ if is_parameter && (arity > 0 || head.projection.is_some()) => {
-                self.schema_type(scope, &context, head, expected.as_ref())
+                self.schema_type(scope, &context, head, arity, expected.as_ref())
             }
             Some(expected) if written.is_none() && head.projection.is_none() => Some(expected),
             _ => Some(self.unifier.fresh_type(&context)),
@@ -184,6 +184,7 @@ impl Elaborator<'_> {
         scope: &LfScope,
         context: &Ctx,
         head: &hir::Head,
+        arity: usize,
         expected: Option<&Term>,
     ) -> Option<Term> {
         let flat = self.store().flatten(context);
@@ -196,8 +197,12 @@ impl Elaborator<'_> {
             (TermKind::Sigma(_), None) | (_, Some(_)) => None,
             (_, None) => Some(None),
         };
-        let candidates: Vec<_> =
+        let mut candidates: Vec<_> =
             elements.iter().filter_map(|element| Some((element, field_in(&element.body)?))).collect();
+        if arity > 0 {
+            candidates
+                .sort_by_key(|(element, field)| arity_of(&element.fields()[field.unwrap_or(0) as usize]) != arity);
+        }
         let instance = |this: &mut Self, element: &crate::core::SchemaElement| {
             element.body.substitute(&this.unifier.fresh_instance(&flat.base(), &element.some))
         };
@@ -227,6 +232,13 @@ impl Elaborator<'_> {
         };
         self.error(span, "type/bad-projection", message);
         None
+    }
+}
+
+fn arity_of(ty: &Term) -> usize {
+    match ty.kind() {
+        TermKind::Pi(_, _, codomain) => 1 + arity_of(codomain),
+        _ => 0,
     }
 }
 
