@@ -33,6 +33,17 @@ impl LfTelescope {
         }
     }
 
+    /// The type that remains after `count` more arguments, if it is atomic and they are all taken by arrows.
+    pub fn result_after(&self, count: usize) -> Option<Term> {
+        let (mut rest, mut arguments) = (&self.rest, self.arguments.clone());
+        for _ in 0..count {
+            let TermKind::Pi(name, domain, codomain) = rest.kind() else { return None };
+            // Nothing mentions the argument of an arrow, so any term can stand in for it.
+            (rest, arguments) = (codomain, name.is_empty().then(|| arguments.dot(domain.clone()))?);
+        }
+        rest.as_root()?.constant().map(|_| rest.substitute(&arguments))
+    }
+
     pub fn rest(&self) -> Term {
         self.rest.substitute(&self.arguments)
     }

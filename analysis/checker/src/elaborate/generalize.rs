@@ -41,8 +41,9 @@ impl Elaborator<'_> {
             return;
         }
         let arguments: Vec<Term> = (0..declarations.len() as u32).rev().map(Term::variable).collect();
-        let function =
-            declarations.into_iter().rev().fold(ty, |codomain, (name, domain)| Term::pi(name, domain, codomain));
+        let function = declarations.into_iter().rev().fold(ty, |codomain, (name, domain)| {
+            Term::pi(if name.is_empty() { "_".into() } else { name }, domain, codomain)
+        });
         let raised = self.hypothesis(self.store()[variable].name.clone(), MetaType::Term(Ctx::Empty, function));
         self.unifier.store.assign(variable, Object::Term(Term::meta(raised, Sub::Empty).apply(&arguments)));
     }

@@ -3,7 +3,8 @@
 use beluga_resolve::hir::{self, HeadKind, Lf, LfKind, LocalId};
 
 use super::{Binding, Elaborator, Phase, Subject};
-use crate::core::{Ctx, DeclarationKind, Head, LfTelescope, MetaType, Name, Span, Spine, Term, TermKind, tick};
+use crate::core::{Ctx, DeclarationKind, Head, LfTelescope, MetaType, Name, Root, Span, Spine, Term, TermKind, tick};
+use crate::print::Printer;
 
 /// An LF context as the author wrote it.
 #[derive(Clone)]
@@ -103,7 +104,7 @@ impl Elaborator<'_> {
                 self.unifier.fresh_type(&scope.context)
             }
             LfKind::Apply { head, arguments } if matches!(head.kind, HeadKind::Constant(_) | HeadKind::Error) => {
-                let (family, kind) = self.application(scope, head, arguments, None, true);
+                let (family, kind) = self.application(scope, head, arguments, None);
                 match kind.kind() {
                     TermKind::Type => family,
                     TermKind::Error => Term::error(),
@@ -129,8 +130,7 @@ impl Elaborator<'_> {
         }
         match &term.kind {
             LfKind::Apply { head, arguments } => {
-                let (applied, found) = self.application(scope, head, arguments, Some(expected), false);
-                if self.expect_lf_type(term.span, &scope.context, &found, expected) { applied } else { Term::error() }
+                self.application(scope, head, arguments, Some((term.span, expected))).0
             }
             LfKind::Lambda { binder, annotation, body } => {
                 let function = self.function_type(&scope.context, expected);
@@ -183,7 +183,7 @@ impl Elaborator<'_> {
             TermKind::Root(root) if root.constant().is_none() => {
                 let domain = self.unifier.fresh_type(context);
                 let codomain = self.unifier.fresh_type(&context.extend(Name::default(), domain.clone()));
-                let function = Term::pi(Name::default(), domain.clone(), codomain.clone());
+                let function = Term::pi(Name::new_static("x"), domain.clone(), codomain.clone());
                 self.unifier.attempt(|unifier| unifier.terms(&ty, &function)).ok().map(|()| (domain, codomain))
             }
             _ => None,
@@ -214,15 +214,15 @@ impl Elaborator<'_> {
         if fields.is_empty() { Term::error() } else { Term::new(TermKind::Tuple(terms)) }
     }
 
-    /// `Ψ ⊢ R ⇒ A`, or with `is_type` the kind of an applied family. `expected` only helps to type a new variable.
+    /// `Ψ ⊢ R ⇐ A` for the term at the span in `goal`, or with no goal `Ψ ⊢ P ⇒ K` for an applied family.
     pub(super) fn application(
         &mut self,
         scope: &LfScope,
         head: &hir::Head,
         arguments: &[Lf],
-        expected: Option<&Term>,
-        is_type: bool,
+        goal: Option<(Span, &Term)>,
     ) -> (Term, Term) {
+        let (expected, is_type) = (goal.map(|(_, expected)| expected), goal.is_none());
         self.unifier.origin = head.span;
         if let (HeadKind::Wildcard, Some(expected), [], None, None) =
             (head.kind, expected, arguments, &head.substitution, &head.projection)
@@ -257,6 +257,10 @@ impl Elaborator<'_> {
             spine.push(self.anonymous(&name, &scope.context, &domain));
             telescope.supply(spine[spine.len() - 1].clone());
         }
+        // Where it can, the goal goes first: then the arguments have known types, and a slip is blamed where it is.
+        let early = goal.zip(telescope.result_after(arguments.len()));
+        let early =
+            early.map(|((span, expected), found)| (self.expect_result_type(span, scope, &found, expected), found));
         for argument in arguments {
             let domain = match telescope.domain(self.store()) {
                 Some((_, domain)) => domain,
@@ -265,7 +269,10 @@ impl Elaborator<'_> {
             spine.push(self.term(scope, argument, &domain));
             telescope.supply(spine[spine.len() - 1].clone());
         }
-        let ty = telescope.rest();
+        let (fits, ty) = early.unwrap_or_else(|| {
+            let found = telescope.rest();
+            (goal.is_none_or(|(span, expected)| self.expect_result_type(span, scope, &found, expected)), found)
+        });
         let Some(Typed { head: elaborated, projection, .. }) = typed.filter(|_| !ty.is_error()) else {
             return (Term::error(), Term::error());
         };
@@ -273,7 +280,28 @@ impl Elaborator<'_> {
         if let HeadKind::Constant(_) = head.kind {
             self.record(head.span, || Subject::LfUse(scope.context.clone(), applied.clone(), ty.clone()));
         }
-        (applied, ty)
+        (if fits { applied } else { Term::error() }, ty)
+    }
+
+    fn expect_result_type(&mut self, span: Span, scope: &LfScope, found: &Term, expected: &Term) -> bool {
+        let families = found
+            .as_root()
+            .and_then(Root::constant)
+            .zip(self.store().whnf(expected).as_root().and_then(Root::constant));
+        let Some((own, wanted)) = families.filter(|(own, wanted)| own != wanted) else {
+            return self.expect_lf_type(span, &scope.context, found, expected);
+        };
+        let [own, wanted] = [own, wanted].map(|family| self.globals.environment.notation(family).name);
+        let print = |printer: &mut Printer<'_>| {
+            (printer.term_in(&scope.context, expected), printer.term_in(&scope.context, found))
+        };
+        let message = Self::contrast(
+            &mut self.printer(),
+            &format!("this belongs to the family `{own}`, not to `{wanted}`"),
+            print,
+        );
+        self.error(span, if self.phase == Phase::Pattern { "type/pattern-mismatch" } else { "type/mismatch" }, message);
+        false
     }
 
     /// An implicit argument or a `_`.
@@ -310,7 +338,7 @@ impl Elaborator<'_> {
             );
             (Term::error(), Term::error())
         });
-        *telescope = LfTelescope::new(Term::pi(Name::default(), domain.clone(), codomain));
+        *telescope = LfTelescope::new(Term::pi(Name::new_static("x"), domain.clone(), codomain));
         domain
     }
 }

@@ -41,12 +41,13 @@ impl Elaborator<'_> {
             return Some(Sub::IDENTITY);
         }
         let (name, own) = (self.store()[variable].name.clone(), self.store().flatten(domain));
-        let advice = match (own.head, own.len()) {
-            (None, 0) => format!("`{name}[]`"),
-            (Some(_), 0) => format!("`{name}[..]`"),
-            (Some(_), _) => format!("`{name}[.., x]`"),
-            (None, _) => format!("`{name}[x]`"),
-        };
+        let mut entries: Vec<String> = own.head.map(|_| "..".to_owned()).into_iter().collect();
+        let in_scope = self.store().flatten(&scope.context).entries;
+        entries.extend(own.entries.iter().map(|(own, _)| {
+            if !own.is_empty() && in_scope.iter().any(|(other, _)| other == own) { own.as_str() } else { "_" }
+                .to_owned()
+        }));
+        let advice = format!("`{name}[{}]`", entries.join(", "));
         let headline = format!("`{name}` lives in another context, so it needs a substitution, such as {advice}");
         self.expect_context(span, &headline, domain, &scope.context);
         None

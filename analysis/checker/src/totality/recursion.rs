@@ -25,6 +25,8 @@ pub struct Call {
     pub(crate) changes: Vec<Change>,
     /// Whether the callee's first measured argument is a proper part of any parameter.
     pub(crate) is_on_part: bool,
+    /// What the author most likely meant, if the first measured argument does not get smaller.
+    pub(crate) advice: Option<String>,
     /// Whether an error that is already reported may be why nothing is known about it.
     pub(crate) excused: bool,
 }
@@ -147,7 +149,7 @@ fn through_unchecked(edge: &Edge<'_>) -> Diagnostic {
 }
 
 fn explain(group: &[(DeclId, Totality)], edge: &Edge<'_>, level: usize) -> Diagnostic {
-    let Call { callee_name, span, components, guard, .. } = edge.call;
+    let Call { callee_name, span, components, guard, advice, .. } = edge.call;
     let Some(blamed) = components.get(level).or(components.last()) else {
         let subject = if group[edge.caller].1.measure().is_empty() { "this function" } else { callee_name };
         let mut message = format!(
@@ -167,10 +169,12 @@ fn explain(group: &[(DeclId, Totality)], edge: &Edge<'_>, level: usize) -> Diagn
     };
     for Component { measured, smaller, .. } in components.iter().take(level + 1) {
         message.push_str(&match smaller.as_slice() {
+            [] if advice.is_some() => String::new(),
             [] => format!("\nnothing in scope is known to be smaller than {measured}; match on it to expose its parts"),
             smaller => format!("\nsmaller than {measured} here: `{}`", smaller.join("`, `")),
         });
     }
+    message.extend(advice.iter().map(|advice| format!("\n{advice}")));
     let diagnostic = Diagnostic::error(*span, "termination/not-decreasing", message);
     match argument {
         Some(argument) => diagnostic.with_related(*argument, format!("this is not a proper part of {measured}")),

@@ -223,12 +223,59 @@ impl<'a> Walk<'a> {
         };
         let callee_name = self.unifier.globals.get(callee).map(|found| found.name.clone()).unwrap_or_default();
         let excused = position.excused || expr.is_faulty();
+        let is_fine = components
+            .iter()
+            .find(|component| component.relation != Relation::NoLarger)
+            .is_some_and(|first| first.relation == Relation::Smaller);
+        let advice = if is_fine { None } else { self.advise(callee, &arguments, expr.span) };
         let changes = self.changes(callee, totality, &arguments);
         let is_on_part = totality
             .measure()
             .first()
             .is_some_and(|first| changes.iter().any(|change| change.1 == first.position && change.2));
-        self.calls.push(Call { callee, callee_name, span: expr.span, components, guard, changes, is_on_part, excused });
+        self.calls.push(Call {
+            callee,
+            callee_name,
+            span: expr.span,
+            components,
+            guard,
+            changes,
+            is_on_part,
+            advice,
+            excused,
+        });
+    }
+
+    /// Why the measure may not be about the argument that its author had in mind.
+    fn advise(&self, callee: DeclId, arguments: &[Shape], at: Span) -> Option<String> {
+        let (store, ty) = (&self.unifier.store, self.unifier.globals.type_of(self.function?)?);
+        let names = (self.names)(store, at);
+        let name_at = |position: usize| match self.parameters.get(position)? {
+            Shape::Variable(value) => names.values().find(|(id, _)| id == value).map(|(_, name)| name.clone()),
+            Shape::Box(object) => {
+                let mut name = None;
+                object.any_variable(&mut |variable| name.replace(store[variable].name.clone()).is_none());
+                name
+            }
+            _ => None,
+        };
+        let plicities: Vec<bool> = ty.plicities().collect();
+        let explicit = (0..plicities.len()).filter(|&position| !plicities[position]);
+        let misplaced = self.measure.iter().filter(|measured| measured.is_implicit).find_map(|measured| {
+            let (name, stated) = (measured.name.as_ref()?, measured.position as usize);
+            let meant = explicit.clone().find(|&position| name_at(position).is_some_and(|own| own.eq_ignore_ascii_case(name)))?;
+            let implicit = name_at(stated).unwrap_or_default();
+            Some(format!("the measure has {stated} arguments before `{name}`, which makes it the implicit argument `{implicit}`; it needs {meant}"))
+        });
+        misplaced.or_else(|| {
+            let shrinks = |&position: &usize| {
+                arguments
+                    .get(position)
+                    .is_some_and(|argument| self.relate(argument, position as u32) == Relation::Smaller)
+            };
+            let position = explicit.clone().find(shrinks).filter(|_| Some(callee) == self.function)?;
+            Some(format!("`{}` does get smaller in this call; the measure could be about that", name_at(position)?))
+        })
     }
 
     /// How the arguments of a call compare with the parameters, as far as a misstated measure could need it.

@@ -158,7 +158,8 @@ impl Unifier<'_> {
             TermKind::Pi(name, ..) => {
                 let domain = self.fresh_type(context);
                 let codomain = self.fresh_type(&context.extend(name.clone(), domain.clone()));
-                Term::pi(name.clone(), domain, codomain)
+                // Only an arrow, whose variable is unused, goes without a name.
+                Term::pi(if name.is_empty() { Name::new_static("_") } else { name.clone() }, domain, codomain)
             }
             TermKind::Sigma(fields) => {
                 let mut context = context.clone();

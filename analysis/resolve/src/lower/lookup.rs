@@ -272,9 +272,9 @@ impl Lowerer<'_> {
         };
         let hint = match wanted {
             Wanted::Expression | Wanted::Type | Wanted::Constructor | Wanted::Schema if is_lf => {
-                format!("\nPut it in a box, as in `[ |- {name}]`.")
+                format!("\nPut it in a box, as in `[_ |- {name}]`.")
             }
-            Wanted::LfTerm if binder.is_some() => format!("\nUnbox it first, as in `let [ |- X] = {name} in`."),
+            Wanted::LfTerm if binder.is_some() => format!("\nUnbox it first, as in `let [_ |- X] = {name} in`."),
             _ => String::new(),
         };
         let message = format!("expected {}, but `{name}` is {found}{hint}", wanted.describe());
