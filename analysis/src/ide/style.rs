@@ -1,7 +1,7 @@
 //! The habits of a file, which text that is generated for it follows.
 
 use beluga_syntax::ast::{self, AstNode};
-use beluga_syntax::{SyntaxKind, TextSize, tokenize};
+use beluga_syntax::{SyntaxKind, TextSize, Token, tokenize};
 
 use crate::db::Unit;
 use crate::snapshot::Analysis;
@@ -13,6 +13,8 @@ pub(super) struct Style<'a> {
     text: &'a str,
     /// For each of [`SPELT`], whether the file mostly writes it in ASCII.
     ascii: [bool; 3],
+    /// For each [`Gap`], whether the file mostly writes no blank there.
+    is_tight: [bool; 2],
     pub line_end: &'static str,
     /// One level of indentation.
     pub step: &'a str,
@@ -25,6 +27,30 @@ fn spelt(kind: SyntaxKind) -> Option<usize> {
     SPELT.iter().position(|&other| other == kind)
 }
 
+/// A place in a box where some authors write a blank and others none.
+#[derive(Clone, Copy)]
+enum Gap {
+    BesideColon,
+    EmptyContext,
+}
+
+/// Each token, with the gap that ends at it.
+fn gaps(tokens: &[Token]) -> impl Iterator<Item = (&Token, Option<Gap>)> {
+    use SyntaxKind::*;
+    let (mut depth, mut previous) = (0u32, Whitespace);
+    tokens.iter().map(move |token| {
+        let gap = match (previous, token.kind) {
+            (_, kind) if kind.is_trivia() => return (token, None),
+            (LeftBracket | HashBracket | DollarBracket, Turnstile | TurnstileHash) => Some(Gap::EmptyContext),
+            (Colon, _) | (_, Colon) if depth > 0 => Some(Gap::BesideColon),
+            _ => None,
+        };
+        depth += u32::from(matches!(token.kind, LeftBracket | HashBracket | DollarBracket));
+        (depth, previous) = (depth.saturating_sub(u32::from(token.kind == RightBracket)), token.kind);
+        (token, gap)
+    })
+}
+
 fn indentation(line: &str) -> &str {
     &line[..line.len() - line.trim_start_matches([' ', '\t']).len()]
 }
@@ -34,7 +60,11 @@ impl<'a> Style<'a> {
         let (text, root) = (analysis.text(unit).as_str(), analysis.parse(unit).syntax());
         let mut votes = [0i64; 3];
         let mut step = None;
-        for token in tokenize(text) {
+        let mut tightness = [0i64; 2];
+        for (token, gap) in gaps(&tokenize(text)) {
+            if let Some(gap) = gap {
+                tightness[gap as usize] += if text[..token.range.start().into()].ends_with(' ') { -1 } else { 1 };
+            }
             let written = &text[token.range];
             if let Some(index) = spelt(token.kind) {
                 votes[index] += if written.is_ascii() { 1 } else { -1 };
@@ -50,7 +80,8 @@ impl<'a> Style<'a> {
             _ => "\n",
         };
         let ascii = votes.map(|own| if own == 0 { overall > 0 } else { own > 0 });
-        let mut style = Style { text, ascii, line_end, step: step.unwrap_or("  "), branch_step: "" };
+        let is_tight = tightness.map(|votes| votes > 0);
+        let mut style = Style { text, ascii, is_tight, line_end, step: step.unwrap_or("  "), branch_step: "" };
         let branch_step = root.descendants().filter_map(ast::Case::cast).find_map(|case| {
             let pipe = case.token(SyntaxKind::Pipe)?.text_range().start();
             let own = style.indentation(case.range().start());
@@ -60,13 +91,19 @@ impl<'a> Style<'a> {
         style
     }
 
-    /// Rewrites the printer's symbols as the file writes them.
+    /// Rewrites the printer's symbols and blanks as the file writes them.
     pub fn spell(&self, printed: &str) -> String {
-        let spell = |token: beluga_syntax::Token| match (spelt(token.kind), token.kind.spelling()) {
-            (Some(index), Some(ascii)) if self.ascii[index] => ascii,
-            _ => &printed[token.range],
-        };
-        tokenize(printed).into_iter().map(spell).collect()
+        let mut spelling = String::new();
+        for (token, gap) in gaps(&tokenize(printed)) {
+            if gap.is_some_and(|gap| self.is_tight[gap as usize]) && spelling.ends_with(' ') {
+                spelling.pop();
+            }
+            spelling.push_str(match (spelt(token.kind), token.kind.spelling()) {
+                (Some(index), Some(ascii)) if self.ascii[index] => ascii,
+                _ => &printed[token.range],
+            });
+        }
+        spelling
     }
 
     /// The text between the start of the line and an offset.
@@ -74,9 +111,11 @@ impl<'a> Style<'a> {
         self.text[..offset.into()].rsplit(['\n', '\r']).next().unwrap_or_default()
     }
 
-    /// The text between an offset and the end of the line.
-    pub fn after(&self, offset: TextSize) -> &'a str {
-        self.text[offset.into()..].split(['\n', '\r']).next().unwrap_or_default()
+    /// The end of the line of an offset, if at most a line comment comes before that.
+    pub fn end_of_line(&self, offset: TextSize) -> Option<TextSize> {
+        let rest = self.text[offset.into()..].split(['\n', '\r']).next()?;
+        let is_idle = |token: &Token| matches!(token.kind, SyntaxKind::Whitespace | SyntaxKind::LineComment);
+        tokenize(rest).iter().all(is_idle).then(|| offset + TextSize::of(rest))
     }
 
     /// That of the line of an offset.

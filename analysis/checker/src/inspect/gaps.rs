@@ -3,8 +3,9 @@
 use beluga_resolve::hir::CaseForm;
 
 use super::Inspection;
-use super::steps::covering;
+use super::goal::meta_hypotheses;
 use crate::core::{Environment, Span, Store};
+use crate::totality::coverage::Coverage;
 use crate::totality::{Matched, Survey, Walk};
 use crate::unify::Mode;
 
@@ -37,10 +38,13 @@ impl Inspection {
         let (span, scope) = around.min_by_key(|(span, _)| span.end - span.start)?;
         self.read(environment, |reader| {
             let matched = Survey::of(reader.globals, reader.store.clone(), body, &[], Some(*span)).matched?;
-            covering(&mut reader.unifier(scope, Mode::Split), scope, |coverage| match matched {
+            let mut unifier = reader.unifier(scope, Mode::Split);
+            let hypotheses = meta_hypotheses(&unifier.store, scope);
+            let coverage = Coverage::new(&mut unifier, &hypotheses, Box::new(|store| scope.names(store)));
+            match matched {
                 Matched::Value(ty) => coverage.cases_of_value(&ty),
                 Matched::Uses(ty) => Some(coverage.clauses(&ty)),
-            })
+            }
         })?
     }
 }

@@ -132,6 +132,10 @@ fn describe(printer: &mut Printer<'_>, site: &Site) -> (Vec<Hypothesis>, String)
     let mut all = Vec::new();
     let metas = meta_hypotheses(printer.store, &site.scope);
     let names: Vec<Name> = metas.iter().map(|&variable| printer.meta_name(variable)).collect();
+    let goal = goal_type(site).unwrap_or(Type::Error);
+    let values = value_hypotheses(&site.scope);
+    printer.adopt_binders([&goal].into_iter().chain(values.iter().map(|(.., ty)| *ty)), &metas);
+    printer.marks_choices = true;
     for (variable, name) in metas.into_iter().zip(names) {
         let ty = printer.meta_type(&printer.store[variable].ty.clone());
         let accessible = printer.names.is_accessible(variable);
@@ -142,7 +146,7 @@ fn describe(printer: &mut Printer<'_>, site: &Site) -> (Vec<Hypothesis>, String)
         let value = Some(printer.variable_as_object(variable));
         all.push(Hypothesis { name: name.clone(), ty, value, kind: HypothesisKind::Meta, accessible: true });
     }
-    for (value, written, ty) in value_hypotheses(&site.scope) {
+    for (value, written, ty) in values {
         let visible = printer.names.values().find(|(other, _)| *other == value).map(|(_, name)| name.clone());
         let accessible = visible.is_some();
         let name = visible.unwrap_or_else(|| match written.filter(|name| !is_anonymous(name)) {
@@ -157,7 +161,7 @@ fn describe(printer: &mut Printer<'_>, site: &Site) -> (Vec<Hypothesis>, String)
             all.push(Hypothesis { accessible: name == written, name, ty, value: None, kind: HypothesisKind::Bound });
         }
     }
-    (all, printer.ty(&goal_type(site).unwrap_or(Type::Error)))
+    (all, printer.ty(&goal))
 }
 
 /// The message of a hole.
@@ -169,14 +173,18 @@ pub(crate) fn describe_hole(globals: &Globals<'_>, store: &mut Store, site: &Sit
     store.rollback(mark);
     let mut message = format!("hole `{}` has the goal {goal}", site.hole.as_deref().unwrap_or("?"));
     // The goal shows the bound variables already.
-    for Hypothesis { name, ty, value, accessible, .. } in
-        hypotheses.iter().filter(|it| it.kind != HypothesisKind::Bound)
-    {
-        message += &format!("\n{name} : {ty}");
-        message.extend(value.iter().map(|value| format!(" = {value}")));
-        if !accessible {
-            message += " (not in scope)";
+    let listed = hypotheses.iter().filter(|hypothesis| hypothesis.kind != HypothesisKind::Bound);
+    let mut hidden: Vec<(Vec<&str>, &String)> = Vec::new();
+    for Hypothesis { name, ty, value, accessible, .. } in listed {
+        if *accessible {
+            message += &format!("\n{name} : {ty}");
+            message.extend(value.iter().map(|value| format!(" = {value}")));
+        } else if let Some((names, _)) = hidden.iter_mut().find(|(_, other)| *other == ty) {
+            names.push(name);
+        } else {
+            hidden.push((vec![name], ty));
         }
     }
+    message.extend(hidden.iter().map(|(names, ty)| format!("\n{} : {ty} (not in scope)", names.join(", "))));
     message
 }

@@ -2,9 +2,10 @@
 
 use super::Inspection;
 use super::goal::{meta_hypotheses, value_hypotheses};
-use crate::core::{Environment, Mappable, MetaType, Name, Parameter, Telescope, Term, TermKind, Type};
+use crate::core::{Environment, Mappable, MetaType, Name, Parameter, Store, Telescope, Term, TermKind, Type, Var};
 use crate::elaborate::{Scope, Subject};
 use crate::print::{Names, Printer};
+use crate::totality::Survey;
 use crate::totality::coverage::Coverage;
 use crate::unify::{Mode, Unifier};
 
@@ -24,6 +25,8 @@ pub struct Split {
     pub scrutinee: String,
     /// One for each possible case.
     pub patterns: Vec<String>,
+    /// The same, for use in place of the variable, so that they may take over its name.
+    pub refinements: Vec<String>,
 }
 
 impl Inspection {
@@ -51,30 +54,35 @@ impl Inspection {
         introduction.filter(|introduction| *introduction != Introduction::default())
     }
 
-    /// The variables that can be split at the hole at `token`: values first, and the latest first.
+    /// The variables that can be split at the hole at `token`: values, derivations, indices and then contexts.
     pub fn splits(&self, environment: &dyn Environment, token: u32) -> Vec<Split> {
-        self.matches(environment, token, |unifier, scope, names| {
-            let mut splits = value_splits(unifier, scope, names, |coverage, ty| coverage.cases_of_value(ty));
-            for variable in names.accessible().collect::<Vec<_>>().into_iter().rev() {
-                if unifier.store[variable].ty.has_error() {
-                    continue;
-                }
-                let Some(patterns) = covering(unifier, scope, |coverage| coverage.cases_of_variable(variable)) else {
-                    continue;
-                };
-                let mut printer = Printer::new(unifier.globals, &mut unifier.store, names.clone());
+        self.matches(environment, token, |splitter| {
+            let mut splits = splitter.values(|coverage, ty| coverage.cases_of_value(ty));
+            let (store, scope) = (&splitter.unifier.store, splitter.scope);
+            let mut variables: Vec<Var> = splitter.names.accessible().filter(|&it| !store[it].ty.has_error()).collect();
+            let metas = meta_hypotheses(store, scope).into_iter().map(|other| Type::Box(store[other].ty.clone()));
+            let types: Vec<Type> =
+                metas.chain(value_hypotheses(scope).into_iter().map(|(.., ty)| ty.clone())).collect();
+            variables.reverse();
+            variables.sort_by_cached_key(|&variable| {
+                let is_index = types.iter().any(|ty| store.mentions(ty, &mut |other| other == variable));
+                (matches!(store[variable].ty, MetaType::Context(_)), is_index)
+            });
+            splits.extend(variables.into_iter().filter_map(|variable| {
+                let mut printer =
+                    Printer::new(splitter.unifier.globals, &mut splitter.unifier.store, splitter.names.clone());
                 printer.accessible_only = true;
-                let scrutinee = printer.variable_as_object(variable);
-                splits.push(Split { variable: printer.meta_name(variable), scrutinee, patterns });
-            }
+                let (name, scrutinee) = (printer.meta_name(variable), printer.variable_as_object(variable));
+                splitter.split(name, scrutinee, |coverage| coverage.cases_of_variable(variable))
+            }));
             splits
         })
     }
 
     /// For each boxed value at the hole at `token`, the one pattern that names its contents.
     pub fn unboxings(&self, environment: &dyn Environment, token: u32) -> Vec<Split> {
-        self.matches(environment, token, |unifier, scope, names| {
-            value_splits(unifier, scope, names, |coverage, ty| match ty {
+        self.matches(environment, token, |splitter| {
+            splitter.values(|coverage, ty| match ty {
                 Type::Box(MetaType::Context(_)) => None,
                 Type::Box(_) => Some(vec![coverage.unboxing(ty)?]),
                 _ => None,
@@ -86,39 +94,51 @@ impl Inspection {
         &self,
         environment: &dyn Environment,
         token: u32,
-        find: impl FnOnce(&mut Unifier<'_>, &Scope, &Names) -> Vec<Split>,
+        find: impl FnOnce(&mut Splitter<'_, '_>) -> Vec<Split>,
     ) -> Vec<Split> {
         let site = self.hole(token).filter(|site| matches!(site.subject, Subject::Goal(_)));
-        let splits = site.and_then(|site| {
+        let splits = site.zip(self.body.as_ref()).and_then(|(site, (_, body))| {
             self.read(environment, |reader| {
-                let mut unifier = reader.unifier(&site.scope, Mode::Split);
-                let names = site.scope.names(&unifier.store);
-                find(&mut unifier, &site.scope, &names)
+                let survey = Survey::of(reader.globals, reader.store.clone(), body, &[], Some(site.span));
+                let unifier = reader.unifier(&site.scope, Mode::Split);
+                find(&mut Splitter { names: site.scope.names(&unifier.store), unifier, scope: &site.scope, survey })
             })
         });
         splits.unwrap_or_default()
     }
 }
 
-/// Asks the coverage checker something in a scope, which must have been replayed.
-pub(super) fn covering<T>(unifier: &mut Unifier<'_>, scope: &Scope, ask: impl FnOnce(Coverage<'_, '_>) -> T) -> T {
-    let hypotheses = meta_hypotheses(&unifier.store, scope);
-    ask(Coverage::new(unifier, &hypotheses, Box::new(|store| scope.names(store))))
+struct Splitter<'s, 'a> {
+    unifier: Unifier<'a>,
+    scope: &'s Scope,
+    names: Names,
+    survey: Survey,
 }
 
-fn value_splits(
-    unifier: &mut Unifier<'_>,
-    scope: &Scope,
-    names: &Names,
-    patterns: impl Fn(Coverage<'_, '_>, &Type) -> Option<Vec<String>>,
-) -> Vec<Split> {
-    let values = value_hypotheses(scope).into_iter().rev().filter(|(.., ty)| !ty.has_error());
-    let split = |(value, _, ty)| {
-        let (_, name) = names.values().find(|(other, _)| *other == value)?;
-        let patterns = covering(unifier, scope, |coverage| patterns(coverage, ty))?;
-        Some(Split { variable: name.clone(), scrutinee: name.to_string(), patterns })
-    };
-    values.filter_map(split).collect()
+impl Splitter<'_, '_> {
+    /// The latest value comes first. One that has been matched already is left out.
+    fn values(&mut self, cases: impl Fn(Coverage<'_, '_>, &Type) -> Option<Vec<String>>) -> Vec<Split> {
+        let mut values = value_hypotheses(self.scope);
+        values.retain(|(value, _, ty)| !ty.has_error() && !self.survey.facts.has_matched(*value));
+        let split = |(value, _, ty)| {
+            let name = self.names.values().find(|(other, _)| *other == value)?.1.clone();
+            self.split(name.clone(), name.to_string(), |coverage| cases(coverage, ty))
+        };
+        values.into_iter().rev().filter_map(split).collect()
+    }
+
+    fn split(
+        &mut self,
+        variable: Name,
+        scrutinee: String,
+        cases: impl Fn(Coverage<'_, '_>) -> Option<Vec<String>>,
+    ) -> Option<Split> {
+        let (scope, hypotheses) = (self.scope, meta_hypotheses(&self.unifier.store, self.scope));
+        let patterns = cases(Coverage::new(&mut self.unifier, &hypotheses, Box::new(|store| scope.names(store))))?;
+        let without_variable = Box::new(|store: &Store| scope.names(store).without(&variable));
+        let refinements = cases(Coverage::new(&mut self.unifier, &hypotheses, without_variable))?;
+        Some(Split { variable, scrutinee, patterns, refinements })
+    }
 }
 
 /// The `mlam` and `fn` binders for the explicit arguments of a type, and the type that they leave.

@@ -1,7 +1,7 @@
 //! LF terms, types, substitutions and contexts.
 
 use super::{Printer, Text, Tightness, juxtapose};
-use crate::core::{Ctx, Head, LfTelescope, MetaType, MetaVar, Name, Root, Sub, Term, TermKind, Var, tick};
+use crate::core::{Ctx, Head, LfTelescope, MetaType, MetaVar, Name, Root, Sub, Term, TermKind, Type, Var, tick};
 
 impl Printer<'_> {
     /// A term or type that lives in `context`, without that context.
@@ -121,6 +121,7 @@ impl Printer<'_> {
             Head::Meta(MetaVar::Free(variable), sub) => match self.meta_variable(*variable) {
                 unknown if unknown == "_" => unknown,
                 name => {
+                    self.note_binders(*variable, sub);
                     self.projected.extend(root.projection.map(|field| (*variable, field)));
                     format!("{name}{projection}{}", self.closure(*variable, sub))
                 }
@@ -136,6 +137,36 @@ impl Printer<'_> {
         };
         let arguments: Vec<Text> = root.spine.iter().map(|argument| self.term(argument, None)).collect();
         juxtapose(head, arguments)
+    }
+
+    fn note_binders(&mut self, variable: Var, sub: &Sub) {
+        let Some(binders) = &mut self.binders else { return };
+        for index in 0..self.store.flatten(self.store[variable].ty.context()).len() {
+            if let Some((given, None)) = self.store.as_variable(&self.store.resolve_sub(sub).lookup(index))
+                && let Some(name) = self.bound.iter().nth_back(given as usize)
+            {
+                binders.entry((variable, index)).or_insert_with(|| name.clone());
+            }
+        }
+    }
+
+    /// Names the context of each variable that the author did not name after the binders that it has in `types`.
+    pub fn adopt_binders<'t>(&mut self, types: impl IntoIterator<Item = &'t Type>, variables: &[Var]) {
+        let mut trial = Printer::new(self.globals, self.store, self.names.clone());
+        trial.binders = Some(Default::default());
+        types.into_iter().for_each(|ty| drop(trial.ty(ty)));
+        let binders = trial.binders.unwrap_or_default();
+        for &variable in variables {
+            let (MetaType::Term(context, ty), false) = (&self.store[variable].ty, self.store[variable].named) else {
+                continue;
+            };
+            let flat = self.store.flatten(context);
+            let entries = flat.entries.iter().zip((0..flat.len()).rev());
+            let context = entries.fold(flat.base(), |context, ((own, ty), index)| {
+                context.extend(binders.get(&(variable, index)).unwrap_or(own).clone(), ty.clone())
+            });
+            self.store.retype(variable, MetaType::Term(context, ty.clone()));
+        }
     }
 
     /// The substitution on a variable, in brackets, unless it is the identity.

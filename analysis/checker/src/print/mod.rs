@@ -8,6 +8,7 @@ mod pattern;
 pub(crate) use names::Names;
 
 use beluga_resolve::hir::{Associativity, Fixity};
+use rustc_hash::FxHashMap;
 
 use crate::core::{DeclId, Globals, Name, Store, Var};
 
@@ -25,6 +26,8 @@ pub(crate) struct Printer<'p> {
     pub accessible_only: bool,
     /// Each parameter that has been printed with a projection, and the field.
     projected: Vec<(Var, u32)>,
+    /// If present, it gathers the bound variable that is first given for each declaration of a meta-variable's context.
+    binders: Option<FxHashMap<(Var, u32), Name>>,
     /// The LF variables in scope, outermost first.
     bound: Vec<Name>,
     /// Whether a context variable comes before them.
@@ -77,6 +80,7 @@ impl<'p> Printer<'p> {
             marks_choices: false,
             accessible_only: false,
             projected: Vec::new(),
+            binders: None,
             bound: Vec::new(),
             has_head: false,
             room: ROOM,

@@ -35,6 +35,13 @@ impl Names {
         }
     }
 
+    /// Frees the name of a variable that is about to go.
+    pub fn without(mut self, name: &Name) -> Names {
+        self.taken.remove(name);
+        self.metas.retain(|_, own| own != name);
+        self
+    }
+
     pub fn is_accessible(&self, variable: Var) -> bool {
         self.accessible.contains(&variable)
     }
@@ -73,8 +80,9 @@ impl Printer<'_> {
         if is_free(wanted) {
             return wanted.into();
         }
-        let stem = wanted.trim_end_matches(|letter: char| letter.is_ascii_digit());
-        (1..).map(|number| format!("{stem}{number}")).find(|name| is_free(name)).unwrap_or_default().into()
+        let (unprimed, primes) = wanted.split_at(wanted.trim_end_matches('\'').len());
+        let stem = unprimed.trim_end_matches(|letter: char| letter.is_ascii_digit());
+        (1..).map(|number| format!("{stem}{number}{primes}")).find(|name| is_free(name)).unwrap_or_default().into()
     }
 
     /// A name for a new variable, which nothing else printed afterwards will get.

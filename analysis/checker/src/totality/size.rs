@@ -74,6 +74,12 @@ impl Facts {
         self.0.truncate(length);
     }
 
+    /// Whether an enclosing pattern has taken this variable apart.
+    pub fn has_matched(&self, value: ValueId) -> bool {
+        let Shape::Variable(value) = self.variable(value) else { return false };
+        self.0.iter().any(|fact| matches!(fact, Fact::Matched(other, _) if *other == value))
+    }
+
     pub fn variable(&self, value: ValueId) -> Shape {
         let alias = self.0.iter().rev().find_map(|fact| match fact {
             Fact::Alias(other, shape) if *other == value => Some(shape.clone()),

@@ -82,20 +82,35 @@ impl Place<'_> {
             }
         };
         let is_new_case = !edits.is_empty();
+        let mut appended = Vec::new();
+        for pattern in patterns {
+            match ast::Case::cast(term.syntax().clone()).and_then(|case| self.line_for(&case, pattern)) {
+                Some(at) => edits.push(insertion(at, style.branches(&indentation, std::slice::from_ref(pattern)))),
+                None => appended.push(pattern.clone()),
+            }
+        }
+        edits.sort_by_key(|(range, _)| range.start());
+        // Two insertions at one place become one edit.
+        edits.dedup_by(|next, first| {
+            let is_same = next.0 == first.0;
+            first.1.extend(is_same.then_some(next.1.as_str()));
+            is_same
+        });
+        if appended.is_empty() {
+            return Some(edits);
+        }
         let mut closing = if matches!(term, Term::Impossible(_)) { " of" } else { "" };
         if let Some(body) = last_body.filter(|body| takes_branches(body.syntax())) {
             edits.push(insertion(body.range().start(), "("));
             closing = ")";
         }
-        let mut ending = [closing, &style.branches(&indentation, patterns)].concat();
+        let mut ending = [closing, &style.branches(&indentation, &appended)].concat();
         if is_new_case && Reach::Branching.needs_parentheses(term.syntax()) {
             edits[0].1.insert(0, '(');
             ending.push(')');
         }
-        // A comment at the end of the line stays with its branch.
-        let rest = style.after(range.end());
-        let is_comment = rest.trim_start().starts_with('%') && !rest.contains("%{") && closing.is_empty();
-        edits.push(insertion(range.end() + TextSize::of(if is_comment { rest } else { "" }), ending));
+        let end = style.end_of_line(range.end()).filter(|_| closing.is_empty());
+        edits.push(insertion(end.unwrap_or(range.end()), ending));
         Some(edits)
     }
 }

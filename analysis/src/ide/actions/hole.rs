@@ -3,7 +3,7 @@
 use std::cell::LazyCell;
 
 use beluga_checker::{Introduction, Split};
-use beluga_syntax::{SyntaxKind, SyntaxNode, SyntaxToken, TextSize};
+use beluga_syntax::{SyntaxKind, SyntaxNode, SyntaxToken, TextRange, TextSize};
 
 use super::nesting::Reach;
 use super::{Action, ActionKind, Place};
@@ -16,35 +16,45 @@ impl Place<'_> {
         let (node, range) = (hole.parent()?, hole.text_range());
         let (inspection, environment) = (self.part.inspection()?, self.part.environment());
         let (token, at) = (self.map.token_at(range.start())?, range.start());
-        let mut offers = Vec::new();
-        if wanted(ActionKind::Introduce) {
-            let text = inspection.introduction(&environment, token).map(|it| self.introduction(at, &it));
-            offers.extend(text.map(|text| (ActionKind::Introduce, "Introduce arguments".to_owned(), text)));
-        }
+        let replacing = |(reach, text): (Reach, String)| {
+            let text = if reach.needs_parentheses(&node) { format!("({text})") } else { text };
+            (range, self.style.spell(&if is_script(&node) { format!("solve {text}") } else { text }))
+        };
+        let faults = LazyCell::new(|| self.faults_after(&[]));
+        let mut actions = Vec::new();
+        // It takes the first of the edits that checks.
+        let mut offer = |kind, title: String, edits: &[(TextRange, String)]| {
+            let checked = edits.chunks(1).find(|edits| self.faults_after(edits) <= *faults);
+            actions.extend(checked.map(|edits| Action { title, kind, edits: edits.to_vec(), mends: &[] }));
+        };
+        let splits = LazyCell::new(|| inspection.splits(&environment, token));
         if wanted(ActionKind::Fill) {
-            for text in inspection.fillings(&environment, token) {
-                let title = format!("Fill with {}", shortened(&self.style.spell(&text)));
-                offers.push((ActionKind::Fill, title, (Reach::of(&text), text)));
+            let absurd = splits.iter().filter(|split| split.patterns.is_empty()).map(|split| self.split(at, split));
+            let fitting = inspection.fillings(&environment, token).into_iter().map(|text| (Reach::of(&text), text));
+            for filling in absurd.chain(fitting) {
+                let title = format!("Fill with {}", shortened(&self.style.spell(&filling.1)));
+                offer(ActionKind::Fill, title, &[replacing(filling)]);
             }
         }
+        if wanted(ActionKind::Introduce)
+            && let Some(introduction) = inspection.introduction(&environment, token)
+        {
+            let edit = replacing(self.introduction(at, &introduction));
+            offer(ActionKind::Introduce, "Introduce arguments".to_owned(), &[edit]);
+        }
         if wanted(ActionKind::Split) {
-            for split in inspection.splits(&environment, token) {
-                offers.push((ActionKind::Split, format!("Split on {}", split.variable), self.split(at, &split)));
+            for split in splits.iter() {
+                let nested = replacing(self.split(at, split));
+                let edits: Vec<_> = self.refine_branch(&node, split).into_iter().chain([nested]).collect();
+                offer(ActionKind::Split, format!("Split on {}", split.variable), &edits);
             }
         }
         if wanted(ActionKind::Unbox) {
             for split in inspection.unboxings(&environment, token) {
-                offers.push((ActionKind::Unbox, format!("Unbox {}", split.variable), self.split(at, &split)));
+                offer(ActionKind::Unbox, format!("Unbox {}", split.variable), &[replacing(self.split(at, &split))]);
             }
         }
-        let faults = LazyCell::new(|| self.faults_after(&[]));
-        let checked = offers.into_iter().filter_map(|(kind, title, (reach, text))| {
-            let text = if reach.needs_parentheses(&node) { format!("({text})") } else { text };
-            let text = if is_script(&node) { format!("solve {text}") } else { text };
-            let edits = vec![(range, self.style.spell(&text))];
-            (self.faults_after(&edits) <= *faults).then_some(Action { title, kind, edits, mends: &[] })
-        });
-        Some(checked.collect())
+        Some(actions)
     }
 
     fn introduction(&self, at: TextSize, Introduction { binders, observations }: &Introduction) -> (Reach, String) {

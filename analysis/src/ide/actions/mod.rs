@@ -4,6 +4,8 @@ mod cases;
 mod hole;
 mod measure;
 mod nesting;
+mod order;
+mod refine;
 mod trial;
 
 use beluga_syntax::{SyntaxNode, TextRange, TextSize};

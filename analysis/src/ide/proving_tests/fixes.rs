@@ -8,7 +8,7 @@ fn missing_cases_are_added() {
         (
             add,
             "rec p : [ ⊢ size] → Feed = / total /\nfn v ⇒ ‸case v of\n   | [ ⊢ up nil] ⇒ ? % one\n;",
-            "/ total /\nfn v ⇒ case v of\n   | [ ⊢ up nil] ⇒ ? % one\n   | [ ⊢ nil] ⇒ ?\n   | [ ⊢ up (up N)] ⇒ ?\n;",
+            "/ total /\nfn v ⇒ case v of\n   | [ ⊢ nil] ⇒ ?\n   | [ ⊢ up nil] ⇒ ? % one\n   | [ ⊢ up (up N)] ⇒ ?\n;",
         ),
         (
             add,

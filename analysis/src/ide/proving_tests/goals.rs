@@ -30,6 +30,22 @@ fn a_hole_shows_its_refined_hypotheses() {
 }
 
 #[test]
+fn made_up_names_are_readable() {
+    check(&[
+        (
+            Goal,
+            "LF odd : shape → type = | odd_wrap : odd (wrap \\z. F' z); rec f : [ ⊢ odd F'] → Feed = fn d ⇒ let [ ⊢ odd_wrap] = d in ‸?;",
+            "F1'✝ : [z : shape ⊢ shape] ¦ d : [ ⊢ odd (wrap (\\z. F1'))] ¦ ▸ Feed",
+        ),
+        (
+            Goal,
+            "LF both : type = | pair : fits Low Low → both; rec f : [ ⊢ both] = [ ⊢ pair ‸?];",
+            "▸ [ ⊢ fits ?Low ?Low]",
+        ),
+    ]);
+}
+
+#[test]
 fn implicit_arguments_are_shown_on_request() {
     let text = "LF sure : fits A B → type = ; rec f : [ ⊢ sure (fits_nil : fits nil nil)] = ‸?;";
     check(&[(Goal, text, "▸ [ ⊢ sure fits_nil]"), (GoalWithImplicit, text, "▸ [ ⊢ sure nil nil (fits_nil nil)]")]);
@@ -90,7 +106,7 @@ fn calls_adapt_what_is_smaller() {
         (
             Goal,
             "rec f : {N : [ ⊢ size]} Count [ ⊢ N] → Feed = / total 2 / mlam _ ⇒ fn c ⇒ let Up e = c in ‸?;",
-            "N1✝ : [ ⊢ size] ¦ c : Count [ ⊢ up N1] ¦ e : Count [ ⊢ N1] ¦ ▸ Feed ¦ ↻ f [ ⊢ _] e : Feed",
+            "N✝ : [ ⊢ size] ¦ c : Count [ ⊢ up N] ¦ e : Count [ ⊢ N] ¦ ▸ Feed ¦ ↻ f [ ⊢ _] e : Feed",
         ),
         (
             Goal,
@@ -110,11 +126,11 @@ fn calls_adapt_what_is_smaller() {
 
 #[test]
 fn holes_are_listed_and_reported() {
-    let text = "rec f : [ ⊢ fits A A] → [ ⊢ size] * [ ⊢ size] = fn d ⇒ (?left, [ ⊢ up ?]); % or ?";
+    let text = "rec f : [ ⊢ fits A B] → [ ⊢ size] * [ ⊢ size] = fn d ⇒ (?left, [ ⊢ up ?]); % or ?";
     let (holes, diagnostics) =
         at_cursor(text, |at| (at.analysis.holes(at.unit), at.analysis.diagnostics(at.unit, &Policy::default())));
     let holes: Vec<_> = holes.iter().map(|(range, name)| (&text[*range], name.as_deref())).collect();
     assert_eq!(holes, [("?left", Some("left")), ("?", None)]);
-    let expected = "hole `?left` has the goal [ ⊢ size]\nA : [ ⊢ size] (not in scope)\nd : [ ⊢ fits A A]";
+    let expected = "hole `?left` has the goal [ ⊢ size]\nd : [ ⊢ fits A B]\nA, B : [ ⊢ size] (not in scope)";
     assert_eq!(diagnostics[0].message, expected);
 }

@@ -75,9 +75,50 @@ fn meta_level_variables_are_split() {
 }
 
 #[test]
+fn a_variable_of_a_pattern_is_split_in_place() {
+    check(&[
+        (
+            Apply("Split on N"),
+            "rec p : [ ⊢ size] → Feed = fn v ⇒ case v of\n  | [ ⊢ up N] ⇒ ‸?\n  | [ ⊢ nil] ⇒ ?;",
+            "fn v ⇒ case v of\n  | [ ⊢ up nil] ⇒ ?\n  | [ ⊢ up (up N)] ⇒ ?\n  | [ ⊢ nil] ⇒ ?;",
+        ),
+        (
+            Apply("Split on S"),
+            "rec p : (g : plain) [g ⊢ shape] → Feed = fn v ⇒ case v of\n| [g ⊢ wrap \\y. S[.., y]] ⇒ ‸?;",
+            "fn v ⇒ case v of\n| [g ⊢ wrap \\y. dot] ⇒ ?\n| [g ⊢ wrap \\y. wrap (\\x. S)] ⇒ ?\n\
+             | [g ⊢ wrap \\y. #p[..]] ⇒ ?\n| [g ⊢ wrap \\y. y] ⇒ ?;",
+        ),
+        (
+            Apply("Split on S"),
+            "rec p : [ ⊢ shape] → Feed = fn v ⇒ case v of\n| [ ⊢ wrap \\y. S[]] ⇒ ‸?;",
+            "fn v ⇒ case v of\n| [ ⊢ wrap \\y. S[]] ⇒ (case [ ⊢ S] of\n  | [ ⊢ dot] ⇒ ?\n  | [ ⊢ wrap (\\x. S1)] ⇒ ?);",
+        ),
+        (Apply("Split on c"), "rec p : Count [ ⊢ N] → [ ⊢ size] = fun c ⇒ ‸?;", "fun Nil ⇒ ?\n| (Up c) ⇒ ?;"),
+    ]);
+}
+
+#[test]
+fn the_most_useful_action_comes_first() {
+    check(&[
+        (
+            Offers,
+            "rec p : {N : [ ⊢ size]} [ ⊢ fits (up (up N)) (up nil)] → [ ⊢ size] * Feed = mlam N ⇒ fn v ⇒ case v of [ ⊢ fits_up D] ⇒ ‸?;",
+            "Fill with impossible [ ⊢ D] ¦ Fill with (?, ?) ¦ Split on D ¦ Split on N",
+        ),
+        (
+            Offers,
+            "rec p : {g : plain} {D : [g ⊢ same dot dot]} {N : [ ⊢ size]} Count [ ⊢ N] → [ ⊢ void] = mlam g, D, N ⇒ fn c ⇒ ‸?;",
+            "Split on c ¦ Split on D ¦ Split on N ¦ Split on g",
+        ),
+    ]);
+}
+
+#[test]
 fn generated_text_follows_the_file() {
     let split = Apply("Split on w");
     check(&[
+        (split, "rec p : [⊢ fits (up A) B] → Feed = fn w ⇒ ‸?;", "fn w ⇒ let [⊢ fits_up D] = w in\n  ?;"),
+        (split, "rec p : [y:size ⊢ same dot dot] → Feed = fn w ⇒ ‸?;", "fn w ⇒ let [y:size ⊢ same_dot] = w in\n  ?;"),
         (
             split,
             "rec p : [ |- size] -> [ |- size] -> Feed =\r\n\tfn v, w => case v of\r\n\t| [ |- up N] => ‸?\r\n\t| x => ?;",
@@ -97,7 +138,7 @@ fn hypotheses_and_constructors_fill_a_hole() {
         (
             Offers,
             "rec p : Feed → Count [ ⊢ nil] → Feed → Feed = fn a, c, b ⇒ ‸?;",
-            "Introduce arguments ¦ Fill with b ¦ Fill with a ¦ Split on c",
+            "Fill with b ¦ Fill with a ¦ Introduce arguments ¦ Split on c",
         ),
         (Offers, "rec p : Count [ ⊢ up nil] = ‸?;", "Fill with Up ?"),
         (Offers, "rec p : Feed * Feed = ‸?;", "Fill with (?, ?)"),
@@ -128,6 +169,6 @@ fn errors_elsewhere_do_not_hide_the_actions() {
     check(&[(
         Offers,
         "rec p : [ ⊢ size] → Count [ ⊢ nil] = fn v ⇒ case v of [ ⊢ nil] ⇒ oops | [ ⊢ up N] ⇒ ‸?",
-        "Fill with Nil ¦ Split on v ¦ Split on N ¦ Unbox v",
+        "Fill with Nil ¦ Split on N",
     )]);
 }
