@@ -43,8 +43,7 @@ impl Store {
     pub fn equal_heads(&self, left: &Head, right: &Head) -> bool {
         match (left.closure(), right.closure()) {
             (Some((variable, sub)), Some((_, other))) => {
-                left.with_sub(Sub::Empty) == right.with_sub(Sub::Empty)
-                    && self.equal_subs(sub, other, self[variable].ty.context())
+                left.is_same_variable(right) && self.equal_subs(sub, other, self[variable].ty.context())
             }
             _ => left == right,
         }

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Binder, Ctx, Flags, Head, MetaType, MetaVar, Object, Sub, Term, Type, Var, tick};
+use super::{Binder, Ctx, Flags, Head, MetaType, MetaVar, Object, Sub, Term, Type, Var, map_spine, tick};
 
 pub(crate) enum Replacement {
     Keep,
@@ -69,7 +69,7 @@ impl Mappable for Term {
         }
         tick();
         let Some(root) = self.as_root() else { return self.map_children(|child, _| child.map(mapper, depth)) };
-        let spine = root.spine.iter().map(|argument| argument.map(mapper, depth)).collect();
+        let spine = map_spine(&root.spine, |argument| argument.map(mapper, depth));
         let (variable, entry, sub) = match &root.head {
             Head::Meta(variable, sub) => (*variable, None, sub.map(mapper, depth)),
             Head::Entry(variable, index, sub) => (*variable, Some(*index), sub.map(mapper, depth)),

@@ -32,4 +32,4 @@ pub(crate) use subordination::Relevance;
 pub use subordination::{Subordination, subordination};
 pub(crate) use substitution::Sub;
 pub(crate) use telescope::{LfTelescope, Parameter, Telescope};
-pub(crate) use term::{Flags, Head, MetaVar, Root, Spine, Term, TermKind};
+pub(crate) use term::{Flags, Head, MetaVar, Root, Spine, Term, TermKind, map_spine};

@@ -6,7 +6,9 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Ctx, Flat, Head, Mappable, MetaType, MetaVar, Name, Object, Replacement, Span, Sub, Term, TermKind, tick};
+use super::{
+    Ctx, Flat, Head, Mappable, MetaType, MetaVar, Name, Object, Replacement, Root, Span, Sub, Term, TermKind, tick,
+};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(crate) struct Var(u32);
@@ -147,13 +149,19 @@ impl Store {
     }
 
     /// Unfolds definitions at the head of a term.
+    #[inline]
     pub fn whnf(&self, term: &Term) -> Term {
         self.unfold(term).unwrap_or_else(|| term.clone())
     }
 
     /// As [`Store::whnf`], or `None` if there is nothing to unfold.
+    #[inline]
     pub fn unfold(&self, term: &Term) -> Option<Term> {
         let root = term.as_root()?;
+        self[root.head.closure()?.0].value.as_ref().and_then(|_| self.unfold_root(root))
+    }
+
+    fn unfold_root(&self, root: &Root) -> Option<Term> {
         let value = match &root.head {
             Head::Meta(variable, sub) => match self.value(*variable)? {
                 Object::Term(value) if sub.is_identity() && root.is_bare() => {

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Flags, Head, MetaVar, Name, Spine, Term, TermKind, Var, tick};
+use super::{Flags, Head, MetaVar, Name, Spine, Term, TermKind, Var, map_spine, tick};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) enum Sub {
@@ -20,6 +20,7 @@ pub(crate) struct SubVariable {
     pub variable: MetaVar,
     pub dropped: u32,
     pub sub: Sub,
+    flags: Flags,
 }
 
 #[derive(Debug, PartialEq, Eq)]
@@ -33,7 +34,8 @@ impl Sub {
     pub const IDENTITY: Sub = Sub::Shift(0);
 
     pub fn variable(variable: MetaVar, dropped: u32, sub: Sub) -> Sub {
-        Sub::Variable(Arc::new(SubVariable { variable, dropped, sub }))
+        let flags = Flags::of(variable).join(sub.flags());
+        Sub::Variable(Arc::new(SubVariable { variable, dropped, sub, flags }))
     }
 
     pub fn of(variable: Var) -> Sub {
@@ -44,11 +46,12 @@ impl Sub {
         matches!(self, Sub::Shift(0))
     }
 
+    #[inline]
     pub fn flags(&self) -> Flags {
         match self {
             Sub::Empty => Flags::default(),
             Sub::Shift(_) => Flags::loose(u32::MAX),
-            Sub::Variable(closure) => Flags::of(closure.variable).join(closure.sub.flags()),
+            Sub::Variable(closure) => closure.flags,
             Sub::Dot(dot) => dot.flags,
         }
     }
@@ -155,7 +158,7 @@ impl Term {
         let TermKind::Root(root) = self.kind() else {
             return self.map_children(|child, binders| child.substitute_under(sub, depth + binders));
         };
-        let spine = root.spine.iter().map(|argument| argument.substitute_under(sub, depth)).collect();
+        let spine = map_spine(&root.spine, |argument| argument.substitute_under(sub, depth));
         let head = match &root.head {
             Head::Variable(index) if *index >= depth => return sub.image(index - depth, depth, root.projection, spine),
             Head::Meta(_, inner) | Head::Entry(_, _, inner) => root.head.with_sub(inner.compose(sub, depth)),

@@ -117,8 +117,11 @@ impl Term {
         Term(Arc::new(Node { flags, kind }))
     }
 
+    /// It is inlined so that the node is built in place: most nodes are roots.
+    #[inline(always)]
     pub fn root(head: Head, projection: Option<u32>, spine: Spine) -> Term {
-        Term::new(TermKind::Root(Root { head, projection, spine }))
+        let flags = spine.iter().fold(head.flags(), |flags, argument| flags.join(argument.flags()));
+        Term(Arc::new(Node { flags, kind: TermKind::Root(Root { head, projection, spine }) }))
     }
 
     pub fn head(head: Head) -> Term {
@@ -225,6 +228,7 @@ impl Term {
 }
 
 impl Head {
+    #[inline]
     pub fn flags(&self) -> Flags {
         match self {
             Head::Constant(_) => Flags::default(),
@@ -243,6 +247,17 @@ impl Head {
         }
     }
 
+    /// Whether two heads are the same but for their substitutions.
+    pub fn is_same_variable(&self, other: &Head) -> bool {
+        match (self, other) {
+            (Head::Meta(one, _), Head::Meta(other, _)) => one == other,
+            (Head::Entry(one, index, _), Head::Entry(other, same, _)) => (one, index) == (other, same),
+            (Head::Constant(one), Head::Constant(other)) => one == other,
+            (Head::Variable(one), Head::Variable(other)) => one == other,
+            _ => false,
+        }
+    }
+
     /// The same head under another substitution.
     pub fn with_sub(&self, sub: Sub) -> Head {
         match self {
@@ -251,6 +266,16 @@ impl Head {
             other => other.clone(),
         }
     }
+}
+
+/// The spine with `change` applied to each argument. A plain loop is much faster here than `collect`.
+#[inline]
+pub(crate) fn map_spine(spine: &[Term], mut change: impl FnMut(&Term) -> Term) -> Spine {
+    let mut changed = Spine::with_capacity(spine.len());
+    for argument in spine {
+        changed.push(change(argument));
+    }
+    changed
 }
 
 impl Root {

@@ -1,11 +1,11 @@
 //! Branches: what a pattern says of the hypotheses, and the body under that refinement.
 
 use beluga_resolve::hir::{self, PatternKind};
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 use super::{Elaborator, Entry, Phase};
 use crate::core::{
-    Argument, Case, Clause, Copattern, Expr, ExprKind, Mappable, Mark, Object, Pattern, Span, Type, Var,
+    Argument, Case, Clause, Copattern, Expr, ExprKind, Mappable, Mark, Object, Pattern, Span, Store, Type, Var,
 };
 use crate::unify::{Clash, Mode};
 
@@ -186,36 +186,64 @@ impl Elaborator<'_> {
     ) -> (Vec<Var>, Vec<(Var, Object)>) {
         let refined: Vec<Var> =
             self.store().assigned_since(mark).filter(|&variable| !self.store()[variable].flexible).collect();
-        let mut objects: Vec<Object> = Vec::new();
-        copatterns
-            .iter_mut()
-            .for_each(|copattern| copattern.for_each_object(&mut |object| objects.push(object.clone())));
         let named = self.introduced.iter().filter_map(|entry| match entry {
             Entry::Meta { variable, .. } => Some(variable),
             _ => None,
         });
-        objects.extend(refined.iter().chain(named).map(|&variable| self.store().object(variable)));
+        let mut values: Vec<Object> =
+            refined.iter().chain(named).map(|&variable| self.store().object(variable)).collect();
         let variables = self.strengthened(|this| {
-            let (store, mut seen, mut found) = (this.store(), FxHashSet::default(), Vec::new());
-            objects.iter().for_each(|object| store.collect(object, &mut seen, &mut found));
-            found.retain(|&variable| store[variable].flexible && store[variable].level >= this.unifier.level);
-            found
+            let mut found = Unknowns {
+                store: &mut this.unifier.store,
+                level: this.unifier.level,
+                done: FxHashMap::default(),
+                variables: Vec::new(),
+                open: Vec::new(),
+            };
+            copatterns.iter_mut().for_each(|copattern| copattern.for_each_object(&mut |object| found.settle(object)));
+            values.iter_mut().for_each(|value| found.settle(value));
+            found.variables
         });
         if !is_faulty && !self.tainted {
             self.check_abstractable(span, &variables);
         }
-        let store = &mut self.unifier.store;
-        let mut done = FxHashMap::default();
         for &variable in &variables {
-            store[variable].ty = store.normalize_with(&store[variable].ty, &mut done);
             // After a fault they stay unknown, so that the body is not blamed for what the pattern left open.
-            store[variable].flexible = is_faulty && !store[variable].named;
+            let entry = &mut self.unifier.store[variable];
+            entry.flexible = is_faulty && !entry.named;
         }
-        for copattern in copatterns {
-            copattern.for_each_object(&mut |object| *object = store.normalize_with(object, &mut done));
-        }
-        let refinement =
-            refined.iter().map(|&variable| (variable, store.normalize_with(&store.object(variable), &mut done)));
-        (variables, refinement.collect())
+        (variables, refined.into_iter().zip(values).collect())
+    }
+}
+
+/// The unknowns of one pattern, each after those of its type.
+struct Unknowns<'a> {
+    store: &'a mut Store,
+    level: u32,
+    done: FxHashMap<Var, Object>,
+    variables: Vec<Var>,
+    /// Those whose types are being read.
+    open: Vec<Var>,
+}
+
+impl Unknowns<'_> {
+    /// Unfolds the definitions in `subject` and in the types of its unknowns, which it notes.
+    fn settle<T: Mappable>(&mut self, subject: &mut T) {
+        *subject = self.store.normalize_with(subject, &mut self.done);
+        subject.any_variable(&mut |variable| {
+            let entry = &self.store[variable];
+            if entry.flexible
+                && entry.level >= self.level
+                && !self.variables.contains(&variable)
+                && !self.open.contains(&variable)
+            {
+                let mut ty = entry.ty.clone();
+                self.open.push(variable);
+                self.settle(&mut ty);
+                self.store[variable].ty = ty;
+                self.variables.extend(self.open.pop());
+            }
+            false
+        });
     }
 }

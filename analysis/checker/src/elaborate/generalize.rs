@@ -82,7 +82,7 @@ impl Elaborator<'_> {
     }
 
     /// Strengthens the anonymous unknowns of the current level that `collect` finds, and returns what it then finds.
-    pub(super) fn strengthened(&mut self, collect: impl Fn(&Self) -> Vec<Var>) -> Vec<Var> {
+    pub(super) fn strengthened(&mut self, mut collect: impl FnMut(&mut Self) -> Vec<Var>) -> Vec<Var> {
         let found = collect(self);
         let mut changed = false;
         for &variable in &found {

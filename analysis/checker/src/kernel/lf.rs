@@ -96,6 +96,9 @@ impl Kernel<'_> {
             }
             self.expect(self.store.head_type(context, &root.head, root.projection), "a head has no type")?
         };
+        if root.spine.is_empty() {
+            return Ok(ty);
+        }
         let mut telescope = LfTelescope::new(ty);
         for argument in &root.spine {
             let (_, domain) = self.expect(telescope.domain(self.store), "too many arguments")?;

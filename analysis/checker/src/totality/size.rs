@@ -251,6 +251,7 @@ impl<'a> Comparison<'a> {
 
     fn objects(self, value: &Object, bound: &Object) -> Relation {
         match (value, bound) {
+            (Object::Term(value), Object::Term(bound)) if self.is_foreign(value, bound) => Relation::Unknown,
             (Object::Term(value), Object::Term(bound)) => self.terms(&self.open(value), bound),
             (Object::Ctx(value), Object::Ctx(bound)) => self.contexts(value, bound),
             (Object::Sub(value), Object::Sub(bound)) => self.subs(value, bound),
@@ -285,6 +286,17 @@ impl<'a> Comparison<'a> {
             (Some(value), Some(bound)) if value.0 == bound.0 && value.1 < bound.1 => Relation::Smaller,
             _ => Relation::Unknown,
         }
+    }
+
+    /// Whether the first meta-variable of `value` is nowhere in `bound`, which settles most comparisons without unfolding.
+    fn is_foreign(self, value: &Term, bound: &Term) -> bool {
+        let value = self.open(value);
+        let Some(root) = value.as_root() else { return false };
+        let Some((variable, _)) = root.head.closure() else {
+            return root.spine.first().is_some_and(|first| self.is_foreign(first, bound));
+        };
+        let is_known = |fact: &Fact| matches!(fact, Fact::Contents(..));
+        !self.facts.iter().any(is_known) && !self.store.mentions(bound, &mut |other| other == variable)
     }
 
     /// The term under its lambdas.
@@ -335,7 +347,7 @@ impl<'a> Comparison<'a> {
         match (&value.head, &bound.head) {
             (Head::Constant(one), Head::Constant(other)) => one == other && arguments(Self::same_argument),
             (Head::Variable(_), Head::Variable(_)) => arguments(Self::same_size),
-            (one, other) if one.closure().is_some() && one.with_sub(Sub::Empty) == other.with_sub(Sub::Empty) => {
+            (one, other) if one.closure().is_some() && one.is_same_variable(other) => {
                 self.store.is_variable_head(one) && self.store.is_variable_head(other) && arguments(Self::same_size)
                     || value.projection == bound.projection && self.same_closure(value, bound)
             }

@@ -78,7 +78,7 @@ impl Unifier<'_> {
         if is_open(left_root) || is_open(right_root) {
             return self.parameters(left, left_root, right, right_root);
         }
-        let same_head = left_root.head.with_sub(Sub::Empty) == right_root.head.with_sub(Sub::Empty);
+        let same_head = left_root.head.is_same_variable(&right_root.head);
         if !same_head || left_root.projection != right_root.projection {
             return self.mismatch(left, left_root, right, right_root);
         }
