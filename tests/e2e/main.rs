@@ -2,11 +2,13 @@
 
 mod checker;
 mod client;
+mod codes;
 mod command_line;
 mod diagnostics;
 mod every_token;
 mod folder;
 mod harmony;
+mod limits;
 mod navigation;
 mod projects;
 mod protocol;
