@@ -5,8 +5,8 @@
 
 use super::expansion::expand_variables;
 use crate::core::{
-    Argument, Ctx, DeclId, Elimination, Expr, ExprKind, Globals, Head, MetaVar, Object, Parameter, Pattern, Root,
-    Store, Sub, Telescope, Term, TermKind, Type, ValueId, Var, tick,
+    Argument, Ctx, DeclId, Elimination, Expr, ExprKind, Globals, Head, MetaType, MetaVar, Object, Parameter, Pattern,
+    Root, Store, Sub, Telescope, Term, TermKind, Type, ValueId, Var, tick,
 };
 
 /// How a value compares with another.
@@ -132,7 +132,10 @@ impl Facts {
             Elimination::Meta(object) => {
                 let Some(Parameter::Meta(_, ty)) = telescope.parameter() else { return Some(Shape::Unknown) };
                 telescope.supply(object.clone());
-                Some(Shape::Box(expand_variables(globals, store, object, &ty)))
+                Some(match may_be_unpacked(globals, store, object, &ty) {
+                    true => Shape::Unknown,
+                    false => Shape::Box(expand_variables(globals, store, object, &ty)),
+                })
             }
             Elimination::Observe(..) => None,
         };
@@ -170,6 +173,14 @@ impl Facts {
     pub fn relate(&self, store: &Store, value: &Shape, bound: &Shape) -> Relation {
         Comparison { store, facts: &self.0 }.shapes(value, bound)
     }
+}
+
+/// Whether an argument is a context with blocks that serves at another schema. Regrouping can make it longer.
+fn may_be_unpacked(globals: &Globals<'_>, store: &Store, argument: &Object, ty: &MetaType) -> bool {
+    let Object::Ctx(context) = argument else { return false };
+    let Some(head) = store.flatten(context).head.filter(|&head| store[head].ty != *ty) else { return false };
+    let MetaType::Context(Some(schema)) = store[head].ty else { return true };
+    globals.schema(schema).is_none_or(|elements| elements.iter().any(|element| element.fields().len() > 1))
 }
 
 /// How one index of a family, whose variables are η-expanded, compares with another.
