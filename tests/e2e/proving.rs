@@ -69,7 +69,7 @@ fn quick_fixes_mend_what_is_reported() {
 
     let offered = actions(&mut client, "case", json!({ "diagnostics": diagnostics, "only": ["quickfix"] }));
     assert_eq!(offered[0]["diagnostics"], json!([diagnostics[0]]));
-    assert_eq!(actions(&mut client, "case", json!({ "diagnostics": [], "only": ["refactor"] })), [json!(0); 0]);
+    assert_eq!(actions(&mut client, "case", json!({ "diagnostics": [], "only": ["refactor"] })), Vec::<Value>::new());
 
     apply(&mut client, "case", "Add missing cases");
     apply(&mut client, "symmetric [ ⊢ Left]", "Infer the measure: / total m (symmetric _ _ m) /");

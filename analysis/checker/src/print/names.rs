@@ -1,5 +1,7 @@
 //! The names that variables are printed with.
 
+use std::collections::hash_map::Entry;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Printer;
@@ -22,8 +24,8 @@ impl Names {
 
     /// Notes that the author can write `name` for `variable`.
     pub fn add_meta(&mut self, variable: Var, name: Name) {
-        if !self.metas.contains_key(&variable) {
-            self.metas.insert(variable, name);
+        if let Entry::Vacant(entry) = self.metas.entry(variable) {
+            entry.insert(name);
             self.accessible.push(variable);
         }
     }
