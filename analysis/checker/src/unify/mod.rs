@@ -85,6 +85,8 @@ pub(crate) struct Unifier<'a> {
     substitutions: Vec<Var>,
     /// Whether a stuck equation may be given one of several solutions.
     guessing: bool,
+    /// How many unknown types have been given a form in the current attempt.
+    imitated_types: u32,
     /// For each variable, the last scan that went through its definition.
     scanned: Vec<u32>,
     scan: u32,
@@ -103,6 +105,7 @@ impl<'a> Unifier<'a> {
             origin: Span::default(),
             substitutions: Vec::new(),
             guessing: false,
+            imitated_types: 0,
             scanned: Vec::new(),
             scan: 0,
         }
@@ -120,6 +123,9 @@ impl<'a> Unifier<'a> {
 
     /// Runs `unify` and then the constraints that it wakes. On a clash it leaves no trace.
     pub fn attempt(&mut self, unify: impl FnOnce(&mut Self) -> Unified) -> Unified {
+        if !self.guessing {
+            self.imitated_types = 0;
+        }
         let (snapshot, version) = (self.snapshot(), self.store.version());
         let outcome = unify(self).and_then(|()| if self.store.version() == version { Ok(()) } else { self.wake() });
         if outcome.is_err() {

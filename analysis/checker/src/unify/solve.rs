@@ -8,6 +8,10 @@ use crate::core::{Ctx, Head, MetaType, Name, Object, Root, Spine, Sub, Term, Ter
 /// Whether an equation was solved, or at least reduced to others.
 type Progress = Result<bool, Clash>;
 
+/// A type that would have to contain itself hides from the occurs check if its cycle runs through a postponed equation,
+/// and imitation would unfold it for ever. One equation may build types of this many nodes.
+const IMITATED_TYPES: u32 = 200;
+
 impl Unifier<'_> {
     /// At least one side has a flexible meta-variable at its head.
     pub(super) fn flexible(&mut self, left: &Term, right: &Term) -> Unified {
@@ -136,6 +140,11 @@ impl Unifier<'_> {
         }
         if self.store.mentions(value, &mut |other| other == variable) {
             return Ok(false);
+        }
+        self.imitated_types += u32::from(is_type);
+        if is_type && self.imitated_types > IMITATED_TYPES {
+            // Reconstruction may refuse what it cannot solve, but for coverage a clash would be a claim.
+            return if matches!(self.mode, Mode::Reconstruct | Mode::Refine) { Err(Clash) } else { Ok(false) };
         }
         let imitation = self.in_place_of(variable, |unifier| unifier.same_form(&context, &ty, value));
         let Some((solution, found)) = imitation else { return Ok(false) };
