@@ -1,5 +1,5 @@
 #!/bin/sh
-# Usage: run.sh parser|checker [SECONDS [MORE-SEED-FOLDERS-AND-LIBFUZZER-OPTIONS...]]
+# Usage: run.sh parser|checker [SECONDS [MORE-SEED-FOLDERS...]]
 # Fuzzes one target, starting from the project's own Beluga files. Needs `cargo install cargo-fuzz --locked`.
 set -eu
 
@@ -14,6 +14,8 @@ git -C "$here/../.." ls-files '*.bel' | while IFS= read -r file; do
     cp "$here/../../$file" "$corpus/$(echo "$file" | tr / -)"
 done
 
-# Sanitizers need a nightly compiler, and the crates under test have no unsafe code.
-exec cargo fuzz run --fuzz-dir "$here" --sanitizer none --codegen-units 16 "$target" "$corpus" -- \
-    -max_total_time="$seconds" -max_len=6000 -timeout=60 -rss_limit_mb=4096 -print_final_stats=1 "$@"
+# Sanitizers need a nightly compiler, and the crates under test have no unsafe code. Tracing comparisons costs much
+# and finds keywords, which the mutator knows already.
+exec cargo fuzz run --fuzz-dir "$here" --sanitizer none --no-trace-compares --codegen-units 16 \
+    "$target" "$corpus" "$@" -- \
+    -max_total_time="$seconds" -max_len=6000 -timeout=60 -rss_limit_mb=4096 -print_final_stats=1

@@ -5,13 +5,16 @@ use beluga_resolve::diagnostic::Diagnostic;
 use crate::Summary;
 use crate::core::{Exhausted, Span, with_budget};
 
+/// A fuzzer would otherwise spend nearly all its time on the few inputs that never end.
+const SHORTENING: u64 = if cfg!(fuzzing) { 50 } else { 1 };
+
 /// Steps of substitution, unification and splitting that every part gets.
-const BASE_STEPS: u64 = 20_000_000;
+const BASE_STEPS: u64 = 20_000_000 / SHORTENING;
 /// Further steps for each token, so that a long proof is not refused for its length.
-const STEPS_PER_TOKEN: u64 = 5_000;
+const STEPS_PER_TOKEN: u64 = 5_000 / SHORTENING;
 
 /// Steps of one top-level `let` or one `--query`.
-pub(crate) const RUN_STEPS: u64 = 10_000_000;
+pub(crate) const RUN_STEPS: u64 = 10_000_000 / SHORTENING;
 /// Rules in the proof that a query is building, each of which holds memory until the search backs out of it.
 pub(crate) const SEARCH_DEPTH: usize = 100_000;
 /// How often evaluation and search ask whether they have been cancelled.
