@@ -54,8 +54,6 @@ pub struct Measured {
     /// Among all arguments, from 0.
     pub(crate) position: u32,
     pub(crate) is_implicit: bool,
-    /// Whether it is an implicit argument that the author evidently did not mean.
-    pub(crate) is_slip: bool,
     /// What the measure calls it, unless the measure is numeric.
     pub(crate) name: Option<Name>,
 }

@@ -186,12 +186,16 @@ impl Elaborator<'_> {
     ) -> (Vec<Var>, Vec<(Var, Object)>) {
         let refined: Vec<Var> =
             self.store().assigned_since(mark).filter(|&variable| !self.store()[variable].flexible).collect();
-        let named = self.introduced.iter().filter_map(|entry| match entry {
-            Entry::Meta { variable, .. } => Some(variable),
-            _ => None,
-        });
+        let named: Vec<Var> = self
+            .introduced
+            .iter()
+            .filter_map(|entry| match entry {
+                Entry::Meta { variable, .. } => Some(*variable),
+                _ => None,
+            })
+            .collect();
         let mut values: Vec<Object> =
-            refined.iter().chain(named).map(|&variable| self.store().object(variable)).collect();
+            refined.iter().chain(&named).map(|&variable| self.store().object(variable)).collect();
         let variables = self.strengthened(|this| {
             let mut found = Unknowns {
                 store: &mut this.unifier.store,
@@ -211,6 +215,12 @@ impl Elaborator<'_> {
             // After a fault they stay unknown, so that the body is not blamed for what the pattern left open.
             let entry = &mut self.unifier.store[variable];
             entry.flexible = is_faulty && !entry.named;
+        }
+        // Later patterns then share these normal forms, so a chain of `let`s takes linear space.
+        for (&variable, value) in named.iter().zip(values.drain(refined.len()..)) {
+            if let Some(own) = &mut self.unifier.store[variable].value {
+                *own = value;
+            }
         }
         (variables, refined.into_iter().zip(values).collect())
     }

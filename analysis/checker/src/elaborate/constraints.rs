@@ -50,6 +50,7 @@ impl Elaborator<'_> {
         headline: &str,
         print: impl Fn(&mut Printer<'_>) -> (String, String),
     ) -> String {
+        printer.marks_choices = true;
         let (mut expected, mut found) = print(printer);
         if expected == found {
             printer.show_implicit = true;

@@ -1,10 +1,9 @@
 //! Which arguments a totality annotation measures.
 
 use beluga_resolve::hir::{self, Measure};
-use rustc_hash::FxHashSet;
 
 use super::Elaborator;
-use crate::core::{Measured, MetaType, Parameter, Span, Store, Telescope, Type};
+use crate::core::{Measured, Span, Type};
 
 impl Elaborator<'_> {
     /// It is `None` if the measure does not fit a function of type `ty`.
@@ -20,7 +19,7 @@ impl Elaborator<'_> {
                 let measured = |(_, name, position): &(Span, hir::Name, u32)| Measured {
                     position: *position,
                     is_implicit: plicities.get(*position as usize) == Some(&true),
-                    is_slip: is_slip(ty, *position as usize, name),
+
                     name: Some(name.clone()),
                 };
                 return Some(components.iter().map(measured).collect());
@@ -33,7 +32,7 @@ impl Elaborator<'_> {
             Measure::Numeric(numbers) => {
                 let measured = |(_, number): &(Span, u32)| {
                     let position = *explicit.get(number.checked_sub(1)? as usize)?;
-                    Some(Measured { position, is_implicit: false, is_slip: false, name: None })
+                    Some(Measured { position, is_implicit: false, name: None })
                 };
                 if let Some(measure) = numbers.iter().map(measured).collect() {
                     return Some(measure);
@@ -47,38 +46,4 @@ impl Elaborator<'_> {
         self.error(span, "termination/bad-measure", message);
         None
     }
-}
-
-/// Whether the argument at `position` is an implicit one that a measure called `name` is evidently not about.
-/// It is a context, or `name` is that of the argument which stands at `position` in the type as written.
-fn is_slip(ty: &Type, position: usize, name: &str) -> bool {
-    let (mut store, mut telescope) = (Store::default(), Telescope::new(ty.clone()));
-    let (mut seen, mut as_written, mut measured) = (FxHashSet::default(), Vec::new(), None);
-    for index in 0.. {
-        match telescope.parameter() {
-            Some(Parameter::Meta(binder, ty)) => {
-                let is_context = matches!(ty, MetaType::Context(_));
-                let variable = store.declare(binder.name.clone(), ty);
-                if !binder.implicit || is_context {
-                    store.collect(&store.object(variable), &mut seen, &mut as_written);
-                }
-                if index == position && binder.implicit {
-                    measured = Some((variable, is_context));
-                }
-                telescope.supply(store.object(variable));
-            }
-            Some(Parameter::Value(ty)) => {
-                store.collect(&ty, &mut seen, &mut as_written);
-                as_written.push(store.declare(Default::default(), MetaType::error()));
-                telescope.skip();
-            }
-            None => break,
-        }
-    }
-    measured.is_some_and(|(measured, is_context)| {
-        is_context
-            || as_written
-                .get(position)
-                .is_some_and(|&meant| meant != measured && store[meant].name.eq_ignore_ascii_case(name))
-    })
 }

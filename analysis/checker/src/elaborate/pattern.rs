@@ -18,7 +18,7 @@ impl Elaborator<'_> {
                 hir::Copattern::Pattern(pattern) => pattern.span,
                 hir::Copattern::Observation(span, _) => *span,
             };
-            copatterns.extend(self.implicit_patterns(span, &mut telescope).map(Copattern::Argument));
+            copatterns.extend(self.implicit_patterns(span, &mut telescope).into_iter().map(Copattern::Argument));
             copatterns.push(match copattern {
                 hir::Copattern::Pattern(pattern) => {
                     Copattern::Argument(self.argument_pattern(pattern, &mut telescope, None))
@@ -34,10 +34,10 @@ impl Elaborator<'_> {
         (copatterns, telescope.rest())
     }
 
-    fn implicit_patterns(&mut self, span: Span, telescope: &mut Telescope) -> impl Iterator<Item = Argument> + use<> {
+    fn implicit_patterns(&mut self, span: Span, telescope: &mut Telescope) -> Vec<Argument> {
         let count = self.supply_implicit(span, telescope);
         let objects = telescope.objects();
-        objects[objects.len() - count..].to_vec().into_iter().map(Argument::Meta)
+        objects[objects.len() - count..].iter().cloned().map(Argument::Meta).collect()
     }
 
     fn argument_pattern(&mut self, written: &hir::Pattern, telescope: &mut Telescope, head: Option<Span>) -> Argument {
@@ -166,7 +166,7 @@ impl Elaborator<'_> {
             }
             None => Type::Error,
         });
-        let mut arguments: Vec<Argument> = self.implicit_patterns(name, &mut telescope).collect();
+        let mut arguments = self.implicit_patterns(name, &mut telescope);
         for pattern in written {
             arguments.push(self.argument_pattern(pattern, &mut telescope, Some(name)));
             arguments.extend(self.implicit_patterns(name, &mut telescope));

@@ -201,13 +201,12 @@ impl Elaborator<'_> {
         };
         let describe = |printer: &mut Printer<'_>| {
             let (domain, covered) = (printer.context(domain), printer.context(&covered));
-            let terms = match written.terms.len() {
-                0 => String::new(),
-                1 => " and one more variable".to_owned(),
-                count => format!(" and {count} more variables"),
-            };
+            let terms =
+                if written.terms.len() == 1 { "1 term".to_owned() } else { format!("{} terms", written.terms.len()) };
+            let gives =
+                if covered.is_empty() { terms } else { format!("a substitution for `[{covered}]` and then {terms}") };
             format!(
-                "this substitution does not fit its domain\nit must replace: [{domain}]\n    it replaces: [{covered}]{terms}"
+                "this substitution does not fit its domain\nit must replace all of `[{domain}]`, but it has {gives}"
             )
         };
         let equate = |unifier: &mut Unifier<'_>| unifier.contexts(&covered, rest);

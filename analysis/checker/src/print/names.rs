@@ -2,6 +2,8 @@
 
 use std::collections::hash_map::Entry;
 
+use std::collections::hash_map::Entry;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Printer;

@@ -71,7 +71,8 @@ fn open(store: &mut Store, ty: &Type) -> Type {
     codomain.instantiate(&[store.object(variable)])
 }
 
-fn visit(store: &mut Store, ty: &Type, positive: bool, note: &mut dyn FnMut(&Store, DeclId, &[Object], bool)) {
+/// Calls `note` on each family in `ty`, with its indices and whether it is strictly positive there.
+fn visit(store: &mut Store, ty: &Type, positive: bool, note: &mut impl FnMut(&Store, DeclId, &[Object], bool)) {
     tick();
     match ty {
         Type::Data(family, indices) => note(store, *family, indices, positive),

@@ -25,6 +25,8 @@ pub struct Call {
     pub(crate) changes: Vec<Change>,
     /// Whether the callee's first measured argument is a proper part of any parameter.
     pub(crate) is_on_part: bool,
+    /// Whether the caller measures an implicit argument that nothing has been learnt about.
+    pub(crate) is_unexamined: bool,
     /// What the author most likely meant, if the first measured argument does not get smaller.
     pub(crate) advice: Option<String>,
     /// Whether an error that is already reported may be why nothing is known about it.
@@ -118,12 +120,15 @@ fn judge(group: &[(DeclId, Totality)], edges: Vec<Edge<'_>>, level: usize, fault
 /// What is wrong with the measures of a cycle, if it is a slip that Beluga lets pass and the cycle terminates anyway.
 fn pardon(group: &[(DeclId, Totality)], cycle: &[Edge<'_>]) -> Option<&'static str> {
     let measure = |edge: &Edge<'_>| group[edge.caller].1.measure();
-    let is_cross_call = |edge: &Edge<'_>| {
-        edge.caller != edge.callee && edge.call.is_on_part && measure(edge).iter().all(|measured| !measured.is_implicit)
-    };
+    let has_implicit = |edge: &Edge<'_>| measure(edge).iter().any(|measured| measured.is_implicit);
+    let is_cross_call = |edge: &Edge<'_>| edge.caller != edge.callee && edge.call.is_on_part && !has_implicit(edge);
     let slip = if cycle.iter().any(|edge| measure(edge).is_empty()) {
         return None;
-    } else if cycle.iter().flat_map(measure).any(|measured| measured.is_slip) {
+    } else if cycle
+        .iter()
+        .all(|edge| edge.call.is_unexamined || !has_implicit(edge) || edge.relation(0) == Relation::Smaller)
+        && cycle.iter().any(|edge| edge.call.is_unexamined)
+    {
         "the measure is at the position of an implicit argument; those come first, after the contexts"
     } else if cycle
         .iter()

@@ -10,8 +10,8 @@ use super::recursion::{Call, Component};
 use super::size::{Facts, Relation, Shape};
 use super::size_change::Change;
 use crate::core::{
-    Clause, Copattern, DeclId, Elimination, Expr, ExprKind, Globals, Mappable, Measured, Span, Store, Totality, Type,
-    Var, tick,
+    Clause, Copattern, DeclId, Elimination, Expr, ExprKind, Globals, Mappable, Measured, Object, Span, Store, Term,
+    Totality, Type, Var, tick,
 };
 use crate::print::{Names, Printer};
 use crate::unify::{Mode, Unifier};
@@ -228,6 +228,11 @@ impl<'a> Walk<'a> {
             .find(|component| component.relation != Relation::NoLarger)
             .is_some_and(|first| first.relation == Relation::Smaller);
         let advice = if is_fine { None } else { self.advise(callee, &arguments, expr.span) };
+        let is_unexamined = self
+            .measure
+            .first()
+            .zip(components.first())
+            .is_some_and(|(first, component)| self.is_unexamined(first, component.relation));
         let changes = self.changes(callee, totality, &arguments);
         let is_on_part = totality
             .measure()
@@ -241,9 +246,20 @@ impl<'a> Walk<'a> {
             guard,
             changes,
             is_on_part,
+            is_unexamined,
             advice,
             excused,
         });
+    }
+
+    /// Whether a measured argument is implicit, and either a context or a term that is passed on untouched.
+    fn is_unexamined(&self, measured: &Measured, relation: Relation) -> bool {
+        let is_variable =
+            |term: &Term| self.unifier.store.whnf(term).as_root().is_none_or(|root| root.head.closure().is_some());
+        match self.parameters.get(measured.position as usize).filter(|_| measured.is_implicit) {
+            Some(Shape::Box(Object::Term(term))) => relation == Relation::NoLarger && is_variable(term),
+            other => other.is_some(),
+        }
     }
 
     /// Why the measure may not be about the argument that its author had in mind.
@@ -280,8 +296,9 @@ impl<'a> Walk<'a> {
 
     /// How the arguments of a call compare with the parameters, as far as a misstated measure could need it.
     fn changes(&self, callee: DeclId, totality: &Totality, arguments: &[Shape]) -> Vec<Change> {
-        let has_slip = self.group.iter().flat_map(|(_, totality)| totality.measure()).any(|measured| measured.is_slip);
-        if !has_slip && self.group.len() == 1 && self.measure.len() < 2 {
+        let has_implicit =
+            self.group.iter().flat_map(|(_, totality)| totality.measure()).any(|measured| measured.is_implicit);
+        if !has_implicit && self.group.len() == 1 && self.measure.len() < 2 {
             return Vec::new();
         }
         let compared = |function: DeclId, measure: &[Measured]| -> Vec<u32> {
@@ -289,7 +306,7 @@ impl<'a> Walk<'a> {
             let is_measured = |position: u32| measure.iter().any(|measured| measured.position == position);
             (0..)
                 .zip(plicities)
-                .filter(|&(position, implicit)| has_slip || !implicit || is_measured(position))
+                .filter(|&(position, implicit)| has_implicit || !implicit || is_measured(position))
                 .map(|found| found.0)
                 .collect()
         };

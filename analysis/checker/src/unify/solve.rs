@@ -275,13 +275,13 @@ impl Unifier<'_> {
     }
 
     /// Solves an equation between substitutions by defining a flexible variable on one side.
-    pub(super) fn solve_either_sub(&mut self, left: &Sub, right: &Sub, domain: &Ctx) -> Progress {
+    pub(super) fn solve_either_sub(&mut self, left: &Sub, right: &Sub, domain: &Ctx) -> bool {
         let (first, second) = match (self.unknown_sub(left), self.unknown_sub(right)) {
             (Some((first, _)), Some((second, _))) if self.prefers(first, second) => (left, right),
             (_, Some(_)) => (right, left),
             _ => (left, right),
         };
-        Ok(self.solve_sub(first, second, domain) || self.solve_sub(second, first, domain))
+        self.solve_sub(first, second, domain) || self.solve_sub(second, first, domain)
     }
 
     fn solve_sub(&mut self, unknown: &Sub, value: &Sub, domain: &Ctx) -> bool {

@@ -141,10 +141,10 @@ impl Unifier<'_> {
         match (&left, &right, &domain) {
             (_, _, Ctx::Empty) => return Ok(()),
             (Sub::Shift(left), Sub::Shift(right), _) if left == right => return Ok(()),
-            (Sub::Variable(_), _, _) | (_, Sub::Variable(_), _) => {
-                if self.store.equal_subs(&left, &right, &domain) || self.solve_either_sub(&left, &right, &domain)? {
-                    return Ok(());
-                }
+            (Sub::Variable(_), _, _) | (_, Sub::Variable(_), _)
+                if self.store.equal_subs(&left, &right, &domain) || self.solve_either_sub(&left, &right, &domain) =>
+            {
+                return Ok(());
             }
             _ => {}
         }
