@@ -2,8 +2,6 @@
 
 use std::collections::hash_map::Entry;
 
-use std::collections::hash_map::Entry;
-
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Printer;
