@@ -14,8 +14,8 @@ git -C "$here/../.." ls-files '*.bel' | while IFS= read -r file; do
     cp "$here/../../$file" "$corpus/$(echo "$file" | tr / -)"
 done
 
-# Sanitizers need a nightly compiler, and the crates under test have no unsafe code. Tracing comparisons costs much
-# and finds keywords, which the mutator knows already.
+# Sanitizers need a nightly compiler, and the crates under test have no unsafe code. Tracing comparisons finds keywords,
+# which the mutator knows already. The entropic schedule takes more time than the targets do.
 exec cargo fuzz run --fuzz-dir "$here" --sanitizer none --no-trace-compares --codegen-units 16 \
     "$target" "$corpus" "$@" -- \
-    -max_total_time="$seconds" -max_len=6000 -timeout=60 -rss_limit_mb=4096 -print_final_stats=1
+    -entropic=0 -max_total_time="$seconds" -max_len=6000 -timeout=60 -rss_limit_mb=4096 -print_final_stats=1
