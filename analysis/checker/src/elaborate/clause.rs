@@ -7,7 +7,7 @@ use super::{Elaborator, Entry, Phase};
 use crate::core::{
     Argument, Case, Clause, Copattern, Expr, ExprKind, Mappable, Mark, Object, Pattern, Span, Store, Type, Var,
 };
-use crate::unify::{Clash, Mode};
+use crate::unify::{Clash, Mode, Unifier};
 
 impl Elaborator<'_> {
     pub(super) fn fun(&mut self, span: Span, written: &[hir::Clause], ty: &Type) -> ExprKind {
@@ -136,7 +136,7 @@ impl Elaborator<'_> {
         self.unifier.level += 1;
         (self.phase, self.unifier.mode) = (Phase::Pattern, Mode::Refine);
         let (mut copatterns, rest) = left(self);
-        self.strengthen_late();
+        self.narrow_late(Unifier::strengthen);
         self.finish(self.faults != faults);
         let (variables, refinement) = self.abstract_pattern(span, mark, &mut copatterns, self.faults != faults);
         (self.phase, self.unifier.mode) = (Phase::Expression, Mode::Reconstruct);
@@ -158,22 +158,6 @@ impl Elaborator<'_> {
         (self.scope, self.tainted) = (outer, tainted);
         self.resume(pending);
         Clause { span, variables, refinement, copatterns, body, faulty }
-    }
-
-    /// Makes what those unknowns have become independent of what cannot occur in them.
-    fn strengthen_late(&mut self) {
-        for variable in std::mem::take(&mut self.unstrengthened) {
-            let Some(ty) = self.store().get(variable).map(|entry| entry.ty.clone()) else { continue };
-            // Where it fails the pattern just stays more general.
-            let _ = self.unifier.attempt(|unifier| {
-                let twin = unifier.fresh_variable(Default::default(), ty.clone());
-                if unifier.strengthen(twin) {
-                    unifier.objects(&ty.object(twin), &ty.object(variable), &ty)
-                } else {
-                    Err(Clash)
-                }
-            });
-        }
     }
 
     /// Turns the unknowns of a pattern into hypotheses. It returns them, and what became of the earlier hypotheses.

@@ -8,16 +8,13 @@ use rustc_hash::FxHashSet;
 use super::Elaborator;
 use super::draft::Draft;
 use crate::core::{Ctx, Head, Mappable, MetaType, Object, Span, Sub, Term, TermKind, Type, Var, tick};
+use crate::unify::{Clash, Unifier};
 
-impl Elaborator<'_> {
+impl<'a> Elaborator<'a> {
     /// Closes an LF kind or type over its free variables, and tells how many there were.
     pub(super) fn generalize_lf(&mut self, span: Span, classifier: &Term) -> Option<(Term, u32)> {
-        // As in Beluga, a `_` that nothing determines does not depend on the binders around it.
-        for variable in self.store().variables_of(classifier) {
-            if self.store()[variable].name == "_" {
-                self.unifier.detach(variable);
-            }
-        }
+        // As in Beluga, a `_` does not depend on the binders around it unless it has to.
+        self.narrow_late(Unifier::detach);
         for variable in self.store().variables_of(classifier) {
             self.raise(variable);
         }
@@ -27,7 +24,7 @@ impl Elaborator<'_> {
         let mut closed = close(classifier, &variables);
         for (position, &variable) in variables.iter().enumerate().rev() {
             let entry = &self.store()[variable];
-            let name = if matches!(entry.name.as_str(), "" | "_") { "X".into() } else { entry.name.clone() };
+            let name = if entry.name.is_empty() { "X".into() } else { entry.name.clone() };
             closed = Term::pi(name, close(entry.ty.classifier()?, &variables[..position]), closed);
         }
         Some((closed, variables.len() as u32))
@@ -79,6 +76,21 @@ impl Elaborator<'_> {
             return None;
         }
         Some(())
+    }
+
+    /// Gives what each unknown in `to_narrow` has become the smaller context that `narrow` finds for it, where that is possible.
+    pub(super) fn narrow_late(&mut self, narrow: fn(&mut Unifier<'a>, Var) -> bool) {
+        for variable in std::mem::take(&mut self.to_narrow) {
+            let Some(ty) = self.store().get(variable).map(|entry| entry.ty.clone()) else { continue };
+            let _ = self.unifier.attempt(|unifier| {
+                let twin = unifier.fresh_variable(Default::default(), ty.clone());
+                if narrow(unifier, twin) {
+                    unifier.objects(&ty.object(twin), &ty.object(variable), &ty)
+                } else {
+                    Err(Clash)
+                }
+            });
+        }
     }
 
     /// Strengthens the anonymous unknowns of the current level that `collect` finds, and returns what it then finds.

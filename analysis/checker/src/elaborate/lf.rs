@@ -3,7 +3,9 @@
 use beluga_resolve::hir::{self, HeadKind, Lf, LfKind, LocalId};
 
 use super::{Binding, Elaborator, Phase, Subject};
-use crate::core::{Ctx, DeclarationKind, Head, LfTelescope, MetaType, Name, Root, Span, Spine, Term, TermKind, tick};
+use crate::core::{
+    Ctx, DeclarationKind, Head, LfTelescope, MetaType, Name, Root, Span, Spine, Sub, Term, TermKind, tick,
+};
 use crate::print::Printer;
 
 /// An LF context as the author wrote it.
@@ -227,8 +229,14 @@ impl Elaborator<'_> {
         if let (HeadKind::Wildcard, Some(expected), [], None, None) =
             (head.kind, expected, arguments, &head.substitution, &head.projection)
         {
-            let name = if self.phase == Phase::Lf { Name::new_static("_") } else { Name::default() };
-            let unknown = self.anonymous(&name, &scope.context, expected);
+            let unknown = if self.phase == Phase::Lf {
+                let ty = MetaType::Term(scope.context.clone(), expected.clone());
+                let variable = self.unifier.fresh_variable(Name::default(), ty);
+                self.to_narrow.push(variable);
+                Term::meta(variable, Sub::IDENTITY)
+            } else {
+                self.anonymous(&Name::default(), &scope.context, expected)
+            };
             self.record(head.span, || Subject::LfUse(scope.context.clone(), unknown.clone(), expected.clone()));
             return (unknown, expected.clone());
         }
@@ -316,7 +324,7 @@ impl Elaborator<'_> {
                 if has_schema {
                     self.unifier.strengthen(variable);
                 } else {
-                    self.unstrengthened.push(variable);
+                    self.to_narrow.push(variable);
                 }
             }
         }

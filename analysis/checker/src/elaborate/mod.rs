@@ -87,8 +87,8 @@ pub(crate) struct Elaborator<'a> {
     scope: Scope,
     /// The variables that the current pattern or declaration has brought in.
     introduced: Vec<Entry>,
-    /// Unknowns of the current pattern whose schema was not known when they were made.
-    unstrengthened: Vec<Var>,
+    /// Unknowns whose context is to shrink once the current pattern or LF declaration has been read.
+    to_narrow: Vec<Var>,
     /// Objects that must turn out to consist of variables.
     renamings: Vec<(Span, Object, MetaType)>,
     /// How many faults there have been, those reported by others included.
@@ -117,7 +117,7 @@ impl<'a> Elaborator<'a> {
             phase: Phase::Expression,
             scope: Scope::default(),
             introduced: Vec::new(),
-            unstrengthened: Vec::new(),
+            to_narrow: Vec::new(),
             renamings: Vec::new(),
             faults: 0,
             tainted: false,

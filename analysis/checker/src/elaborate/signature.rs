@@ -161,6 +161,7 @@ impl Elaborator<'_> {
     fn isolated<T>(&mut self, phase: Phase, read: impl FnOnce(&mut Self) -> T) -> Option<T> {
         let (faults, first_site) = (self.faults, self.sites.len());
         self.phase = phase;
+        self.to_narrow.clear();
         let outcome = read(self);
         self.finish(self.faults != faults);
         for site in &mut self.sites[first_site..] {

@@ -258,7 +258,8 @@ impl<'a> Walk<'a> {
             |term: &Term| self.unifier.store.whnf(term).as_root().is_none_or(|root| root.head.closure().is_some());
         match self.parameters.get(measured.position as usize).filter(|_| measured.is_implicit) {
             Some(Shape::Box(Object::Term(term))) => relation == Relation::NoLarger && is_variable(term),
-            other => other.is_some(),
+            Some(Shape::Box(Object::Ctx(_))) => true,
+            other => other.is_some() && relation == Relation::NoLarger,
         }
     }
 

@@ -81,14 +81,12 @@ impl Unifier<'_> {
         Ok(())
     }
 
-    /// Makes a variable independent of its whole context, if its type is.
-    pub fn detach(&mut self, variable: Var) {
+    /// Makes a variable independent of its whole context, if its type is. It tells whether anything was dropped.
+    pub fn detach(&mut self, variable: Var) -> bool {
         let flat = self.store.flatten(self.store[variable].ty.context());
-        let plan = Plan { head: false, entries: vec![Retain::Nothing; flat.entries.len()] };
-        let snapshot = self.snapshot();
-        if plan.keeps_all(&flat) || self.store[variable].value.is_some() || self.prune(variable, &plan).is_err() {
-            self.restore(snapshot);
-        }
+        let (plan, snapshot) =
+            (Plan { head: false, entries: vec![Retain::Nothing; flat.entries.len()] }, self.snapshot());
+        !plan.keeps_all(&flat) && self.prune(variable, &plan).inspect_err(|_| self.restore(snapshot)).is_ok()
     }
 
     /// Drops one declaration from the context of a variable that is known not to use it. It tells whether it could.
