@@ -9,6 +9,7 @@ mod every_token;
 mod folder;
 mod harmony;
 mod limits;
+mod messages;
 mod navigation;
 mod projects;
 mod protocol;

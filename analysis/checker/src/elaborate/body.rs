@@ -55,7 +55,8 @@ pub(crate) fn elaborate_body(elaborator: &mut Elaborator<'_>, function: DeclId, 
 }
 
 impl Elaborator<'_> {
-    /// Runs the kernel, unless there is a hole or there have been more than `faults` faults. It tells whether all is well.
+    /// Runs the kernel, unless there is a hole or there have been more than `faults` faults. It tells
+    /// whether all is well.
     pub(super) fn certify(
         &mut self,
         span: Span,
@@ -82,7 +83,8 @@ impl Elaborator<'_> {
             Err(Fault::Ill(..)) if self.globals.met_fault() || self.summary.failed => self.fault(),
             Err(Fault::Ill(span, why)) => {
                 let message = format!(
-                    "the kernel refused what reconstruction made of this: {why}\nthis is a bug in beluga-analyzer; a type annotation may avoid it"
+                    "the kernel refused what reconstruction made of this: {why}\n\
+                     this is a bug in beluga-analyzer; a type annotation may avoid it"
                 );
                 self.error(span, "internal/kernel", message);
             }
@@ -99,7 +101,8 @@ impl Elaborator<'_> {
             ty => format!("the implicit argument `{} : {}`", entry.name, self.printer().meta_type(ty)),
         };
         let message = format!(
-            "{subject} cannot be inferred here\nnothing determines it, so give it in a type annotation, as in `(e : [g |- A])`"
+            "{subject} cannot be inferred here\n\
+             nothing determines it, so give it in a type annotation, as in `(e : [g |- A])`"
         );
         self.error(entry.origin, "type/cannot-infer", message);
     }

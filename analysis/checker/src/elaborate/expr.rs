@@ -81,7 +81,8 @@ impl Elaborator<'_> {
                 let (sort, keyword) = if is_fn { ("a meta-level object", "mlam") } else { ("a value", "fn") };
                 let expected = self.printer().ty(expected);
                 let message = format!(
-                    "the next argument is {sort}, so `{name}` must be bound with `{keyword}`\nthe expected type is `{expected}`"
+                    "the next argument is {sort}, so `{name}` must be bound with `{keyword}`\n\
+                     the expected type is `{expected}`"
                 );
                 self.error(binder.span, "type/wrong-abstraction", message);
             }

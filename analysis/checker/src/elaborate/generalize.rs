@@ -78,7 +78,8 @@ impl<'a> Elaborator<'a> {
         Some(())
     }
 
-    /// Gives what each unknown in `to_narrow` has become the smaller context that `narrow` finds for it, where that is possible.
+    /// Gives what each unknown in `to_narrow` has become the smaller context that `narrow` finds for it,
+    /// where that is possible.
     pub(super) fn narrow_late(&mut self, narrow: fn(&mut Unifier<'a>, Var) -> bool) {
         for variable in std::mem::take(&mut self.to_narrow) {
             let Some(ty) = self.store().get(variable).map(|entry| entry.ty.clone()) else { continue };

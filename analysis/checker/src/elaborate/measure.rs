@@ -26,7 +26,8 @@ impl Elaborator<'_> {
             }
             Measure::Named { arguments, .. } => {
                 format!(
-                    "this measure lists {arguments} arguments, but the function has {count}, of which {implicit} are implicit"
+                    "this measure lists {arguments} arguments, but the function has {count}, of which \
+                     {implicit} are implicit"
                 )
             }
             Measure::Numeric(numbers) => {

@@ -10,6 +10,7 @@ mod draft;
 mod expr;
 mod generalize;
 mod harpoon;
+mod hypothetical;
 mod lf;
 mod measure;
 mod meta;

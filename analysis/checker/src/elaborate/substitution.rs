@@ -27,7 +27,8 @@ impl Elaborator<'_> {
                 let mut printer = self.printer();
                 let (name, domain) = (printer.meta_name(variable), printer.context(domain));
                 let message = format!(
-                    "`{name}` lives in `[{domain}]`, so its substitution must start with `..` or a substitution variable"
+                    "`{name}` lives in `[{domain}]`, so its substitution must start with `..` or a \
+                     substitution variable"
                 );
                 self.error(written.span, "type/context-mismatch", message);
                 self.skip_substitution(scope, Some(written));
