@@ -1,38 +1,49 @@
 //! The global allocator. Checking allocates many small terms on several threads, which is slow with the system's.
 //!
-//! The `mimalloc` crate sends every request down the path for unusual alignments, which costs a twentieth of a check.
+//! Only small blocks go to mimalloc. It spreads larger ones over many huge pages, and clearing those takes a fifth of a
+//! short check. The `mimalloc` crate would also send every request down the slower path for unusual alignments.
 
-use std::alloc::{GlobalAlloc, Layout};
+use std::alloc::{GlobalAlloc, Layout, System};
 
-use libmimalloc_sys::{mi_free, mi_malloc, mi_malloc_aligned, mi_realloc, mi_realloc_aligned};
+use libmimalloc_sys::{mi_free, mi_malloc};
 
-/// Every block of mimalloc is aligned to a machine word.
-const NATURAL: usize = align_of::<usize>();
+const LARGEST_SMALL: usize = 4096;
 
-struct Mimalloc;
+struct Allocator;
 
 #[global_allocator]
-static ALLOCATOR: Mimalloc = Mimalloc;
+static ALLOCATOR: Allocator = Allocator;
 
-// SAFETY: each method passes its arguments to the mimalloc function with the same contract, which is thread-safe and
-// returns null or a block of at least the size and alignment asked for.
-unsafe impl GlobalAlloc for Mimalloc {
+/// Every block of mimalloc is aligned to a machine word.
+fn is_small(layout: Layout) -> bool {
+    layout.size() <= LARGEST_SMALL && layout.align() <= align_of::<usize>()
+}
+
+// SAFETY: both allocators are thread-safe and return null or a block that fits the layout. A block is freed with the
+// layout that it was made for, so it goes back to the allocator that made it.
+unsafe impl GlobalAlloc for Allocator {
     #[inline]
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
-        let (size, align) = (layout.size(), layout.align());
-        unsafe { if align <= NATURAL { mi_malloc(size) } else { mi_malloc_aligned(size, align) }.cast() }
+        unsafe { if is_small(layout) { mi_malloc(layout.size()).cast() } else { System.alloc(layout) } }
     }
 
     #[inline]
-    unsafe fn dealloc(&self, block: *mut u8, _: Layout) {
-        unsafe { mi_free(block.cast()) }
+    unsafe fn dealloc(&self, block: *mut u8, layout: Layout) {
+        unsafe { if is_small(layout) { mi_free(block.cast()) } else { System.dealloc(block, layout) } }
     }
 
-    #[inline]
     unsafe fn realloc(&self, block: *mut u8, layout: Layout, size: usize) -> *mut u8 {
-        let (block, align) = (block.cast(), layout.align());
         unsafe {
-            if align <= NATURAL { mi_realloc(block, size) } else { mi_realloc_aligned(block, size, align) }.cast()
+            let resized = Layout::from_size_align_unchecked(size, layout.align());
+            if !is_small(layout) && !is_small(resized) {
+                return System.realloc(block, layout, size);
+            }
+            let moved = self.alloc(resized);
+            if !moved.is_null() {
+                moved.copy_from_nonoverlapping(block, layout.size().min(size));
+                self.dealloc(block, layout);
+            }
+            moved
         }
     }
 }

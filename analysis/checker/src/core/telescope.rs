@@ -28,20 +28,27 @@ impl LfTelescope {
     /// Supplies the argument that [`LfTelescope::domain`] asked for.
     pub fn supply(&mut self, argument: Term) {
         if let TermKind::Pi(_, _, codomain) = self.rest.kind() {
-            self.arguments = std::mem::replace(&mut self.arguments, Sub::Empty).dot(argument);
+            let earlier = std::mem::replace(&mut self.arguments, Sub::IDENTITY);
+            if codomain.flags().loose > 0 {
+                self.arguments = earlier.dot(argument);
+            }
             self.rest = codomain.clone();
         }
     }
 
     /// The type that remains after `count` more arguments, if it is atomic and they are all taken by arrows.
     pub fn result_after(&self, count: usize) -> Option<Term> {
-        let (mut rest, mut arguments) = (&self.rest, self.arguments.clone());
+        let mut rest = &self.rest;
         for _ in 0..count {
-            let TermKind::Pi(name, domain, codomain) = rest.kind() else { return None };
-            // Nothing mentions the argument of an arrow, so any term can stand in for it.
-            (rest, arguments) = (codomain, name.is_empty().then(|| arguments.dot(domain.clone()))?);
+            let TermKind::Pi(name, _, codomain) = rest.kind() else { return None };
+            rest = name.is_empty().then_some(codomain)?;
         }
-        rest.as_root()?.constant().map(|_| rest.substitute(&arguments))
+        rest.as_root()?.constant()?;
+        if rest.flags().loose == 0 {
+            return Some(rest.clone());
+        }
+        // Nothing mentions the argument of an arrow, so any term can stand in for it.
+        Some(rest.substitute(&(0..count).fold(self.arguments.clone(), |arguments, _| arguments.dot(rest.clone()))))
     }
 
     pub fn rest(&self) -> Term {

@@ -1,5 +1,7 @@
 //! The judgements of contextual LF.
 
+use std::borrow::Cow;
+
 use super::{Checked, Kernel};
 use crate::core::{Ctx, Head, LfTelescope, MetaType, MetaVar, Root, Sub, Term, TermKind, tick};
 
@@ -84,28 +86,44 @@ impl Kernel<'_> {
         }
     }
 
-    /// `Δ; Ψ ⊢ R ⇒ A`
-    fn infer_root(&self, context: &Ctx, root: &Root) -> Checked<Term> {
+    /// `Δ; Ψ ⊢ R ⇒ A`. Most types are closed, and borrowing those spares their reference counts.
+    fn infer_root(&self, context: &Ctx, root: &Root) -> Checked<Cow<'_, Term>> {
+        let mut spine = root.spine.as_slice();
         let ty = if let Head::Constant(constant) = root.head {
             self.require(root.projection.is_none(), "a projection of a constant")?;
-            self.expect(self.globals.lf(constant), "not an LF constant")?.0.clone()
-        } else {
-            if let Some((variable, sub)) = root.head.closure() {
-                self.mention(variable)?;
-                self.check_sub(context, sub, self.store[variable].ty.context())?;
+            let mut ty = self.expect(self.globals.lf(constant), "not an LF constant")?.0;
+            while let (TermKind::Pi(_, domain, codomain), [argument, rest @ ..]) = (ty.kind(), spine)
+                && codomain.flags().loose == 0
+            {
+                self.check_term(context, argument, domain)?;
+                (ty, spine) = (codomain, rest);
             }
-            self.expect(self.store.head_type(context, &root.head, root.projection), "a head has no type")?
+            Cow::Borrowed(ty)
+        } else {
+            let mut closed = None;
+            if let Some((variable, sub)) = root.head.closure() {
+                let declared = &self.store[variable].ty;
+                self.mention(variable)?;
+                self.check_sub(context, sub, declared.context())?;
+                closed = declared.classifier().filter(|ty| ty.flags().loose == 0 || sub.is_identity());
+            }
+            match (closed, &root.head, root.projection) {
+                (Some(ty), Head::Meta(..), None) => Cow::Borrowed(ty),
+                _ => Cow::Owned(
+                    self.expect(self.store.head_type(context, &root.head, root.projection), "a head has no type")?,
+                ),
+            }
         };
-        if root.spine.is_empty() {
+        if spine.is_empty() {
             return Ok(ty);
         }
-        let mut telescope = LfTelescope::new(ty);
-        for argument in &root.spine {
+        let mut telescope = LfTelescope::new(ty.into_owned());
+        for argument in spine {
             let (_, domain) = self.expect(telescope.domain(self.store), "too many arguments")?;
             self.check_term(context, argument, &domain)?;
             telescope.supply(argument.clone());
         }
-        Ok(telescope.rest())
+        Ok(Cow::Owned(telescope.rest()))
     }
 
     /// `Δ; Ψ ⊢ σ ⇐ Φ`
