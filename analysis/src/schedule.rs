@@ -4,6 +4,7 @@ use std::cmp::Reverse;
 use std::panic::resume_unwind;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{LazyLock, OnceLock};
+use std::time::{Duration, Instant};
 
 use beluga_resolve::PartKind;
 use rustc_hash::FxHashSet;
@@ -15,6 +16,10 @@ use crate::snapshot::Analysis;
 
 /// Beyond this, starting a thread costs more than most checks gain from it.
 const THREAD_LIMIT: usize = 8;
+
+/// After an edit there is usually one part to check, and more threads would only slow that down. They start once a
+/// check has taken this long.
+const PATIENCE: Duration = Duration::from_millis(15);
 
 static THREADS: LazyLock<usize> =
     LazyLock::new(|| std::thread::available_parallelism().map_or(1, |cores| cores.get().min(THREAD_LIMIT)));
@@ -49,16 +54,22 @@ impl Analysis {
             done: AtomicUsize::new(0),
             progress,
         };
+        let is_cold = self.db.keys.load(Relaxed) == 0;
+        let deadline = Instant::now() + if is_cold { Duration::ZERO } else { PATIENCE };
         std::thread::scope(|scope| {
             let start = |_| {
                 let (db, work) = (self.db.clone(), &work);
                 // A thread that cannot be started leaves its share to the others.
-                worker().spawn_scoped(scope, move || crate::guard(|| work.run(&db))).ok()
+                worker().spawn_scoped(scope, move || crate::guard(|| work.run(&db, &mut || ()))).ok()
             };
-            let helpers: Vec<_> = (1..*THREADS).filter_map(start).collect();
-            work.run(&self.db);
+            let mut helpers = None;
+            work.run(&self.db, &mut || {
+                if helpers.is_none() && Instant::now() >= deadline {
+                    helpers = Some((1..*THREADS).filter_map(start).collect::<Vec<_>>());
+                }
+            });
             // Whatever interrupted a helper will meet this thread too, when it asks for that result.
-            for helper in helpers {
+            for helper in helpers.into_iter().flatten() {
                 _ = helper.join().unwrap_or_else(|panic| resume_unwind(panic));
             }
         });
@@ -96,12 +107,14 @@ struct Work<'a> {
 }
 
 impl Work<'_> {
-    fn run(&self, db: &Database) {
+    fn run(&self, db: &Database, before_task: &mut dyn FnMut()) {
         while let Some(unit) = self.loaded.get(self.next_file.fetch_add(1, Relaxed)) {
+            before_task();
             outline(db, unit.file(db));
         }
         let tasks = self.tasks.get_or_init(|| self.plan(db));
         while let Some(&(unit, index, stage)) = tasks.get(self.next_task.fetch_add(1, Relaxed)) {
+            before_task();
             let part = parts(db, unit)[index];
             match part.info(db).kind {
                 _ if stage == Stage::Run => _ = running::outcome(db, part),
