@@ -9,6 +9,7 @@ mod grammar;
 mod kind;
 mod lexer;
 mod parser;
+mod reparse;
 mod sharing;
 
 pub use kind::{Beluga, SyntaxKind};

@@ -10,8 +10,11 @@ pub(crate) mod running;
 pub(crate) mod tests;
 
 use std::path::Path;
-use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Arc, Mutex, PoisonError};
+
+use beluga_syntax::Parse;
+use rustc_hash::FxHashMap;
 
 use crate::text::Text;
 
@@ -45,10 +48,15 @@ pub struct Unit {
 
 #[salsa::db]
 pub(crate) trait Db: salsa::Database {
+    /// Parses the text of a file. The result depends on the text alone, but shares what it can with the file's last tree.
+    fn parse(&self, file: File) -> Parse;
+
     /// Lets tests see each run of the checker, and make it fail.
     #[cfg(test)]
     fn will_check(&self, what: String);
 }
+
+type ParsedText = (Arc<Text>, Parse);
 
 #[salsa::db]
 #[derive(Clone)]
@@ -56,8 +64,9 @@ pub(crate) struct Database {
     storage: salsa::Storage<Self>,
     /// How many keys of queries have been allocated.
     pub keys: Arc<AtomicUsize>,
+    last_parses: Arc<Mutex<FxHashMap<File, ParsedText>>>,
     #[cfg(test)]
-    pub checked: Arc<std::sync::Mutex<Vec<String>>>,
+    pub checked: Arc<Mutex<Vec<String>>>,
 }
 
 impl Default for Database {
@@ -72,6 +81,7 @@ impl Default for Database {
         Database {
             storage: salsa::Storage::new(Some(Box::new(count))),
             keys,
+            last_parses: Arc::default(),
             #[cfg(test)]
             checked: Arc::default(),
         }
@@ -83,6 +93,17 @@ impl salsa::Database for Database {}
 
 #[salsa::db]
 impl Db for Database {
+    fn parse(&self, file: File) -> Parse {
+        let last_parses = || self.last_parses.lock().unwrap_or_else(PoisonError::into_inner);
+        let (text, last) = (file.text(self), last_parses().remove(&file));
+        let parse = match last {
+            Some((old, parse)) => parse.reparse(old.as_str(), text.as_str()),
+            None => beluga_syntax::parse(text.as_str()),
+        };
+        last_parses().insert(file, (text.clone(), parse.clone()));
+        parse
+    }
+
     #[cfg(test)]
     fn will_check(&self, what: String) {
         assert!(!what.contains("explode"), "the checker exploded");

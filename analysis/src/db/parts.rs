@@ -24,8 +24,7 @@ pub(crate) struct Parsed {
 }
 
 impl Parsed {
-    fn new(text: &str) -> Parsed {
-        let parse = beluga_syntax::parse(text);
+    fn new(text: &str, parse: Parse) -> Parsed {
         let syntax = parse.errors().iter().map(|error| Diagnostic {
             related: error.related.iter().cloned().collect(),
             ..Diagnostic::error(error.range, error.code, error.message.clone())
@@ -51,7 +50,10 @@ impl Parsed {
     }
 
     fn refused(code: &'static str, message: String) -> Parsed {
-        Parsed { diagnostics: vec![Diagnostic::error(TextRange::default(), code, message)], ..Parsed::new("") }
+        Parsed {
+            diagnostics: vec![Diagnostic::error(TextRange::default(), code, message)],
+            ..Parsed::new("", beluga_syntax::parse(""))
+        }
     }
 
     pub fn range(&self, part: usize) -> TextRange {
@@ -94,7 +96,7 @@ pub(crate) fn parsed(db: &dyn Db, file: File) -> Parsed {
         return Parsed::refused("limit/file-size", format!("this file is not checked: {}", Unreadable::TooLarge));
     }
     let text = file.text(db).as_str();
-    isolate(|| Parsed::new(text))
+    isolate(|| Parsed::new(text, db.parse(file)))
         .unwrap_or_else(|reason| Parsed::refused("internal/panic", panic_message(&reason, "file")))
 }
 

@@ -1,4 +1,5 @@
 mod errors;
+mod reparse;
 mod robustness;
 mod shapes;
 
