@@ -156,7 +156,7 @@ fn through_unchecked(edge: &Edge<'_>) -> Diagnostic {
 fn explain(group: &[(DeclId, Totality)], edge: &Edge<'_>, level: usize) -> Diagnostic {
     let Call { callee_name, span, components, guard, advice, .. } = edge.call;
     let Some(blamed) = components.get(level).or(components.last()) else {
-        let subject = if group[edge.caller].1.measure().is_empty() { "this function" } else { callee_name };
+        let subject = if group[edge.caller].1.measure().is_empty() { "this function" } else { "that function" };
         let mut message = format!(
             "this call to `{callee_name}` is recursive, but {subject} has no measure\n\
              name the argument that gets smaller, as in `/ total x (f _ x) /`"
