@@ -49,8 +49,6 @@ pub enum LocalKind {
     Meta,
     /// A meta-level variable without a binder: free in a declaration's type, or a variable of a pattern.
     Free,
-    /// In a body, an implicit argument that the function's type binds under the same name.
-    Implicit,
     /// A computation-level variable.
     Value,
 }

@@ -53,7 +53,7 @@ impl NameKind {
     pub(super) fn of_local(kind: LocalKind) -> NameKind {
         match kind {
             LocalKind::Lf => NameKind::BoundVariable,
-            LocalKind::Meta | LocalKind::Free | LocalKind::Implicit => NameKind::MetaVariable,
+            LocalKind::Meta | LocalKind::Free => NameKind::MetaVariable,
             LocalKind::Value => NameKind::Variable,
         }
     }

@@ -211,6 +211,11 @@ impl Store {
         context
     }
 
+    /// Whether a type is that of substitutions from the empty context, of which there is exactly one.
+    pub fn is_empty_substitution(&self, ty: &MetaType) -> bool {
+        matches!(ty, MetaType::Substitution { domain, .. } if *self.resolve_context(domain) == Ctx::Empty)
+    }
+
     pub fn flatten(&self, context: &Ctx) -> Flat {
         let mut flat = Flat::default();
         let mut context = self.resolve_context(context);

@@ -4,7 +4,7 @@ use beluga_resolve::hir::Hypothetical;
 use rustc_hash::FxHashSet;
 
 use super::{Binding, Elaborator, Entry, Phase, Subject};
-use crate::core::{Ctx, Expr, ExprKind, MetaType, Name, Type, ValueId, Var, tick};
+use crate::core::{Expr, ExprKind, Name, Type, ValueId, Var, tick};
 use crate::unify::{Clash, Unified, Unifier};
 
 impl Elaborator<'_> {
@@ -126,6 +126,7 @@ impl Search {
         }
         let Some(&stated) = self.metas.get(self.settled) else { return true };
         self.settled += 1;
+        // A script may state a substitution from the empty context that has been refined away.
         let (object, ty) = (unifier.store.object(stated), unifier.store[stated].ty.clone());
         let found = if !unifier.store.mentions(&object, &mut |variable| unifier.store[variable].flexible) {
             self.extend(unifier)
@@ -143,7 +144,7 @@ impl Search {
                     unifier.meta_types(&ty, &own)?;
                     unifier.objects(&object, &own.object(real), &own)
                 })
-            }) || is_closed_sub(unifier, &ty) && self.extend(unifier)
+            }) || unifier.store.is_empty_substitution(&ty) && self.extend(unifier)
         };
         self.settled -= usize::from(!found);
         found
@@ -158,9 +159,4 @@ impl Search {
         };
         unifier.attempt(go_on).is_ok()
     }
-}
-
-/// A substitution from the empty context says nothing, so a script may state one that has been refined away.
-fn is_closed_sub(unifier: &Unifier<'_>, ty: &MetaType) -> bool {
-    matches!(ty, MetaType::Substitution { domain, .. } if *unifier.store.resolve_context(domain) == Ctx::Empty)
 }

@@ -5,7 +5,7 @@ use smallvec::SmallVec;
 
 use super::code::{Clause, Pattern};
 use super::value::{Bindings, Key, Value};
-use crate::core::{Ctx, Mappable, MetaType, Name, Object, Sub, ValueId, tick};
+use crate::core::{Mappable, MetaType, Name, Object, Sub, ValueId, tick};
 use crate::unify::{Unifier, may_unify};
 
 pub(super) enum Verdict {
@@ -109,10 +109,8 @@ fn solve(
     }
     // No equation needs to mention the one substitution from the empty context.
     for variable in unifier.store.declared_since(mark) {
-        if let (MetaType::Substitution { domain, .. }, None) =
-            (&unifier.store[variable].ty, &unifier.store[variable].value)
-            && *unifier.store.resolve_context(domain) == Ctx::Empty
-        {
+        let entry = &unifier.store[variable];
+        if entry.value.is_none() && unifier.store.is_empty_substitution(&entry.ty) {
             unifier.store.assign(variable, Object::Sub(Sub::Empty));
         }
     }

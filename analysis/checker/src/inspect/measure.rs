@@ -3,13 +3,10 @@
 //! Each round picks one argument of every function such that no remaining call makes it grow, and sets aside the
 //! calls that make it smaller. Setting calls aside never harms a later round, so no round is taken back.
 
-use petgraph::algo::tarjan_scc;
-use petgraph::graphmap::DiGraphMap;
-
 use super::Inspection;
 use crate::core::{DeclId, Environment, Name, Totality, Type};
 use crate::elaborate::{Entry, Subject};
-use crate::totality::{Relation, Shape, Survey, SurveyedCall};
+use crate::totality::{Relation, Shape, Survey, SurveyedCall, cyclic_edges};
 
 /// How many choices of an argument one round may try.
 const CHOICE_LIMIT: u32 = 200_000;
@@ -118,14 +115,8 @@ fn argument_name(inspection: &Inspection, survey: &Survey, ty: &Type, position: 
     bound.or(declared).filter(|name| !matches!(name.as_str(), "" | "_")).unwrap_or_else(|| "x".into())
 }
 
-/// The edges of each strongly connected component.
 fn cycles(edges: Vec<Edge<'_>>) -> Vec<Vec<Edge<'_>>> {
-    let graph: DiGraphMap<usize, ()> = edges.iter().map(|edge| (edge.caller, edge.callee)).collect();
-    let within = |component: Vec<usize>| {
-        let is_inside = |edge: &&Edge<'_>| [edge.caller, edge.callee].iter().all(|end| component.contains(end));
-        edges.iter().filter(is_inside).copied().collect()
-    };
-    tarjan_scc(&graph).into_iter().map(within).collect()
+    cyclic_edges(&edges, |edge| (edge.caller, edge.callee))
 }
 
 /// The calls on cycles that observations do not make productive.

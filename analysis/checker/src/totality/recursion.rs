@@ -1,9 +1,8 @@
 //! Whether every cycle of calls in a mutual group decreases a measure or is guarded by an observation.
 
 use beluga_resolve::diagnostic::{Diagnostic, Severity};
-use petgraph::algo::tarjan_scc;
-use petgraph::graphmap::DiGraphMap;
 
+use super::cycles::cyclic_edges;
 use super::size::Relation;
 use super::size_change::{Change, terminates};
 use crate::core::{DeclId, Name, Span, Totality, with_budget};
@@ -85,13 +84,8 @@ pub fn check_recursion(group: &[(DeclId, Totality)], calls: &[&[Call]]) -> Vec<(
     faults.into_iter().map(|(caller, diagnostic)| (group[caller].0, diagnostic)).collect()
 }
 
-/// The edges of each strongly connected component that has any.
 fn cycles(edges: Vec<Edge<'_>>) -> Vec<Vec<Edge<'_>>> {
-    let graph: DiGraphMap<usize, ()> = edges.iter().map(|edge| (edge.caller, edge.callee)).collect();
-    let inside = |nodes: Vec<usize>| -> Vec<Edge<'_>> {
-        edges.iter().filter(|edge| nodes.contains(&edge.caller) && nodes.contains(&edge.callee)).copied().collect()
-    };
-    tarjan_scc(&graph).into_iter().map(inside).filter(|edges| !edges.is_empty()).collect()
+    cyclic_edges(&edges, |edge| (edge.caller, edge.callee))
 }
 
 /// Judges calls that all lie on cycles, and along which the components before `level` stay the same.

@@ -22,8 +22,10 @@ impl Unifier<'_> {
             let Some(entry) = self.store.get(variable).filter(|entry| entry.flexible && entry.value.is_none()) else {
                 continue;
             };
-            let MetaType::Substitution { domain, .. } = &entry.ty else { continue };
-            if entry.level >= self.level && *self.store.resolve_context(domain) == Ctx::Empty {
+            if !matches!(entry.ty, MetaType::Substitution { .. }) {
+                continue;
+            }
+            if entry.level >= self.level && self.store.is_empty_substitution(&entry.ty) {
                 self.store.assign(variable, Object::Sub(Sub::Empty));
             } else {
                 self.substitutions.push(variable);

@@ -76,14 +76,10 @@ fn is_solved(unifier: &mut Unifier<'_>, clause: &Clause, mark: crate::core::Mark
     let obligations = std::mem::take(&mut unifier.obligations);
     unifier.postponed.is_empty()
         && obligations.iter().all(|obligation| unifier.fit_schema(&obligation.context, obligation.schema).is_ok())
-        && (clause.variables.iter().copied().chain(unifier.store.declared_since(mark)))
-            .all(|variable| unifier.store[variable].value.is_some() || is_trivial(unifier, variable))
-}
-
-/// Whether a variable's type has exactly one object, which no equation needs to give.
-fn is_trivial(unifier: &Unifier<'_>, variable: Var) -> bool {
-    matches!(&unifier.store[variable].ty, MetaType::Substitution { domain, .. }
-        if *unifier.store.resolve_context(domain) == crate::core::Ctx::Empty)
+        && (clause.variables.iter().copied().chain(unifier.store.declared_since(mark))).all(|variable| {
+            let entry = &unifier.store[variable];
+            entry.value.is_some() || unifier.store.is_empty_substitution(&entry.ty)
+        })
 }
 
 /// Compares the computation-level structure, and gathers the meta-objects that must then agree.
