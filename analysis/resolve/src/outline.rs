@@ -101,10 +101,13 @@ fn summarize(item: &ast::Item) -> Item {
         ast::Item::Typedef(node) => single(node.name(), DeclKind::Typedef, node.kind()),
         ast::Item::Value(node) => single(node.name(), DeclKind::Value, node.annotation()),
         ast::Item::Constant(node) => {
-            let target = node.classifier().and_then(|classifier| Shape::of(classifier).target);
+            let (target, bound) =
+                node.classifier().map(Shape::of).map(|shape| (shape.target, shape.bound)).unwrap_or_default();
             let kind =
                 if matches!(target, Some(Term::Universe(_))) { DeclKind::LfFamily } else { DeclKind::LfConstant };
-            Item::OldStyle(declare(node.name(), kind, node.classifier()), heads(target))
+            let mut heads = heads(target);
+            heads.retain(|head| head.first().is_some_and(|first| !bound.contains(first)));
+            Item::OldStyle(declare(node.name(), kind, node.classifier()), heads)
         }
         ast::Item::FunctionGroup(group) => Item::Functions(
             functions(group)
@@ -129,23 +132,26 @@ fn declaration(name: Option<ast::Name>, kind: DeclKind, classifier: Option<Term>
 struct Shape {
     arity: u32,
     target: Option<Term>,
+    /// The variables in scope at the target, which hide declarations.
+    bound: Vec<Name>,
 }
 
 impl Shape {
     fn of(classifier: Term) -> Shape {
-        let (mut arity, mut target) = (0, Some(classifier));
+        let (mut arity, mut target, mut bound) = (0, Some(classifier), Vec::new());
         loop {
             target = match target {
                 Some(Term::Parenthesized(node)) => node.inner(),
                 Some(Term::Pi(node)) => {
                     arity += u32::from(!node.is_implicit());
+                    bound.extend(node.binding().and_then(|binding| binding.name()).map(|name| name.text().into()));
                     node.body()
                 }
                 Some(Term::Arrows(node)) if node.is_complete() => {
                     arity += node.tokens().count() as u32;
                     if node.is_backward() { node.operands().next() } else { node.operands().last() }
                 }
-                _ => return Shape { arity, target },
+                _ => return Shape { arity, target, bound },
             }
         }
     }
