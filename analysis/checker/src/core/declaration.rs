@@ -38,6 +38,8 @@ pub(crate) enum DeclarationKind {
 pub(crate) struct SchemaElement {
     pub some: Ctx,
     pub body: Term,
+    /// The name of the field, if it was written as a block of one. Such a block is the same as its field.
+    pub only_field: Option<Name>,
 }
 
 /// What a function claims of itself.

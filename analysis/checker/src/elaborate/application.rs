@@ -3,6 +3,7 @@
 use beluga_resolve::diagnostic::Diagnostic;
 use beluga_resolve::hir::{self, ExprKind as Written};
 
+use super::naming::Aliased;
 use super::{Binding, Elaborator, Subject};
 use crate::core::{
     DeclId, DeclarationKind, Elimination, Expr, ExprKind, MetaType, Name, Object, Parameter, Span, Telescope, Type,
@@ -90,31 +91,21 @@ impl Elaborator<'_> {
         }
     }
 
-    fn head(&mut self, written: &hir::Expr, call: Span) -> (Expr, Type) {
+    pub(super) fn head(&mut self, written: &hir::Expr, call: Span) -> (Expr, Type) {
         let span = written.span;
         let (kind, ty) = match &written.kind {
             Written::Variable(local) => match self.binding(*local).clone() {
                 Binding::Value(value, ty) => {
                     self.record(span, || Subject::Value(ty.clone()));
-                    (ExprKind::Variable(value), ty)
+                    match self.aliases.get(&value) {
+                        Some(&Aliased::Constant(constant)) => self.constant(constant, span, call),
+                        Some(&Aliased::Variable(original)) => (ExprKind::Variable(original), ty),
+                        None => (ExprKind::Variable(value), ty),
+                    }
                 }
                 _ => (ExprKind::Error, Type::Error),
             },
-            Written::Constant(constant) => match self.declaration(*constant, span).map(|found| &found.kind) {
-                Some(DeclarationKind::Constructor(ty)) => (ExprKind::Constant(*constant), ty.clone()),
-                Some(DeclarationKind::Function(ty) | DeclarationKind::Value(ty)) => {
-                    if !self.summary.uses.iter().any(|(used, _)| used == constant) {
-                        self.summary.uses.push((*constant, span));
-                    }
-                    self.scopes.insert(call, self.scope.clone());
-                    (ExprKind::Constant(*constant), ty.clone())
-                }
-                Some(_) => {
-                    self.error(span, "type/wrong-sort", "a function, value or constructor is expected here");
-                    (ExprKind::Error, Type::Error)
-                }
-                None => (ExprKind::Error, Type::Error),
-            },
+            Written::Constant(constant) => self.constant(*constant, span, call),
             Written::Annotated(inner, annotation) => {
                 let ty = self.annotation(annotation);
                 (ExprKind::Annotated(Box::new(self.check(inner, &ty)), ty.clone()), ty)
@@ -126,6 +117,24 @@ impl Elaborator<'_> {
             self.fault();
         }
         (Expr::new(span, kind), ty)
+    }
+
+    fn constant(&mut self, constant: DeclId, span: Span, call: Span) -> (ExprKind, Type) {
+        match self.declaration(constant, span).map(|found| &found.kind) {
+            Some(DeclarationKind::Constructor(ty)) => (ExprKind::Constant(constant), ty.clone()),
+            Some(DeclarationKind::Function(ty) | DeclarationKind::Value(ty)) => {
+                if !self.summary.uses.iter().any(|(used, _)| *used == constant) {
+                    self.summary.uses.push((constant, span));
+                }
+                self.scopes.insert(call, self.scope.clone());
+                (ExprKind::Constant(constant), ty.clone())
+            }
+            Some(_) => {
+                self.error(span, "type/wrong-sort", "a function, value or constructor is expected here");
+                (ExprKind::Error, Type::Error)
+            }
+            None => (ExprKind::Error, Type::Error),
+        }
     }
 
     pub(super) fn pass_implicit(&mut self, spine: &mut Spine<'_>) {

@@ -3,6 +3,7 @@
 use beluga_resolve::hir::{self, PatternKind};
 use rustc_hash::FxHashMap;
 
+use super::naming::Naming;
 use super::{Elaborator, Entry, Phase};
 use crate::core::{
     Argument, Case, Clause, Copattern, Expr, ExprKind, Mappable, Mark, Object, Pattern, Span, Store, Type, Var,
@@ -16,15 +17,17 @@ impl Elaborator<'_> {
     }
 
     pub(super) fn case(&mut self, written: &hir::Case, expected: &Type) -> ExprKind {
+        if let (hir::CaseForm::Let, [clause]) = (written.form, written.branches.as_slice())
+            && let Some(local) = only_name(clause)
+        {
+            let naming = Naming { header: written.header, span: clause.span, local, value: &written.scrutinee };
+            return self.name(naming, expected, |this| this.check(&clause.body, expected));
+        }
         self.matching(written.form, written.header, &written.scrutinee, |this, scrutinee, ty| {
             let function = Type::arrow(ty.clone(), expected.clone());
-            let branch = |clause: &hir::Clause| match clause.copatterns.as_slice() {
-                [hir::Copattern::Pattern(hir::Pattern { kind: PatternKind::Variable(local), .. })]
-                    if clause.declarations.is_empty() =>
-                {
-                    this.naming(clause.span, *local, ty, |this| this.check(&clause.body, expected))
-                }
-                _ => this.written_clause(clause, &function, Some(scrutinee), written.form == hir::CaseForm::Let),
+            let branch = |clause: &hir::Clause| match only_name(clause) {
+                Some(local) => this.naming(clause.span, local, ty, |this| this.check(&clause.body, expected)),
+                None => this.written_clause(clause, &function, Some(scrutinee), written.form == hir::CaseForm::Let),
             };
             written.branches.iter().map(branch).collect()
         })
@@ -39,10 +42,26 @@ impl Elaborator<'_> {
         branches: impl FnOnce(&mut Self, &Expr, &Type) -> Vec<Clause>,
     ) -> ExprKind {
         let faults = self.faults;
-        let (scrutinee, ty) = self.infer(scrutinee);
+        let scrutinee = self.scrutinee(scrutinee);
+        self.match_on(form, header, scrutinee, faults, branches)
+    }
+
+    pub(super) fn scrutinee(&mut self, written: &hir::Expr) -> (Expr, Type) {
+        let (scrutinee, ty) = self.infer(written);
         self.force_constraints();
         self.unifier.close_substitutions();
-        let ty = self.store().normalize(&ty);
+        (scrutinee, self.store().normalize(&ty))
+    }
+
+    /// As [`Elaborator::matching`], on a scrutinee before which there had been so many `faults`.
+    pub(super) fn match_on(
+        &mut self,
+        form: hir::CaseForm,
+        header: Span,
+        (scrutinee, ty): (Expr, Type),
+        faults: u32,
+        branches: impl FnOnce(&mut Self, &Expr, &Type) -> Vec<Clause>,
+    ) -> ExprKind {
         let is_open = self.summary.has_holes && ty.any_variable(&mut |variable| self.store()[variable].flexible);
         let faulty = self.faults != faults || ty.has_error() || is_open;
         self.scopes.insert(header, self.scope.clone());
@@ -51,20 +70,6 @@ impl Elaborator<'_> {
         let clauses = branches(self, &scrutinee, &ty);
         self.tainted = tainted;
         ExprKind::Case(Box::new(Case { form, header, scrutinee, ty, clauses, faulty }))
-    }
-
-    /// A branch that only names the value. It refines nothing, so the unknowns around it stay open.
-    pub(super) fn naming(
-        &mut self,
-        span: Span,
-        local: hir::LocalId,
-        ty: &Type,
-        body: impl FnOnce(&mut Self) -> Expr,
-    ) -> Clause {
-        let (value, entry) = self.name_value(Some(local), ty);
-        let copatterns = vec![Copattern::Argument(Argument::Value(Pattern::Variable(value)))];
-        let body = self.under(entry, body);
-        Clause { span, variables: Vec::new(), refinement: Vec::new(), copatterns, body, faulty: false }
     }
 
     fn written_clause(&mut self, written: &hir::Clause, ty: &Type, scrutinee: Option<&Expr>, is_let: bool) -> Clause {
@@ -207,6 +212,14 @@ impl Elaborator<'_> {
             }
         }
         (variables, refined.into_iter().zip(values).collect())
+    }
+}
+
+/// The variable that is the whole pattern of a branch.
+fn only_name(clause: &hir::Clause) -> Option<hir::LocalId> {
+    match (clause.declarations.as_slice(), clause.copatterns.as_slice()) {
+        ([], [hir::Copattern::Pattern(hir::Pattern { kind: PatternKind::Variable(local), .. })]) => Some(*local),
+        _ => None,
     }
 }
 

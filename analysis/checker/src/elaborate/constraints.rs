@@ -127,6 +127,8 @@ impl Elaborator<'_> {
         if self.unifier.postponed.is_empty() {
             return;
         }
+        // A branch may have solved the unknowns of an equation that was set aside.
+        let _ = self.unifier.attempt(Unifier::wake);
         // An LF declaration comes before the subordination of its families is final.
         if self.phase != Phase::Lf && self.options.strengthen {
             let _ = self.unifier.attempt(Unifier::strengthen_stuck);
@@ -138,13 +140,16 @@ impl Elaborator<'_> {
     pub(super) fn finish(&mut self, is_excused: bool) {
         self.force_constraints();
         let is_excused = is_excused || self.tainted;
+        // Whether a context fits must not hang on equations that are stuck for another reason.
         let mode = std::mem::replace(&mut self.unifier.mode, Mode::Reconstruct);
+        let stuck = std::mem::take(&mut self.unifier.postponed);
         while !self.unifier.obligations.is_empty() {
             let mut obligations = std::mem::take(&mut self.unifier.obligations);
             obligations.dedup_by(|one, other| one.schema == other.schema && one.context == other.context);
             obligations.iter().for_each(|obligation| self.check_obligation(obligation));
         }
         self.unifier.mode = mode;
+        self.unifier.postponed.splice(..0, stuck);
         self.force_constraints();
         self.unifier.close_substitutions();
         let mut postponed = std::mem::take(&mut self.unifier.postponed);
@@ -161,7 +166,11 @@ impl Elaborator<'_> {
 
     fn check_obligation(&mut self, Obligation { context, schema, origin }: &Obligation) {
         self.unifier.origin = *origin;
-        let Err(misfit) = self.unifier.fit_schema(context, *schema) else { return };
+        // The context may have been written under binders, whose variables the element's instance needs.
+        let level = std::mem::replace(&mut self.unifier.level, u32::MAX);
+        let outcome = self.unifier.fit_schema(context, *schema);
+        self.unifier.level = level;
+        let Err(misfit) = outcome else { return };
         if self.tainted {
             return self.fault();
         }
@@ -192,6 +201,7 @@ impl Elaborator<'_> {
             }
             Phase::Lf | Phase::Type => "bind the variables concerned with their types, as in `{X : A}`",
         };
+        let is_false = self.unifier.refutes(constraint);
         let mut printer = self.printer();
         printer.name_unknowns = true;
         let equation = match &constraint.equation {
@@ -200,6 +210,10 @@ impl Elaborator<'_> {
             }
             Equation::Subs(..) => "an equation between substitutions".to_owned(),
         };
+        if is_false {
+            let (code, headline) = self.mismatch("term");
+            return self.error(constraint.origin, code, format!("{headline}\nit needs {equation}, which is false"));
+        }
         let message = format!("reconstruction cannot solve {equation}, which is not a pattern equation\n{advice}");
         self.report(Diagnostic::error(constraint.origin, "type/unsolved-constraint", message));
     }

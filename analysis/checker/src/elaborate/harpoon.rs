@@ -2,6 +2,7 @@
 
 use beluga_resolve::hir::{self, Boxity, CaseForm, CaseLabel, Hypothetical, Proof, ProofKind};
 
+use super::naming::Naming;
 use super::{Binding, Elaborator, Subject};
 use crate::core::{
     Argument, Clause, Copattern, Elimination, Expr, ExprKind, MetaType, Object, Parameter, Pattern, Span, Type, tick,
@@ -21,15 +22,14 @@ impl Elaborator<'_> {
             }
             ProofKind::Solve(solution) => return self.check(solution, goal),
             ProofKind::Intros(hypothetical) => return self.intros(proof.span, hypothetical, goal),
+            ProofKind::Bind { value, binder, boxity: Boxity::Boxed, rest } => {
+                let naming = Naming { header: value.span, span: proof.span, local: *binder, value };
+                self.name(naming, goal, |this| this.proof(rest, goal))
+            }
             ProofKind::Bind { value, binder, boxity, rest } => {
                 self.matching(CaseForm::Let, value.span, value, |this, value, ty| {
-                    vec![match boxity {
-                        Boxity::Boxed => this.naming(proof.span, *binder, ty, |this| this.proof(rest, goal)),
-                        _ => {
-                            let left = |this: &mut Self| (vec![this.unbox(value, ty, *binder, *boxity)], goal.clone());
-                            this.clause(proof.span, left, |this, goal| this.proof(rest, goal))
-                        }
-                    }]
+                    let left = |this: &mut Self| (vec![this.unbox(value, ty, *binder, *boxity)], goal.clone());
+                    vec![this.clause(proof.span, left, |this, goal| this.proof(rest, goal))]
                 })
             }
             ProofKind::Split { header, scrutinee, cases } => {
@@ -116,6 +116,11 @@ impl Elaborator<'_> {
             }
             _ => ty.clone(),
         };
+        let head = if let Type::Box(boxed) = &ty { self.store().flatten(boxed.context()).head } else { None };
+        let elements = match head.map(|head| &self.store()[head].ty) {
+            Some(MetaType::Context(Some(schema))) => self.globals.schema(*schema).unwrap_or_default(),
+            _ => &[],
+        };
         let mut goal = Goal::new(Type::arrow(ty, Type::Sort));
         goal.enter(&mut self.unifier, Unknown::Use, Alternative::Only).ok()?;
         let unknown = match goal.copatterns.first()? {
@@ -125,13 +130,16 @@ impl Elaborator<'_> {
             Copattern::Argument(Argument::Value(Pattern::Variable(_))) => Unknown::Slot(0),
             _ => return None,
         };
+        let has_only_field = |element: usize| elements.get(element).is_some_and(|found| found.only_field.is_some());
         let is_named = |alternative: &Alternative| match (label, *alternative) {
             (CaseLabel::Constant(named), Alternative::Constant(constant)) => named == constant,
             (CaseLabel::EmptyContext, Alternative::EmptyContext)
             | (CaseLabel::HeadVariable, Alternative::Bound(0, _)) => true,
             (CaseLabel::ExtendedBy(named), Alternative::Extended(element)) => named as usize == element + 1,
             (CaseLabel::Parameter { element: named, projection }, Alternative::Parameter(element, field)) => {
-                named.is_none_or(|named| named as usize == element + 1) && projection == field.map(|field| field + 1)
+                named.is_none_or(|named| named as usize == element + 1)
+                    && (projection == field.map(|field| field + 1)
+                        || (projection, field) == (Some(1), None) && has_only_field(element))
             }
             _ => false,
         };

@@ -82,9 +82,14 @@ impl Elaborator<'_> {
         Term::error()
     }
 
-    /// The type of a declaration in a context, which may be a block.
+    /// The type of a declaration in a context, which may be a block. A block of one field is that field.
     pub(super) fn assumption(&mut self, scope: &LfScope, ty: &Lf) -> Term {
         let LfKind::Block(fields) = &ty.kind else { return self.lf_type(scope, ty) };
+        if let [(binder, field)] = fields.as_slice() {
+            let field = self.lf_type(scope, field);
+            self.extend(scope, Some(*binder), field.clone());
+            return field;
+        }
         let mut scope = scope.clone();
         let mut field = |(binder, ty): &(LocalId, Lf)| {
             let (ty, name) = (self.lf_type(&scope, ty), self.local(*binder).name.clone());

@@ -4,7 +4,7 @@ use beluga_resolve::hir::{self, ContextHead, HeadKind, LfKind, MetaObjectKind, M
 
 use super::lf::LfScope;
 use super::{Binding, Elaborator, Entry, Phase, Subject};
-use crate::core::{Ctx, DeclarationKind, Mappable, MetaType, MetaVar, Name, Object, Span, Sub, Term, Var};
+use crate::core::{Ctx, DeclarationKind, Mappable, MetaType, MetaVar, Name, Object, Span, Sub, Term, TermKind, Var};
 
 const WRONG_CONTEXT: &str = "this is not the expected context";
 
@@ -71,6 +71,7 @@ impl Elaborator<'_> {
                     self.unifier.fresh_type(&scope.context)
                 }
             };
+            self.note_declaration(*binder, annotation.as_ref());
             is_aligned = known.is_some_and(|known| self.unifier.attempt(|unifier| unifier.terms(&ty, known)).is_ok());
             scope = self.extend(&scope, Some(*binder), ty).1;
         }
@@ -234,6 +235,17 @@ impl Elaborator<'_> {
         Object::error()
     }
 
+    /// Where no type is expected, a constant that lacks arguments is a slip and not a function.
+    fn check_saturated(&mut self, context: &Ctx, written: &hir::Lf, ty: &Term) {
+        if matches!(&written.kind, LfKind::Apply { head, .. } if matches!(head.kind, HeadKind::Constant(_)))
+            && matches!(self.store().whnf(ty).kind(), TermKind::Pi(..))
+        {
+            let ty = self.printer().term_in(context, ty);
+            let message = format!("this constant needs more arguments\nit still has the type `{ty}`");
+            self.error(written.span, "type/missing-arguments", message);
+        }
+    }
+
     /// `Δ ⊢ C ⇒ U`
     pub(super) fn infer_object(&mut self, written: &hir::MetaObject) -> (Object, MetaType) {
         let faults = self.faults;
@@ -251,7 +263,9 @@ impl Elaborator<'_> {
                 let (scope, _) = self.context(context, None);
                 self.unifier.origin = term.span;
                 let ty = self.unifier.fresh_type(&scope.context);
-                (Object::Term(self.term(&scope, term, &ty)), MetaType::Term(scope.context, ty))
+                let object = Object::Term(self.term(&scope, term, &ty));
+                self.check_saturated(&scope.context, term, &ty);
+                (object, MetaType::Term(scope.context, ty))
             }
             MetaObjectKind::Substitution(context, sub) => {
                 let (scope, _) = self.context(context, None);

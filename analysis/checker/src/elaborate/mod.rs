@@ -14,6 +14,8 @@ mod hypothetical;
 mod lf;
 mod measure;
 mod meta;
+mod naming;
+mod only_field;
 mod pattern;
 mod scope;
 mod signature;
@@ -84,6 +86,10 @@ pub(crate) struct Elaborator<'a> {
     options: Options,
     locals: &'a [Local],
     bindings: Vec<Binding>,
+    /// The computation-level variables that are only another name for a function.
+    aliases: FxHashMap<ValueId, naming::Aliased>,
+    /// The LF variables that are, or may be, declared as a block of one field.
+    only_fields: FxHashMap<LocalId, only_field::Declared>,
     phase: Phase,
     scope: Scope,
     /// The variables that the current pattern or declaration has brought in.
@@ -115,6 +121,8 @@ impl<'a> Elaborator<'a> {
             options,
             locals,
             bindings: vec![Binding::Unbound; locals.len()],
+            aliases: FxHashMap::default(),
+            only_fields: FxHashMap::default(),
             phase: Phase::Expression,
             scope: Scope::default(),
             introduced: Vec::new(),

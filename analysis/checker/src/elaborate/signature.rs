@@ -245,7 +245,7 @@ impl Elaborator<'_> {
             kernel.check_context(&context)?;
             kernel.check_lf_type(&context, &rest)
         });
-        is_sound.then(|| vec![SchemaElement { some: context, body: rest }])
+        is_sound.then(|| vec![SchemaElement { some: context, body: rest, only_field: self.only_field(body).cloned() }])
     }
 
     /// Drops the unused ones among the first `count` binders, which no declaration could give a value for.

@@ -4,6 +4,7 @@ use beluga_resolve::diagnostic::{Diagnostic, Severity};
 use beluga_resolve::hir::{self, HeadKind, LocalId, LocalKind, Projection, SubstitutionHead};
 
 use super::lf::{LfScope, Typed};
+use super::only_field::selects;
 use super::{Binding, Elaborator, Entry, Phase, Subject};
 use crate::core::{Ctx, Head, MetaType, MetaVar, Name, Span, Sub, Term, TermKind, Var};
 
@@ -87,6 +88,10 @@ impl Elaborator<'_> {
             }
             _ if self.store().target(&ty).is_none() => {
                 "the block that this projects from is not known here; write its type in the context"
+            }
+            _ if self.has_only_field(scope, written, projection) => {
+                self.record(*span, || Subject::Bound(scope.context.clone(), ty.clone()));
+                return Some(Typed { head, projection: None, ty });
             }
             _ => "only a block has fields",
         };
@@ -192,13 +197,14 @@ impl Elaborator<'_> {
             Some(MetaType::Context(Some(schema))) => self.globals.schema(*schema).unwrap_or_default(),
             _ => &[],
         };
-        let field_in = |ty: &Term| match (ty.kind(), &head.projection) {
+        let field_in = |element: &crate::core::SchemaElement| match (element.body.kind(), &head.projection) {
             (TermKind::Sigma(fields), Some((_, projection))) => field_of(fields, projection).map(Some),
-            (TermKind::Sigma(_), None) | (_, Some(_)) => None,
+            (TermKind::Sigma(_), None) => None,
+            (_, Some((_, projection))) => selects(projection, element.only_field.as_ref()).then_some(None),
             (_, None) => Some(None),
         };
         let mut candidates: Vec<_> =
-            elements.iter().filter_map(|element| Some((element, field_in(&element.body)?))).collect();
+            elements.iter().filter_map(|element| Some((element, field_in(element)?))).collect();
         if arity > 0 {
             candidates
                 .sort_by_key(|(element, field)| arity_of(&element.fields()[field.unwrap_or(0) as usize]) != arity);

@@ -4,7 +4,7 @@ use smallvec::SmallVec;
 
 use super::prune::{Plan, Retain};
 use super::{Blocker, Mode, Unifier};
-use crate::core::{Ctx, Head, MetaType, MetaVar, Root, Spine, Sub, Term, TermKind, Var, tick};
+use crate::core::{Ctx, Head, Mappable, MetaType, MetaVar, Root, Spine, Sub, Term, TermKind, Var, tick};
 
 /// A variable, or one field of it.
 type Place = (u32, Option<u32>);
@@ -107,14 +107,21 @@ impl Unifier<'_> {
         Some(inverse)
     }
 
-    /// Whether a term's preimage has the type of the variable being solved. That can fail where a substitution merges
-    /// variables that types tell apart, or fields of blocks.
-    pub(super) fn keeps_types(&self, inverse: &Inverse, context: &Ctx, ty: &Term) -> bool {
-        inverse.merged().all(|merged| {
+    /// Whether the preimage of `value` has the type `ty` of the variable being solved. That can fail where a
+    /// substitution merges variables that types tell apart, or fields of blocks, and where a type itself mentions the
+    /// substitution variable that is being inverted: `$S` takes both `N` and `N[$S[]]` to `N[$S]`.
+    pub(super) fn keeps_types<T: Mappable>(&self, inverse: &Inverse, ty: &MetaType, value: &T) -> bool {
+        let context = ty.context();
+        let merges_nothing_typed = inverse.merged().all(|merged| {
             let is_single = self.store.variable_type(context, merged).and_then(|own| self.store.target(&own)).is_some();
             let later = (0..merged).filter_map(|index| self.store.variable_type(context, index));
-            is_single && !later.chain([ty.clone()]).any(|ty| self.store.uses(&ty, merged))
-        })
+            is_single && !later.chain(ty.classifier().cloned()).any(|ty| self.store.uses(&ty, merged))
+        });
+        let Sub::Variable(tail) = &inverse.tail else { return merges_nothing_typed };
+        let mentions_tail = |ty: &MetaType| self.store.mentions(ty, &mut |other| MetaVar::Free(other) == tail.variable);
+        merges_nothing_typed
+            && !mentions_tail(ty)
+            && !self.store.variables_of(value).iter().any(|&variable| mentions_tail(&self.store[variable].ty))
     }
 
     pub(super) fn invert(&mut self, inversion: Inversion<'_>, term: &Term, depth: u32) -> Inverted<Term> {
@@ -206,16 +213,37 @@ impl Unifier<'_> {
     /// Whether every part of a term survives the substitution: no entry is a function that could drop its argument.
     pub(super) fn erases_nothing(&self, sub: &Sub, domain: &Ctx) -> bool {
         let keeps = |term: &Term, ty: &Term| self.store.is_atomic(ty) || self.store.is_variable(term);
-        self.store.all_entries(
-            sub,
-            domain,
-            &|term, ty| match (self.store.whnf(term).kind(), self.store.whnf(ty).kind()) {
-                (TermKind::Tuple(terms), TermKind::Sigma(fields)) => {
-                    terms.iter().zip(fields).all(|(term, (_, ty))| keeps(term, ty))
-                }
-                _ => keeps(term, ty),
-            },
-        )
+        let entry_keeps = |term: &Term, ty: &Term| match (self.store.whnf(term).kind(), self.store.whnf(ty).kind()) {
+            (TermKind::Tuple(terms), TermKind::Sigma(fields)) => {
+                terms.iter().zip(fields).all(|(term, (_, ty))| keeps(term, ty))
+            }
+            _ => keeps(term, ty),
+        };
+        match (self.store.resolve_sub(sub), self.store.resolve_context(domain)) {
+            (Sub::Dot(dot), Ctx::Snoc(snoc)) => {
+                (self.is_first_order(&snoc.ty) || entry_keeps(&dot.term, &snoc.ty))
+                    && self.erases_nothing(&dot.rest, &snoc.rest)
+            }
+            (rest, domain) => self.store.is_renaming(&rest, domain) || self.declares_no_function(domain),
+        }
+    }
+
+    /// Whether a type is atomic, or a block of such.
+    fn is_first_order(&self, ty: &Term) -> bool {
+        match self.store.whnf(ty).kind() {
+            TermKind::Sigma(fields) => fields.iter().all(|(_, field)| self.store.is_atomic(field)),
+            _ => self.store.is_atomic(ty),
+        }
+    }
+
+    fn declares_no_function(&self, context: &Ctx) -> bool {
+        let flat = self.store.flatten(context);
+        flat.entries.iter().all(|(_, ty)| self.is_first_order(ty))
+            && flat.head.is_none_or(|head| match self.store[head].ty {
+                MetaType::Context(Some(schema)) => (self.globals.schema(schema))
+                    .is_some_and(|elements| elements.iter().all(|element| self.is_first_order(&element.body))),
+                _ => false,
+            })
     }
 
     /// Which parts of its context the variable at the head of `root` must give up.

@@ -157,6 +157,15 @@ impl<'a> Unifier<'a> {
         }
     }
 
+    /// Whether an equation that had to wait has turned out to be false.
+    pub fn refutes(&mut self, constraint: &Constraint) -> bool {
+        let (snapshot, origin) = (self.snapshot(), self.origin);
+        let clashes = self.retry(constraint).is_err();
+        self.restore(snapshot);
+        self.origin = origin;
+        clashes
+    }
+
     /// The undefined variables of the postponed equations.
     pub fn stuck_variables(&self) -> Vec<Var> {
         let mut found = Vec::new();
@@ -175,16 +184,26 @@ impl<'a> Unifier<'a> {
         found
     }
 
-    /// Strengthens the anonymous variables of stuck equations, which can make those equations patterns.
+    /// Strengthens the variables of stuck equations, which can make those equations patterns.
+    /// That costs a variable its name, so the anonymous ones go first and the hypotheses last.
     pub fn strengthen_stuck(&mut self) -> Unified {
-        let mut changed = false;
-        for variable in self.stuck_variables() {
-            let entry = &self.store[variable];
-            if self.mode == Mode::Split || entry.flexible && !entry.named {
-                changed |= self.strengthen(variable);
+        for round in 0..3 {
+            let mut changed = false;
+            for variable in self.stuck_variables() {
+                let entry = &self.store[variable];
+                let turn = if entry.flexible { u8::from(entry.named) } else { 2 };
+                if self.mode == Mode::Split || self.is_flexible(variable) && turn <= round {
+                    changed |= self.strengthen(variable);
+                }
+            }
+            if changed {
+                self.wake()?;
+            }
+            if self.mode == Mode::Split {
+                break;
             }
         }
-        if changed { self.wake() } else { Ok(()) }
+        Ok(())
     }
 
     /// Gives stuck equations their most obvious solution, one at a time. Not for `Split`.

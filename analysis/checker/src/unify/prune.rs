@@ -34,15 +34,24 @@ impl Plan {
     }
 }
 
+/// Where the variables of a variable's own type may be pruned along with it.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum InTypes {
+    AtomicType,
+    AtomicTypeAndContext,
+    Everywhere,
+}
+
 impl Unifier<'_> {
     /// Defines a meta- or parameter variable as a new one that lives in part of its context.
     pub(super) fn prune(&mut self, variable: Var, plan: &Plan) -> Result<(), Failure> {
         // The variable need not use a declaration that stays, so a split learns nothing about that one's type.
-        self.shrink(variable, plan, self.mode != Mode::Split)
+        self.shrink(variable, plan, if self.mode == Mode::Split { InTypes::AtomicType } else { InTypes::Everywhere })
     }
 
-    /// As [`Unifier::prune`]. If `in_types`, the variables in the types of what stays may be pruned too.
-    fn shrink(&mut self, variable: Var, plan: &Plan, in_types: bool) -> Result<(), Failure> {
+    /// As [`Unifier::prune`].
+    fn shrink(&mut self, variable: Var, plan: &Plan, in_types: InTypes) -> Result<(), Failure> {
+        let in_context = in_types != InTypes::AtomicType;
         let ty = self.store[variable].ty.clone();
         let flat = self.store.flatten(ty.context());
         let is_parameter = matches!(ty, MetaType::Parameter(..));
@@ -56,7 +65,8 @@ impl Unifier<'_> {
             weakening = weakening.shifted(1);
             let (declared, whole) = (self.store.whnf(declared).shifted(1), Term::variable(0));
             let mut keep = |unifier: &mut Self, name: &crate::core::Name, ty: &Term, term: Term| {
-                context = context.extend(name.clone(), unifier.restrict(variable, ty, &weakening, &context, in_types)?);
+                context =
+                    context.extend(name.clone(), unifier.restrict(variable, ty, &weakening, &context, in_context)?);
                 weakening = weakening.clone().dot(term);
                 Ok(())
             };
@@ -70,7 +80,12 @@ impl Unifier<'_> {
                 _ => keep(self, name, &declared, whole)?,
             }
         }
-        let classifier = self.restrict(variable, ty.classifier().ok_or(Failure::Stuck)?, &weakening, &context, true)?;
+        // A function need not use its argument, so its domain may mention what the function itself does not.
+        let classifier = ty.classifier().ok_or(Failure::Stuck)?;
+        let in_classifier = is_parameter
+            || !matches!(self.store.whnf(classifier).kind(), TermKind::Pi(..) | TermKind::Sigma(_))
+            || in_types == InTypes::Everywhere;
+        let classifier = self.restrict(variable, classifier, &weakening, &context, in_classifier)?;
         if self.store[variable].value.is_some() {
             return Err(Failure::Stuck);
         }
@@ -142,7 +157,8 @@ impl Unifier<'_> {
             self.mode = Mode::Reconstruct;
         }
         let snapshot = self.snapshot();
-        let outcome = self.shrink(variable, &plan, true).inspect_err(|_| self.restore(snapshot));
+        let outcome =
+            self.shrink(variable, &plan, InTypes::AtomicTypeAndContext).inspect_err(|_| self.restore(snapshot));
         self.mode = mode;
         outcome.is_ok()
     }

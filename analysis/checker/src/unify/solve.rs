@@ -48,9 +48,9 @@ impl Unifier<'_> {
         } else {
             let Some(inverse) = self.inverse(sub, &self.store[variable].ty.context().clone()) else { return Ok(false) };
             // A split needs only that every instance has this form. A parameter's type is compared below.
-            if let MetaType::Term(context, ty) = &self.store[variable].ty
+            if let ty @ MetaType::Term(..) = &self.store[variable].ty
                 && self.mode != Mode::Split
-                && !self.keeps_types(&inverse, context, ty)
+                && !self.keeps_types(&inverse, ty, value)
             {
                 return Ok(false);
             }
@@ -291,6 +291,9 @@ impl Unifier<'_> {
             value.clone()
         } else {
             let Some(inverse) = self.inverse(&closure.sub, ty.context()) else { return false };
+            if self.mode != Mode::Split && !self.keeps_types(&inverse, &ty, value) {
+                return false;
+            }
             let inversion = Inversion { inverse: &inverse, solving: Some(variable), prune: false };
             let Ok(solution) = self.invert_sub(inversion, value, domain, 0) else { return false };
             solution
