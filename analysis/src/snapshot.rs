@@ -24,11 +24,18 @@ pub struct Analysis {
     pub(crate) standings: RefCell<Standings>,
     /// The projects in which a faulty declaration has been found.
     pub(crate) faulty_projects: RefCell<FxHashSet<Project>>,
+    /// The units that have been prepared for inspection.
+    pub(crate) prepared: RefCell<FxHashSet<Unit>>,
 }
 
 impl Analysis {
     pub(crate) fn new(db: Database) -> Analysis {
-        Analysis { db, standings: RefCell::default(), faulty_projects: RefCell::default() }
+        Analysis {
+            db,
+            standings: RefCell::default(),
+            faulty_projects: RefCell::default(),
+            prepared: RefCell::default(),
+        }
     }
 
     /// Whether the host is waiting for this snapshot to be dropped.

@@ -9,7 +9,7 @@
     (modify-syntax-entry ?% "<")
     (modify-syntax-entry ?\n ">")))
 
-(add-to-list 'auto-mode-alist '("\\.bel\\'" . beluga-mode))
+(add-to-list 'auto-mode-alist '("\\.\\(bel\\|elf\\)\\'" . beluga-mode))
 (add-to-list 'eglot-server-programs '(beluga-mode "beluga-analyzer" "lsp"))
 (add-hook 'beluga-mode-hook #'eglot-ensure)
 

@@ -51,10 +51,26 @@ impl<'a> Client<'a> {
         Client::start_with(folder, json!({}))
     }
 
-    /// The same, with more parameters of `initialize`. Its answer is the first of `log`.
+    /// A server whose client watches files.
+    pub fn watching(folder: &'a Folder) -> Client<'a> {
+        let capabilities = json!({ "workspace": { "didChangeWatchedFiles": { "dynamicRegistration": true } } });
+        let mut client = Client::start_with(folder, json!({ "capabilities": capabilities }));
+        client.seen(|message| message["method"] == "client/registerCapability");
+        client
+    }
+
+    /// As [`Client::start`], with more parameters of `initialize`. Its answer is the first of `log`.
     pub fn start_with(folder: &'a Folder, more: Value) -> Client<'a> {
         let mut client = Client::spawn(folder);
-        let mut parameters = json!({ "rootUri": folder.uri(""), "capabilities": {} });
+        let document = json!({
+            "hover": { "contentFormat": ["markdown"] },
+            "publishDiagnostics": { "relatedInformation": true },
+            "codeAction": {
+                "codeActionLiteralSupport": { "codeActionKind": { "valueSet": [] } },
+                "isPreferredSupport": true,
+            },
+        });
+        let mut parameters = json!({ "rootUri": folder.uri(""), "capabilities": { "textDocument": document } });
         parameters.as_object_mut().unwrap().extend(more.as_object().unwrap().clone());
         client.request("initialize", parameters);
         client.notify("initialized", json!({}));
@@ -98,7 +114,8 @@ impl<'a> Client<'a> {
         let message = (self.output.recv_timeout(PATIENCE))
             .unwrap_or_else(|error| panic!("{error}, after {:#?}", &self.log[self.log.len().saturating_sub(6)..]));
         if message.get("method").is_some() && message.get("id").is_some() {
-            self.send(json!({ "jsonrpc": "2.0", "id": message["id"], "result": null }));
+            let result = (message["method"] == "workspace/applyEdit").then(|| json!({ "applied": true }));
+            self.send(json!({ "jsonrpc": "2.0", "id": message["id"], "result": result }));
         }
         self.log.push(message);
     }
@@ -169,6 +186,14 @@ impl<'a> Client<'a> {
     /// The parameters of a request about a document.
     pub fn document(&self, name: &str) -> Value {
         json!({ "textDocument": { "uri": self.folder.uri(name) } })
+    }
+
+    /// The parameters of a request about the start of the first occurrence of some text, and `more`.
+    pub fn at(&self, name: &str, text: &str, more: Value) -> Value {
+        let mut parameters = self.document(name);
+        parameters["position"] = self.range(name, text)["start"].clone();
+        parameters.as_object_mut().unwrap().extend(more.as_object().unwrap().clone());
+        parameters
     }
 
     /// The diagnostics of an open document at its current version.

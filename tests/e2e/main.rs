@@ -1,10 +1,12 @@
 //! Tests that start the real binary.
 
+mod capabilities;
 mod checker;
 mod client;
 mod codes;
 mod command_line;
 mod diagnostics;
+mod disk;
 mod every_token;
 mod folder;
 mod harmony;

@@ -5,16 +5,8 @@ use serde_json::{Value, json};
 use crate::client::Client;
 use crate::folder::{Folder, text};
 
-/// Asks about the start of the first occurrence of some text, with `more` parameters.
-fn parameters(client: &Client<'_>, name: &str, at: &str, more: Value) -> Value {
-    let mut parameters = client.document(name);
-    parameters["position"] = client.range(name, at)["start"].clone();
-    parameters.as_object_mut().unwrap().extend(more.as_object().unwrap().clone());
-    parameters
-}
-
 fn ask(client: &mut Client<'_>, method: &str, name: &str, at: &str) -> Value {
-    client.request(&format!("textDocument/{method}"), parameters(client, name, at, json!({})))
+    client.request(&format!("textDocument/{method}"), client.at(name, at, json!({})))
 }
 
 fn each<'a>(list: &'a Value, pointer: &str) -> Vec<&'a str> {
@@ -58,7 +50,7 @@ fn rename_reaches_projects_that_are_not_in_use() {
     folder.write("other.bel", "let 𝟘 = symmetric [ ⊢ mirror_leaf];");
     let mut client = opened(&folder, "twice.bel");
     assert_eq!(ask(&mut client, "prepareRename", "twice.bel", "symmetric"), client.range("twice.bel", "symmetric"));
-    let rename = |client: &Client<'_>, name| parameters(client, "twice.bel", "symmetric", json!({ "newName": name }));
+    let rename = |client: &Client<'_>, name| client.at("twice.bel", "symmetric", json!({ "newName": name }));
     let changes = client.request("textDocument/rename", rename(&client, "flip"))["changes"].take();
     let edit = json!([{ "range": client.range("other.bel", "symmetric"), "newText": "flip" }]);
     assert_eq!(changes[folder.uri("other.bel")], edit);
@@ -69,7 +61,7 @@ fn rename_reaches_projects_that_are_not_in_use() {
     assert!(text(&client.response(refused)["error"]["message"]).contains("would change what `symmetric` means"));
 
     client.replace("twice.bel", "symmetric m", "symmetric (symmetric (symmetric m))");
-    let uses = parameters(&client, "twice.bel", "symmetric", json!({ "context": { "includeDeclaration": false } }));
+    let uses = client.at("twice.bel", "symmetric", json!({ "context": { "includeDeclaration": false } }));
     assert_eq!(client.request("textDocument/references", uses).as_array().unwrap().len(), 7);
     assert_eq!(each(&client.request("workspace/symbol", json!({ "query": "𝟘" })), "/name"), ["𝟘"]);
     let item = ask(&mut client, "prepareCallHierarchy", "twice.bel", "symmetric")[0].take();
@@ -87,7 +79,7 @@ fn positions_are_in_the_agreed_encoding() {
         let mut client = Client::start_with(&folder, general);
         client.open("a.bel");
         let at = json!({ "position": { "line": 0, "character": column } });
-        let found = client.request("textDocument/documentHighlight", parameters(&client, "a.bel", "𝟘", at));
+        let found = client.request("textDocument/documentHighlight", client.at("a.bel", "𝟘", at));
         assert_eq!(found[1]["range"]["end"]["character"], column + width);
         let tokens = client.request("textDocument/semanticTokens/full", client.document("a.bel"));
         assert_eq!(tokens["data"], json!([0, 0, width, 2, 1, 0, width + 9, width, 2, 1, 0, width + 3, width, 2, 0]));
@@ -106,7 +98,7 @@ fn half_typed_code_gets_completions_and_signatures() {
 
     client.replace("mirror.bel", "L];", "L]; t : type.\n");
     let by_dot = json!({ "context": { "triggerKind": 2, "triggerCharacter": "." } });
-    let after_dot = parameters(&client, "mirror.bel", "\n\n", by_dot);
+    let after_dot = client.at("mirror.bel", "\n\n", by_dot);
     assert_eq!(client.request("textDocument/completion", after_dot), Value::Null);
 }
 
@@ -116,9 +108,8 @@ fn hints_and_lenses_are_on_until_they_are_turned_off() {
     folder.replace("mirror.bel", "/ total m (symmetric _ _ m) /", "/ trust /");
     let mut client = opened(&folder, "twice.bel");
     let range = json!({ "range": client.range("twice.bel", "Back] = symmetric") });
-    let hints = |client: &mut Client<'_>| {
-        client.request("textDocument/inlayHint", parameters(client, "twice.bel", "", range.clone()))
-    };
+    let hints =
+        |client: &mut Client<'_>| client.request("textDocument/inlayHint", client.at("twice.bel", "", range.clone()));
     assert_eq!(each(&hints(&mut client), "/label"), [": [ ⊢ mirror U T]", "{T := [ ⊢ T], U := [ ⊢ U]}"]);
     let lenses = client.request("textDocument/codeLens", client.document("twice.bel"));
     assert_eq!(each(&lenses, "/command/title"), ["conditional on symmetric"]);
@@ -153,4 +144,65 @@ fn answers_take_the_forms_that_the_client_knows() {
     );
     let help = ask(&mut client, "signatureHelp", "tree.bel", "R) (fork");
     assert_eq!(help["signatures"][0]["parameters"][1]["label"], json!([14, 18]));
+}
+
+#[test]
+fn offsets_in_a_signature_are_in_utf_16_whatever_was_agreed() {
+    let folder = Folder::new(&[("a.bel", "𝟘 : type. f : 𝟘 → 𝟘 → type. c : f X Y.")]);
+    let offsets = json!({ "signatureInformation": { "parameterInformation": { "labelOffsetSupport": true } } });
+    for (encoding, column) in [("utf-8", 46), ("utf-16", 36), ("utf-32", 33)] {
+        let capabilities =
+            json!({ "general": { "positionEncodings": [encoding] }, "textDocument": { "signatureHelp": offsets } });
+        let mut client = Client::start_with(&folder, json!({ "capabilities": capabilities }));
+        client.open("a.bel");
+        let at = client.at("a.bel", "", json!({ "position": { "line": 0, "character": column + 1 } }));
+        let signature = client.request("textDocument/signatureHelp", at)["signatures"][0].take();
+        assert_eq!(signature["label"], "f : 𝟘 → 𝟘 → type");
+        assert_eq!(signature["parameters"], json!([{ "label": [4, 6] }, { "label": [9, 11] }]));
+    }
+}
+
+/// In quadratic time, this would outlast the client's patience.
+#[test]
+fn a_file_of_many_functions_gets_all_its_hints() {
+    const COUNT: usize = 20_000;
+    let function = |n| format!("rec f{n} : [ ⊢ o] → [ ⊢ o] = fn x ⇒ let [ ⊢ X] = x in x;\n");
+    let folder = Folder::new(&[("a.bel", &format!("o : type.\n{}%end", (0..COUNT).map(function).collect::<String>()))]);
+    let mut client = opened(&folder, "a.bel");
+    let range = json!({ "start": { "line": 0, "character": 0 }, "end": client.range("a.bel", "%end")["end"] });
+    let hints = client.request("textDocument/inlayHint", client.at("a.bel", "", json!({ "range": range })));
+    assert_eq!(each(&hints, "/label"), [": [ ⊢ o]"; COUNT]);
+}
+
+#[test]
+fn a_projection_leads_to_its_field_and_back() {
+    let schemas = "tm : type. eq : tm → tm → type. ne : tm → tm → type.
+        schema other = block (x : tm, same : eq x x);
+        schema ctx = block (x : tm, same : ne x x) + block (x : tm, same:eq x x);";
+    let proof = "rec f : (g : ctx) {#p : #[g ⊢ block (x : tm, same : eq x x)]} [g ⊢ tm] → [g ⊢ eq #p.x #p.x] =
+          mlam #q ⇒ fn t ⇒ let u = [_ ⊢ #q.2] in [_ ⊢ #q.same];
+        rec h : [b : block (y : tm, same : eq y y) ⊢ eq b.y b.1] = [c : block (z : tm, same : eq z z) ⊢ c.same];";
+    let folder = Folder::new(&[("all.cfg", "a.bel\nb.bel"), ("a.bel", schemas), ("b.bel", proof)]);
+    let mut client = opened(&folder, "b.bel");
+    assert_eq!(client.groups("b.bel"), [""; 0]);
+    let place = |client: &Client<'_>, name, at| (folder.uri(name), client.range(name, at)["start"].clone());
+    let places = |found: Value| -> Vec<_> {
+        let place = |it: &Value| (text(&it["uri"]).to_owned(), it["range"]["start"].clone());
+        found.as_array().unwrap().iter().map(place).collect()
+    };
+    for (at, name, field) in [
+        ("x #p.x", "b.bel", "x : tm"),
+        ("2] in", "a.bel", "same:eq"),
+        ("same];\n", "a.bel", "same:eq"),
+        ("1] =", "b.bel", "y : tm"),
+    ] {
+        assert_eq!(places(ask(&mut client, "definition", "b.bel", at)), [place(&client, name, field)], "{at}");
+    }
+    let expected = [("a.bel", "same:eq"), ("b.bel", "2] in"), ("b.bel", "same];\n")];
+    for (name, at) in expected {
+        let asked = client.at(name, at, json!({ "context": { "includeDeclaration": true } }));
+        let found = places(client.request("textDocument/references", asked));
+        assert_eq!(found, expected.map(|(name, at)| place(&client, name, at)));
+    }
+    assert_eq!(ask(&mut client, "documentHighlight", "b.bel", "y b.1").as_array().unwrap().len(), 5);
 }

@@ -5,13 +5,6 @@ use serde_json::{Value, json};
 use crate::client::Client;
 use crate::folder::{Folder, HOLE, MIRROR, TREE};
 
-fn watching(folder: &Folder) -> Client<'_> {
-    let capabilities = json!({ "workspace": { "didChangeWatchedFiles": { "dynamicRegistration": true } } });
-    let mut client = Client::start_with(folder, json!({ "capabilities": capabilities }));
-    client.seen(|message| message["method"] == "client/registerCapability");
-    client
-}
-
 fn status(client: &mut Client, name: &str) -> Value {
     client.request("beluga/projectStatus", client.document(name))
 }
@@ -77,7 +70,7 @@ fn entries_are_links_and_get_diagnostics() {
 #[test]
 fn reported_changes_on_disk_are_followed() {
     let folder = Folder::trees();
-    let mut client = watching(&folder);
+    let mut client = Client::watching(&folder);
     let report = |client: &mut Client, name, kind| {
         client.notify(
             "workspace/didChangeWatchedFiles",

@@ -16,7 +16,7 @@ mod unify;
 pub use crate::core::{Declaration, Environment, Measured, Notation, Subordination, Totality, subordination};
 pub use elaborate::{CheckedBody, CheckedSignature, Options, Summary, check_body, check_signature};
 pub use eval::{Evaluation, Program, Runtime, compile, evaluate};
-pub use inspect::{Candidate, Fit, Inferred, Rating};
+pub use inspect::{BlockOrigin, Candidate, Fit, Inferred, Rating};
 pub use inspect::{
     GoalView, Hypothesis, HypothesisKind, InferredMeasure, Inspection, Introduction, MissingCases, Split, describe,
     infer_measures,

@@ -3,6 +3,7 @@
 mod actions;
 mod calls;
 mod completion;
+mod fields;
 mod folding;
 mod goal;
 mod highlighting;
@@ -40,7 +41,11 @@ use crate::snapshot::Part;
 impl<'a> Part<'a> {
     /// What was inferred where. It is `None` for a part with nothing to check, and past a limit.
     pub(crate) fn inspection(self) -> Option<&'a Inspection> {
-        self.analysis.prepare(self.unit);
+        // Preparing visits every signature, and one request may inspect every part.
+        if !self.analysis.prepared.borrow().contains(&self.unit) {
+            self.analysis.prepare(self.unit);
+            self.analysis.prepared.borrow_mut().insert(self.unit);
+        }
         checks::inspection(self.db(), self.node).as_ref()
     }
 }

@@ -177,8 +177,10 @@ impl<'a> Part<'a> {
 impl Analysis {
     /// Where the name at an offset is declared or bound.
     pub fn definition(&self, unit: Unit, offset: TextSize) -> Option<Place> {
-        let (indexed, occurrence) = self.name_at(unit, offset)?;
-        indexed.definition(occurrence.target)
+        match self.name_at(unit, offset) {
+            Some((indexed, occurrence)) => indexed.definition(occurrence.target),
+            None => self.projected_field(unit, offset),
+        }
     }
 
     pub(super) fn parts_in(&self, unit: Unit, range: TextRange) -> impl Iterator<Item = Part<'_>> {
@@ -193,7 +195,10 @@ impl Analysis {
         wanted: impl Fn(&SyntaxToken) -> bool,
     ) -> Option<SyntaxToken> {
         let root = self.parse(unit).syntax();
-        root.text_range().contains_inclusive(offset).then(|| root.token_at_offset(offset).filter(wanted).last())?
+        // `token_at_offset` would go through all the declarations of the file, where this is a binary search.
+        let bytes = [Some(offset), offset.checked_sub(1.into())].into_iter().flatten();
+        let bytes = bytes.filter(|&at| at < root.text_range().end()).map(|at| TextRange::at(at, 1.into()));
+        bytes.filter_map(|byte| root.covering_element(byte).into_token()).find(wanted)
     }
 
     /// The resolved name that an offset is in or right after.

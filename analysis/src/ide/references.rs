@@ -27,12 +27,20 @@ impl Indexed<'_> {
 impl Analysis {
     /// The occurrences of the name at an offset within its own file.
     pub fn highlights(&self, unit: Unit, offset: TextSize) -> Option<Vec<Reference>> {
+        if let Some(field) = self.field_at(unit, offset) {
+            return Some(self.uses_of_field(field, &[unit]));
+        }
         let (indexed, Occurrence { target, .. }) = self.name_at(unit, offset)?;
         Some(if indexed.local(target).is_some() { indexed.references(target) } else { self.uses_in(unit, target) })
     }
 
     /// The occurrences of the name at an offset in all of `projects` that load its declaration, by file and position.
     pub fn references(&self, unit: Unit, offset: TextSize, projects: &[Project]) -> Option<Vec<Reference>> {
+        if let Some(field) = self.field_at(unit, offset) {
+            let loading = projects.iter().filter(|&&project| !self.units_of(project, self.path(field.unit)).is_empty());
+            let units: Vec<_> = loading.flat_map(|&project| self.units(project)).copied().collect();
+            return Some(self.uses_of_field(field, &units));
+        }
         let (indexed, Occurrence { target, .. }) = self.name_at(unit, offset)?;
         if indexed.local(target).is_some() {
             return Some(indexed.references(target));
@@ -46,10 +54,30 @@ impl Analysis {
                 found.extend(self.units(project).iter().flat_map(|&unit| self.uses_in(unit, own.target)));
             }
         }
+        Some(self.in_order(found))
+    }
+
+    fn in_order(&self, mut found: Vec<Reference>) -> Vec<Reference> {
         let key = |reference: &Reference| (self.path(reference.place.unit), reference.place.range.start());
         found.sort_by_key(key);
         found.dedup_by_key(|reference| key(reference));
-        Some(found)
+        found
+    }
+
+    /// The declaration of the name at an offset, if that is the field of a block.
+    fn field_at(&self, unit: Unit, offset: TextSize) -> Option<Place> {
+        self.definition(unit, offset).filter(|&place| self.field_number(place).is_some())
+    }
+
+    /// A field is a variable in the rest of its block, and is projected elsewhere.
+    fn uses_of_field(&self, field: Place, units: &[Unit]) -> Vec<Reference> {
+        let own = self.name_at(field.unit, field.range.start()).filter(|_| units.contains(&field.unit));
+        let mut found = own.map_or_else(Vec::new, |(indexed, name)| indexed.references(name.target));
+        for &unit in units {
+            let projections = self.projections(unit, field).into_iter();
+            found.extend(projections.map(|range| Reference { place: Place { unit, range }, is_binder: false }));
+        }
+        self.in_order(found)
     }
 
     /// Only the parts that hold the name's text are resolved. A module may go by other names, so it has none to look for.

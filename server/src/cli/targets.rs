@@ -46,7 +46,7 @@ impl Targets {
             let (configs, sources) = if path.is_dir() {
                 found.list_folder(argument, inputs.standalone)?
             } else {
-                let file = vec![found.files.identify(&path)];
+                let file = vec![found.files.name(&path)];
                 if is_config(&path) { (file, Vec::new()) } else { (Vec::new(), file) }
             };
             for config in configs {
@@ -56,6 +56,7 @@ impl Targets {
             for source in sources {
                 found.ensure_readable(&source)?;
                 let config = if inputs.standalone { None } else { found.nearest(&source, &mut search) };
+                let source = found.files.identify(&source);
                 found.add(config.unwrap_or_else(|| source.clone()), Some(source));
             }
         }
@@ -99,7 +100,7 @@ impl Targets {
             }
         }
         roots.sort();
-        sources.retain(|source| !loaded.contains(&**source));
+        sources.retain(|source| !loaded.contains(&*self.files.identify(source)));
         if roots.is_empty() && sources.is_empty() {
             return Err(format!("there is no Beluga file in `{}`", folder.display()));
         }
@@ -130,6 +131,7 @@ impl Targets {
 
     /// A path relative to the current folder, if it lies within it.
     pub fn display(&self, path: &Path) -> String {
+        let path = self.files.known_as(path);
         path.strip_prefix(&self.directory).unwrap_or(path).display().to_string()
     }
 

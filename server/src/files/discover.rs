@@ -3,8 +3,9 @@
 use std::cmp::Reverse;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
+use std::time::{Duration, SystemTime};
 
-use beluga_analysis::{Layout, is_config};
+use beluga_analysis::{FileSystem, Layout, is_config};
 use rustc_hash::FxHashMap;
 use walkdir::{DirEntry, WalkDir};
 
@@ -28,12 +29,67 @@ pub fn files_under(folder: &Path) -> impl Iterator<Item = Result<PathBuf, walkdi
         .map(|entry| Ok(entry?.into_path()))
 }
 
+/// The `.cfg` files directly in a folder.
+struct Listing {
+    configs: Vec<PathBuf>,
+    /// When the folder was last changed, if that was so long before the listing that a later change has another time.
+    modified: Option<SystemTime>,
+}
+
+impl Listing {
+    /// The coarsest clock that a file system has.
+    const TICK: Duration = Duration::from_secs(2);
+
+    fn modified(folder: &Path) -> Option<SystemTime> {
+        folder.metadata().ok()?.modified().ok().filter(|time| time.elapsed().is_ok_and(|age| age > Listing::TICK))
+    }
+
+    fn of(folder: &Path) -> Listing {
+        let modified = Listing::modified(folder);
+        let entries = std::fs::read_dir(folder).into_iter().flatten().flatten();
+        let mut configs: Vec<_> = entries.map(|entry| entry.path()).filter(|path| is_config(path)).collect();
+        configs.sort();
+        Listing { configs, modified }
+    }
+
+    /// Brings it up to date, and says whether a `.cfg` file has come or gone.
+    fn refresh(&mut self, folder: &Path) -> bool {
+        let is_current = self.modified.is_some() && self.modified == Listing::modified(folder);
+        !is_current && std::mem::replace(self, Listing::of(folder)).configs != self.configs
+    }
+}
+
+/// A source or `.cfg` file whose projects are sought.
+struct Sought {
+    /// The path that layouts have for it.
+    real: PathBuf,
+    /// Where it is, and before that the symbolic link that it was named by, if any.
+    places: Vec<PathBuf>,
+}
+
+impl Sought {
+    fn new(name: &Path, files: &mut Files) -> Sought {
+        let real = files.identify(name);
+        let mut places = vec![files.name(name), real.clone()];
+        places.dedup();
+        Sought { real, places }
+    }
+
+    /// The folders above it, the nearest first.
+    fn folders(&self) -> impl Iterator<Item = &Path> {
+        self.places.iter().enumerate().flat_map(move |(index, place)| {
+            let is_new = move |folder: &&Path| !self.places[..index].iter().any(|other| other.starts_with(folder));
+            place.ancestors().skip(1).filter(is_new)
+        })
+    }
+}
+
 /// What is known of the `.cfg` files of a workspace. Each folder is searched only when that is needed.
 #[derive(Default)]
 pub struct Projects {
     workspace: Vec<PathBuf>,
     in_workspace: Option<Vec<PathBuf>>,
-    by_folder: FxHashMap<PathBuf, Vec<PathBuf>>,
+    by_folder: FxHashMap<PathBuf, Listing>,
     layouts: FxHashMap<PathBuf, Arc<Layout>>,
 }
 
@@ -52,6 +108,15 @@ impl Projects {
         *self = Projects::new(std::mem::take(&mut self.workspace));
     }
 
+    /// Looks again in the folders above the files asked about, and says whether a `.cfg` file has come or gone there.
+    pub fn forget_changed_folders(&mut self) -> bool {
+        let has_changed = self.by_folder.iter_mut().any(|(folder, listing)| listing.refresh(folder));
+        if has_changed {
+            self.forget_folders();
+        }
+        has_changed
+    }
+
     pub fn layout(&mut self, root: &Path, files: &mut Files) -> Arc<Layout> {
         if !is_config(root) {
             return Arc::new(Layout::load(root, files));
@@ -65,23 +130,24 @@ impl Projects {
         if !file.is_absolute() {
             return None;
         }
-        let above = file.ancestors().skip(1).find_map(|folder| self.beside(folder, file, files).into_iter().next());
+        let file = &Sought::new(file, files);
+        let above = file.folders().find_map(|folder| self.beside(folder, file, files).into_iter().next());
         above.or_else(|| self.elsewhere(file, files).into_iter().next())
     }
 
     /// The `.cfg` files that load a file: those in its folder, those above it, then those elsewhere in the workspace.
     pub fn candidates(&mut self, file: &Path, files: &mut Files) -> Vec<PathBuf> {
-        let mut found: Vec<_> = file.ancestors().skip(1).flat_map(|folder| self.beside(folder, file, files)).collect();
+        if !file.is_absolute() {
+            return Vec::new();
+        }
+        let file = &Sought::new(file, files);
+        let mut found: Vec<_> = file.folders().flat_map(|folder| self.beside(folder, file, files)).collect();
         found.extend(self.elsewhere(file, files));
         found
     }
 
-    fn beside(&mut self, folder: &Path, file: &Path, files: &mut Files) -> Vec<PathBuf> {
-        let configs = self.by_folder.entry(folder.to_owned()).or_insert_with(|| {
-            let entries = std::fs::read_dir(folder).into_iter().flatten().flatten();
-            entries.map(|entry| entry.path()).filter(|path| is_config(path)).collect()
-        });
-        let configs = configs.clone();
+    fn beside(&mut self, folder: &Path, file: &Sought, files: &mut Files) -> Vec<PathBuf> {
+        let configs = self.by_folder.entry(folder.to_owned()).or_insert_with(|| Listing::of(folder)).configs.clone();
         self.rank(configs, file, files)
     }
 
@@ -93,20 +159,20 @@ impl Projects {
         })
     }
 
-    fn elsewhere(&mut self, file: &Path, files: &mut Files) -> Vec<PathBuf> {
+    fn elsewhere(&mut self, file: &Sought, files: &mut Files) -> Vec<PathBuf> {
         let configs = self.in_workspace();
-        let aside = |config: &&PathBuf| config.parent().is_some_and(|folder| !file.starts_with(folder));
+        let aside = |config: &&PathBuf| file.folders().all(|folder| config.parent() != Some(folder));
         let configs = configs.iter().filter(aside).cloned().collect();
         self.rank(configs, file, files)
     }
 
     /// Keeps those that load `file`. Of two as near, the larger comes first, since the smaller may be a part of it.
-    fn rank(&mut self, configs: Vec<PathBuf>, file: &Path, files: &mut Files) -> Vec<PathBuf> {
+    fn rank(&mut self, configs: Vec<PathBuf>, file: &Sought, files: &mut Files) -> Vec<PathBuf> {
         let mut ranked = Vec::new();
         for config in configs {
             let layout = self.layout(&config, files);
-            if config != file && layout.loads(file) {
-                ranked.push((distance(&config, file), Reverse(layout.sources.len()), config));
+            if config != file.real && layout.loads(&file.real) {
+                ranked.push((distance(&config, &file.places[0]), Reverse(layout.sources.len()), config));
             }
         }
         ranked.sort();

@@ -3,12 +3,13 @@
 mod decode;
 pub mod discover;
 
+use std::collections::BTreeMap;
 use std::io::{ErrorKind, Read};
 use std::path::{Component, Path, PathBuf};
 use std::sync::Arc;
 use std::time::SystemTime;
 
-use beluga_analysis::{Contents, FILE_SIZE_LIMIT, FileSystem, Text, Unreadable};
+use beluga_analysis::{Contents, FILE_SIZE_LIMIT, FileSystem, Text, Unreadable, is_config};
 use rustc_hash::FxHashMap;
 
 /// Reads each file once, until told that it has changed.
@@ -18,6 +19,8 @@ pub struct Files {
     saved: FxHashMap<PathBuf, (Stamp, Contents)>,
     /// Each folder as it was spelled, and its canonical path.
     folders: FxHashMap<PathBuf, PathBuf>,
+    /// Each symbolic link to a source file that has been followed, and where it led.
+    links: BTreeMap<PathBuf, PathBuf>,
 }
 
 /// Enough to tell that a file was written, created or deleted.
@@ -39,18 +42,45 @@ impl Files {
 
     /// Forgets the file or folder at `path`, and says whether anything had been read there.
     pub fn forget(&mut self, path: &Path) -> bool {
-        let known = self.saved.len();
-        self.saved.retain(|file, _| !file.starts_with(path));
-        self.folders.clear();
-        self.saved.len() < known
+        let real = self.links.get(path).cloned();
+        self.retain(|file, _| !file.starts_with(path) && Some(file) != real.as_deref())
     }
 
     /// Forgets the files that have changed on disk, and says whether there were any.
     pub fn forget_changed(&mut self) -> bool {
-        let known = self.saved.len();
-        self.saved.retain(|path, (seen, _)| *seen == stamp(&std::fs::metadata(path)));
+        self.retain(|path, (seen, _)| *seen == stamp(&std::fs::metadata(path)))
+    }
+
+    /// The same, by reading them again: a write may leave both the time and the length as they were.
+    pub fn forget_different(&mut self) -> bool {
+        self.retain(|path, (_, contents)| *contents == load(path).1)
+    }
+
+    /// Also forgets the links that lead elsewhere now, and says whether anything was forgotten.
+    fn retain(&mut self, is_current: impl Fn(&Path, &(Stamp, Contents)) -> bool) -> bool {
+        let known = self.saved.len() + self.links.len();
+        self.saved.retain(|path, saved| is_current(path, saved));
+        self.links.retain(|link, real| linked_source(link).as_ref() == Some(real));
         self.folders.clear();
-        self.saved.len() < known
+        self.saved.len() + self.links.len() < known
+    }
+
+    /// A path with the links among its folders followed, and not the one that the file itself may be.
+    pub fn name(&mut self, path: &Path) -> PathBuf {
+        match (path.parent(), path.file_name()) {
+            (Some(folder), Some(name)) => self.folder(folder).join(name),
+            _ => self.folder(path),
+        }
+    }
+
+    /// Each link to a source file that has been followed, and that file.
+    pub fn links(&self) -> impl Iterator<Item = (&PathBuf, &PathBuf)> {
+        self.links.iter()
+    }
+
+    /// A link by which a file has been reached, or else its own path.
+    pub fn known_as<'a>(&'a self, real: &'a Path) -> &'a Path {
+        self.links().find(|(_, target)| *target == real).map_or(real, |(link, _)| link)
     }
 
     /// The canonical path of a folder, which need not exist.
@@ -75,12 +105,12 @@ impl Files {
 }
 
 impl FileSystem for Files {
-    /// Links to folders are followed. A link to a file keeps its name, as its entries are relative to the link.
+    /// Links are followed, except one to a `.cfg` file, whose entries are relative to the link.
     fn identify(&mut self, path: &Path) -> PathBuf {
-        match (path.parent(), path.file_name()) {
-            (Some(folder), Some(name)) => self.folder(folder).join(name),
-            _ => self.folder(path),
-        }
+        let name = self.name(path);
+        let Some(real) = linked_source(&name) else { return name };
+        self.links.insert(name, real.clone());
+        real
     }
 
     fn read(&mut self, path: &Path) -> Contents {
@@ -90,12 +120,19 @@ impl FileSystem for Files {
         if let Some((_, contents)) = self.saved.get(path) {
             return contents.clone();
         }
-        let metadata = std::fs::metadata(path);
-        let stamp = stamp(&metadata);
-        let contents = metadata.map_err(unreadable).and_then(|metadata| read_file(path, &metadata));
-        self.saved.insert(path.to_owned(), (stamp, contents.clone()));
-        contents
+        self.saved.entry(path.to_owned()).insert_entry(load(path)).get().1.clone()
     }
+}
+
+/// The source file that a path leads to, if it is a symbolic link.
+fn linked_source(path: &Path) -> Option<PathBuf> {
+    let real = (!is_config(path) && path.is_symlink()).then(|| dunce::canonicalize(path).ok())??;
+    (!is_config(&real) && real.is_file()).then_some(real)
+}
+
+fn load(path: &Path) -> (Stamp, Contents) {
+    let metadata = std::fs::metadata(path);
+    (stamp(&metadata), metadata.map_err(unreadable).and_then(|metadata| read_file(path, &metadata)))
 }
 
 fn read_file(path: &Path, metadata: &std::fs::Metadata) -> Contents {

@@ -1,9 +1,15 @@
 //! `textDocument/codeAction`.
 
 use beluga_analysis::{Action, ActionKind, Unit};
+use serde_json::{Value, json};
 use tower_lsp::lsp_types::*;
 
+use super::abilities::Abilities;
+use super::commands;
 use super::snapshot::Snapshot;
+
+/// What `frames` renames the request to. tower-lsp's type for its answer has no room for what [`offered`] adds.
+pub const METHOD: &str = "beluga/codeAction";
 
 fn name(kind: ActionKind) -> CodeActionKind {
     CodeActionKind::new(match kind {
@@ -15,12 +21,28 @@ fn name(kind: ActionKind) -> CodeActionKind {
     })
 }
 
-pub fn capability() -> CodeActionProviderCapability {
+pub fn capability(abilities: &Abilities) -> CodeActionProviderCapability {
+    if !abilities.action_literals {
+        return true.into();
+    }
     let kinds = [ActionKind::QuickFix, ActionKind::Introduce, ActionKind::Split, ActionKind::Unbox, ActionKind::Fill];
     CodeActionOptions { code_action_kinds: Some(kinds.map(name).into()), ..Default::default() }.into()
 }
 
-pub fn actions(snapshot: &Snapshot, unit: Unit, params: &CodeActionParams) -> Option<CodeActionResponse> {
+/// An action in the form that the client takes.
+fn offered(abilities: &Abilities, action: CodeAction) -> Value {
+    let Some(edit) = action.edit.as_ref().filter(|_| !abilities.action_literals) else { return json!(action) };
+    let command = commands::apply_edit(action.title.clone(), edit);
+    if abilities.applies_edits {
+        return json!(command);
+    }
+    // The command cannot change this client's text, so the fields of the action stay for it to read if it can.
+    let mut both = json!(action);
+    (both["command"], both["arguments"]) = (json!(command.command), json!(command.arguments));
+    both
+}
+
+pub fn actions(snapshot: &Snapshot, unit: Unit, params: &CodeActionParams) -> Vec<Value> {
     let range = snapshot.text_range(unit, params.range);
     let wanted = |kind| {
         let includes = |only: &CodeActionKind| {
@@ -35,13 +57,16 @@ pub fn actions(snapshot: &Snapshot, unit: Unit, params: &CodeActionParams) -> Op
             _ => false,
         };
         let mended: Vec<_> = params.context.diagnostics.iter().filter(is_mended).cloned().collect();
-        CodeActionOrCommand::CodeAction(CodeAction {
+        let is_preferred = false;
+        let action = CodeAction {
             title,
             kind: Some(name(kind)),
-            edit: Some(WorkspaceEdit::new([(params.text_document.uri.clone(), edits.collect())].into())),
+            edit: Some(snapshot.edit([(params.text_document.uri.clone(), edits.collect())].into())),
             diagnostics: Some(mended).filter(|mended| !mended.is_empty()),
+            is_preferred: (is_preferred && snapshot.abilities.preferred_actions).then_some(true),
             ..Default::default()
-        })
+        };
+        offered(&snapshot.abilities, action)
     };
-    Some(snapshot.analysis.actions(unit, range, &wanted).into_iter().map(convert).collect())
+    snapshot.analysis.actions(unit, range, &wanted).into_iter().map(convert).collect()
 }

@@ -3,6 +3,8 @@
 use beluga_analysis::{Function, HintKind, NameKind, Status, TextRange, TextSize, Unit};
 use tower_lsp::lsp_types::*;
 
+use super::abilities::Kinds;
+use super::commands;
 use super::markup::Markup;
 use super::snapshot::Snapshot;
 
@@ -11,8 +13,11 @@ const HINT_LENGTH: usize = 60;
 /// How many of the things that a theorem rests on its lens names.
 const LENS_CAUSES: usize = 3;
 
-fn documentation(snapshot: &Snapshot, comment: Option<String>) -> Option<Documentation> {
-    let mut markup = Markup::new(snapshot.abilities.renders_markdown);
+fn documentation(is_markdown: bool, comment: Option<String>) -> Option<Documentation> {
+    if !is_markdown {
+        return comment.map(Documentation::String);
+    }
+    let mut markup = Markup::new(true);
     markup.text(&comment?);
     Some(Documentation::MarkupContent(markup.finish()))
 }
@@ -35,7 +40,7 @@ fn status(function: &Function) -> String {
 
 pub fn hover(snapshot: &Snapshot, unit: Unit, position: Position) -> Option<Hover> {
     let hover = snapshot.analysis.hover(unit, snapshot.offset(unit, position))?;
-    let mut markup = Markup::new(snapshot.abilities.renders_markdown);
+    let mut markup = Markup::new(snapshot.abilities.markdown_hovers);
     markup.code(&hover.declaration);
     hover.documentation.iter().for_each(|comment| markup.text(comment));
     hover.function.iter().for_each(|function| markup.text(&status(function)));
@@ -49,17 +54,17 @@ pub fn hover(snapshot: &Snapshot, unit: Unit, position: Position) -> Option<Hove
     Some(Hover { contents: HoverContents::Markup(markup.finish()), range: Some(snapshot.range(unit, hover.range)) })
 }
 
-fn completion_kind(kind: NameKind) -> CompletionItemKind {
+fn completion_kind(kinds: &Kinds, kind: NameKind) -> CompletionItemKind {
     match kind {
         NameKind::Module => CompletionItemKind::MODULE,
         NameKind::Schema => CompletionItemKind::INTERFACE,
         NameKind::LfFamily => CompletionItemKind::ENUM,
-        NameKind::LfConstant => CompletionItemKind::ENUM_MEMBER,
-        NameKind::Type => CompletionItemKind::STRUCT,
+        NameKind::LfConstant => kinds.known_or(CompletionItemKind::ENUM_MEMBER, CompletionItemKind::CONSTRUCTOR),
+        NameKind::Type => kinds.known_or(CompletionItemKind::STRUCT, CompletionItemKind::CLASS),
         NameKind::Constructor => CompletionItemKind::CONSTRUCTOR,
         NameKind::Observation | NameKind::Field => CompletionItemKind::FIELD,
         NameKind::Function => CompletionItemKind::FUNCTION,
-        NameKind::Value => CompletionItemKind::CONSTANT,
+        NameKind::Value => kinds.known_or(CompletionItemKind::CONSTANT, CompletionItemKind::VALUE),
         NameKind::MetaVariable | NameKind::BoundVariable | NameKind::Variable => CompletionItemKind::VARIABLE,
     }
 }
@@ -70,11 +75,11 @@ pub fn completion(snapshot: &Snapshot, unit: Unit, position: Position, by_dot: b
     if found.items.is_empty() || by_dot && !found.are_members {
         return None;
     }
-    let range = snapshot.range(unit, found.range);
+    let (range, kinds) = (snapshot.range(unit, found.range), &snapshot.abilities.completion_kinds);
     let items = found.items.into_iter().enumerate().map(|(rank, item)| CompletionItem {
-        kind: Some(item.kind.map_or(CompletionItemKind::KEYWORD, completion_kind)),
+        kind: Some(item.kind.map_or(CompletionItemKind::KEYWORD, |kind| completion_kind(kinds, kind))),
         detail: item.ty,
-        documentation: documentation(snapshot, item.documentation),
+        documentation: documentation(snapshot.abilities.markdown_completions, item.documentation),
         sort_text: Some(format!("{rank:03}")),
         text_edit: Some(TextEdit::new(range, item.label.clone()).into()),
         label: item.label,
@@ -86,19 +91,19 @@ pub fn completion(snapshot: &Snapshot, unit: Unit, position: Position, by_dot: b
 
 pub fn signature_help(snapshot: &Snapshot, unit: Unit, position: Position) -> Option<SignatureHelp> {
     let help = snapshot.analysis.signature_help(unit, snapshot.offset(unit, position))?;
-    let label = beluga_analysis::Text::new(help.label.clone());
-    let column = |byte: usize| label.position(TextSize::new(byte as u32), snapshot.abilities.columns).column;
+    // These offsets are in UTF-16, whatever encoding positions have.
+    let column = |byte: usize| help.label[..byte].encode_utf16().count() as u32;
     let parameters = help.parameters.into_iter().map(|bytes| ParameterInformation {
         label: match snapshot.abilities.parameter_offsets {
             true => ParameterLabel::LabelOffsets([column(bytes.start), column(bytes.end)]),
-            false => ParameterLabel::Simple(label.as_str()[bytes].to_owned()),
+            false => ParameterLabel::Simple(help.label[bytes].to_owned()),
         },
         documentation: None,
     });
     let signature = SignatureInformation {
-        label: help.label,
-        documentation: documentation(snapshot, help.documentation),
         parameters: Some(parameters.collect()),
+        label: help.label,
+        documentation: documentation(snapshot.abilities.markdown_signatures, help.documentation),
         active_parameter: None,
     };
     Some(SignatureHelp {
@@ -138,7 +143,7 @@ pub fn code_lenses(snapshot: &Snapshot, unit: Unit) -> Option<Vec<CodeLens>> {
             title +=
                 &format!(" on {}{}", names.join(", "), if function.rests_on.len() > LENS_CAUSES { ", …" } else { "" });
         }
-        let command = Command::new(title, "beluga.showStatus".to_owned(), Some(vec![status(function).into()]));
+        let command = commands::show_status(&snapshot.abilities, title, status(function));
         CodeLens { range: snapshot.range(unit, function.range), command: Some(command), data: None }
     });
     Some(lenses.collect())

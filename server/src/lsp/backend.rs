@@ -5,20 +5,20 @@ use std::sync::{Arc, OnceLock};
 
 use beluga_analysis::{Interrupted, Text, Unit, guard, worker};
 use dashmap::DashMap;
-use serde_json::json;
+use serde_json::{Value, json};
 use tokio::runtime::Handle;
 use tokio::sync::oneshot;
 use tower_lsp::jsonrpc::{Error, Result};
 use tower_lsp::lsp_types::*;
 use tower_lsp::{Client, ClientSocket, LanguageServer, LspService};
 
+use super::abilities::Abilities;
 use super::goal::{self, Goal, GoalParams, Hole};
 use super::projects::{self, DocumentParams, ProjectStatus, SelectProjectParams};
 use super::publish::Publisher;
-use super::settings::Abilities;
 use super::snapshot::Snapshot;
 use super::workspace::{Event, Reach, Workspace};
-use super::{actions, assistance, convert, navigation};
+use super::{actions, assistance, commands, convert, navigation};
 
 pub struct Backend {
     client: Client,
@@ -38,6 +38,7 @@ pub fn service() -> std::io::Result<(LspService<Backend>, ClientSocket)> {
         .custom_method("beluga/holes", Backend::holes)
         .custom_method("beluga/projectStatus", Backend::project_status)
         .custom_method("beluga/selectProject", Backend::select_project)
+        .custom_method(actions::METHOD, Backend::code_actions)
         .finish();
     let publisher = Publisher::new(service.inner().client.clone(), Handle::current());
     worker().spawn(move || publisher.run(&round_queue))?;
@@ -65,10 +66,13 @@ fn capabilities(abilities: &Abilities) -> ServerCapabilities {
         definition_provider: Some(OneOf::Left(true)),
         references_provider: Some(OneOf::Left(true)),
         document_highlight_provider: Some(OneOf::Left(true)),
-        rename_provider: Some(OneOf::Right(RenameOptions {
-            prepare_provider: Some(true),
-            work_done_progress_options: Default::default(),
-        })),
+        rename_provider: Some(match abilities.prepares_renames {
+            true => OneOf::Right(RenameOptions {
+                prepare_provider: Some(true),
+                work_done_progress_options: Default::default(),
+            }),
+            false => OneOf::Left(true),
+        }),
         document_symbol_provider: Some(OneOf::Left(true)),
         workspace_symbol_provider: Some(OneOf::Left(true)),
         call_hierarchy_provider: Some(true.into()),
@@ -89,7 +93,8 @@ fn capabilities(abilities: &Abilities) -> ServerCapabilities {
             full: Some(SemanticTokensFullOptions::Bool(true)),
             ..Default::default()
         })),
-        code_action_provider: Some(actions::capability()),
+        code_action_provider: Some(actions::capability(abilities)),
+        execute_command_provider: Some(commands::capability(abilities)),
         document_link_provider: Some(DocumentLinkOptions {
             resolve_provider: None,
             work_done_progress_options: Default::default(),
@@ -202,6 +207,14 @@ impl Backend {
         Ok(self.read_source(params.text_document.uri, goal::holes).await?.unwrap_or_default())
     }
 
+    async fn code_actions(&self, params: CodeActionParams) -> Result<Option<Vec<Value>>> {
+        let uri = params.text_document.uri.clone();
+        if !self.documents.contains_key(&uri) {
+            self.queue(Event::AboutToEdit);
+        }
+        self.read_source(uri, move |snapshot, unit| Some(actions::actions(snapshot, unit, &params))).await
+    }
+
     async fn project_status(&self, params: DocumentParams) -> Result<ProjectStatus> {
         let (uri, (answer, candidates)) = (params.text_document.uri, oneshot::channel());
         self.queue(Event::Candidates { document: uri.clone(), answer });
@@ -233,7 +246,7 @@ fn uris(folders: Vec<WorkspaceFolder>) -> Vec<Url> {
 #[tower_lsp::async_trait]
 impl LanguageServer for Backend {
     async fn initialize(&self, params: InitializeParams) -> Result<InitializeResult> {
-        let abilities = self.abilities.get_or_init(|| Arc::new(Abilities::of(&params.capabilities)));
+        let abilities = self.abilities.get_or_init(|| Arc::new(Abilities::of(&params)));
         self.queue(Event::Initialized(abilities.clone()));
         self.queue(Event::Configured(params.initialization_options.unwrap_or_default()));
         let folders = params.workspace_folders.filter(|folders| !folders.is_empty());
@@ -384,6 +397,7 @@ impl LanguageServer for Backend {
 
     async fn rename(&self, params: RenameParams) -> Result<Option<WorkspaceEdit>> {
         let TextDocumentPositionParams { text_document, position } = params.text_document_position;
+        self.queue(Event::AboutToEdit);
         self.read_names(Reach::Workspace, text_document.uri, move |snapshot, unit| {
             Some(navigation::rename(snapshot, unit, position, &params.new_name))
         })
@@ -440,9 +454,8 @@ impl LanguageServer for Backend {
         .await
     }
 
-    async fn code_action(&self, params: CodeActionParams) -> Result<Option<CodeActionResponse>> {
-        let uri = params.text_document.uri.clone();
-        self.read_source(uri, move |snapshot, unit| actions::actions(snapshot, unit, &params)).await
+    async fn execute_command(&self, params: ExecuteCommandParams) -> Result<Option<Value>> {
+        commands::execute(&self.client, self.abilities(), params).await
     }
 
     async fn document_link(&self, params: DocumentLinkParams) -> Result<Option<Vec<DocumentLink>>> {

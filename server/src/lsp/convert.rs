@@ -3,6 +3,8 @@
 use beluga_analysis::{Columns, Diagnostic, Position, Severity, Text, TextRange, TextSize};
 use tower_lsp::lsp_types as lsp;
 
+use super::abilities::Abilities;
+
 pub fn offset(text: &Text, position: lsp::Position, columns: Columns) -> TextSize {
     text.offset(Position { line: position.line, column: position.character }, columns)
 }
@@ -29,7 +31,13 @@ pub fn edited(text: &Text, change: lsp::TextDocumentContentChangeEvent, columns:
     Text::new([&old[..range.start().into()], &change.text, &old[range.end().into()..]].concat())
 }
 
-pub fn diagnostic(uri: &lsp::Url, text: &Text, diagnostic: Diagnostic, columns: Columns) -> lsp::Diagnostic {
+pub fn diagnostic(uri: &lsp::Url, text: &Text, mut diagnostic: Diagnostic, abilities: &Abilities) -> lsp::Diagnostic {
+    let columns = abilities.columns;
+    if !abilities.related_information {
+        for (place, note) in diagnostic.related.drain(..) {
+            diagnostic.message += &format!("\nLine {}: {note}", text.position(place.start(), columns).line + 1);
+        }
+    }
     let related = diagnostic.related.into_iter().map(|(place, message)| lsp::DiagnosticRelatedInformation {
         location: lsp::Location::new(uri.clone(), range(text, place, columns)),
         message,

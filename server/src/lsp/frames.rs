@@ -5,6 +5,8 @@ use std::io::{BufRead, Read};
 use serde_json::Value;
 use tower_lsp::jsonrpc::{Error, Id, Request, Response};
 
+use super::{abilities, actions};
+
 #[derive(Debug, PartialEq)]
 pub enum Message {
     Request(Request),
@@ -47,6 +49,12 @@ fn parse(body: &str) -> Message {
             }
             if fields["method"] == "initialized" {
                 fields.entry("params").or_insert(Value::Object(Default::default()));
+            }
+            if fields["method"] == "textDocument/codeAction" {
+                fields["method"] = actions::METHOD.into();
+            }
+            if let (true, Some(parameters)) = (fields["method"] == "initialize", fields.get_mut("params")) {
+                *parameters = abilities::tolerated(parameters);
             }
             clamp_positions(&mut message);
             serde_json::from_value(message).map(Message::Request)

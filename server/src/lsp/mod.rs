@@ -3,9 +3,11 @@
 //! Handlers run on one thread and never block. They queue events for the `workspace` thread, which owns the
 //! database and hands out snapshots: to `publish`, which checks, and to the threads that answer requests.
 
+mod abilities;
 mod actions;
 mod assistance;
 mod backend;
+mod commands;
 mod convert;
 mod frames;
 mod goal;

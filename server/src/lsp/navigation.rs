@@ -1,10 +1,11 @@
 //! Finding one's way: definitions, references, renaming, symbols, calls and folds.
 
-use std::collections::HashMap;
+use std::collections::BTreeMap;
 
 use beluga_analysis::{Calls, NameKind, Place, Project, Symbol, Unit};
 use tower_lsp::lsp_types::*;
 
+use super::abilities::Kinds;
 use super::snapshot::Snapshot;
 
 fn location(snapshot: &Snapshot, place: Place) -> Option<Location> {
@@ -41,21 +42,21 @@ pub fn prepare_rename(snapshot: &Snapshot, unit: Unit, position: Position) -> Re
 }
 
 pub fn rename(snapshot: &Snapshot, unit: Unit, position: Position, name: &str) -> Result<WorkspaceEdit, String> {
-    let mut changes = HashMap::<Url, Vec<TextEdit>>::new();
+    let mut changes = BTreeMap::<Url, Vec<TextEdit>>::new();
     for place in snapshot.analysis.rename(unit, snapshot.offset(unit, position), name, &projects(snapshot))? {
         let Location { uri, range } = location(snapshot, place).ok_or("a file that has the name has no URI")?;
         changes.entry(uri).or_default().push(TextEdit::new(range, name.to_owned()));
     }
-    Ok(WorkspaceEdit::new(changes))
+    Ok(snapshot.edit(changes))
 }
 
-fn symbol_kind(kind: NameKind) -> SymbolKind {
+fn symbol_kind(kinds: &Kinds, kind: NameKind) -> SymbolKind {
     match kind {
         NameKind::Module => SymbolKind::MODULE,
         NameKind::Schema => SymbolKind::INTERFACE,
         NameKind::LfFamily => SymbolKind::ENUM,
-        NameKind::LfConstant => SymbolKind::ENUM_MEMBER,
-        NameKind::Type => SymbolKind::STRUCT,
+        NameKind::LfConstant => kinds.known_or(SymbolKind::ENUM_MEMBER, SymbolKind::CONSTRUCTOR),
+        NameKind::Type => kinds.known_or(SymbolKind::STRUCT, SymbolKind::CLASS),
         NameKind::Constructor => SymbolKind::CONSTRUCTOR,
         NameKind::Observation | NameKind::Field => SymbolKind::FIELD,
         NameKind::Function => SymbolKind::FUNCTION,
@@ -65,12 +66,12 @@ fn symbol_kind(kind: NameKind) -> SymbolKind {
 }
 
 #[expect(deprecated, reason = "the protocol's type has a deprecated field")]
-fn listed(snapshot: &Snapshot, symbols: Vec<Symbol>) -> Vec<SymbolInformation> {
+fn listed(snapshot: &Snapshot, kinds: &Kinds, symbols: Vec<Symbol>) -> Vec<SymbolInformation> {
     let information = |symbol: Symbol| {
         Some(SymbolInformation {
             location: snapshot.location(symbol.unit, symbol.name_range)?,
             name: symbol.name,
-            kind: symbol_kind(symbol.kind),
+            kind: symbol_kind(kinds, symbol.kind),
             container_name: symbol.container,
             tags: None,
             deprecated: None,
@@ -86,7 +87,7 @@ fn nested(snapshot: &Snapshot, symbols: &[Symbol]) -> Vec<DocumentSymbol> {
     let tree = |(symbol, inner): (&Symbol, &[Symbol])| DocumentSymbol {
         name: symbol.name.clone(),
         detail: symbol.detail.clone(),
-        kind: symbol_kind(symbol.kind),
+        kind: symbol_kind(&snapshot.abilities.document_symbol_kinds, symbol.kind),
         range: snapshot.range(symbol.unit, symbol.range),
         selection_range: snapshot.range(symbol.unit, symbol.name_range),
         children: (!inner.is_empty()).then(|| nested(snapshot, inner)),
@@ -101,12 +102,13 @@ pub fn document_symbols(snapshot: &Snapshot, unit: Unit) -> Option<DocumentSymbo
     Some(if snapshot.abilities.nests_symbols {
         nested(snapshot, &symbols).into()
     } else {
-        listed(snapshot, symbols).into()
+        listed(snapshot, &snapshot.abilities.document_symbol_kinds, symbols).into()
     })
 }
 
 pub fn workspace_symbols(snapshot: &Snapshot, query: &str) -> Vec<SymbolInformation> {
-    listed(snapshot, snapshot.analysis.search_symbols(&projects(snapshot), query))
+    let found = snapshot.analysis.search_symbols(&projects(snapshot), query);
+    listed(snapshot, &snapshot.abilities.workspace_symbol_kinds, found)
 }
 
 fn call_item(snapshot: &Snapshot, function: Symbol) -> Option<CallHierarchyItem> {
@@ -114,7 +116,7 @@ fn call_item(snapshot: &Snapshot, function: Symbol) -> Option<CallHierarchyItem>
     Some(CallHierarchyItem {
         selection_range: snapshot.range(function.unit, function.name_range),
         name: function.name,
-        kind: symbol_kind(function.kind),
+        kind: symbol_kind(&snapshot.abilities.document_symbol_kinds, function.kind),
         detail: function.detail,
         uri,
         range,

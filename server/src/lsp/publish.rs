@@ -1,6 +1,6 @@
 //! The thread that checks the projects in use and publishes their diagnostics.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::mpsc::Receiver;
 use std::time::Duration;
@@ -12,9 +12,9 @@ use tokio::sync::watch;
 use tower_lsp::Client;
 use tower_lsp::lsp_types::{self as lsp, MessageType, Url, notification::Notification};
 
+use super::abilities::Abilities;
 use super::convert;
 use super::progress::Meter;
-use super::settings::Abilities;
 use super::snapshot::{Document, Loaded, Snapshot};
 
 enum Checked {}
@@ -27,6 +27,8 @@ impl Notification for Checked {
 /// What the client was last told of a file.
 #[derive(Default, PartialEq)]
 struct Published {
+    /// See [`plain_spelling`].
+    file: PathBuf,
     /// That of the document, if it was open.
     serial: Option<u64>,
     diagnostics: Vec<lsp::Diagnostic>,
@@ -94,10 +96,13 @@ impl Publisher {
                 }
             }
         }
-        for (uri, published) in self.published.extract_if(|uri, _| !current.contains(uri)) {
-            if !published.diagnostics.is_empty() {
-                self.runtime.block_on(self.client.publish_diagnostics(uri, Vec::new(), None));
-            }
+        let gone = self.published.extract_if(|uri, _| !current.contains(uri)).collect();
+        self.clear(gone);
+    }
+
+    fn clear(&self, files: Vec<(Url, Published)>) {
+        for (uri, _) in files.into_iter().filter(|(_, published)| !published.diagnostics.is_empty()) {
+            self.runtime.block_on(self.client.publish_diagnostics(uri, Vec::new(), None));
         }
     }
 
@@ -109,13 +114,32 @@ impl Publisher {
         text: &Text,
         found: Vec<Diagnostic>,
     ) {
-        let diagnostics = found.into_iter().map(|it| convert::diagnostic(uri, text, it, snapshot.abilities.columns));
-        let new = Published { serial: open.map(|document| document.serial), diagnostics: diagnostics.collect() };
-        if self.published.get(uri) != Some(&new) {
+        let diagnostics = found.into_iter().map(|it| convert::diagnostic(uri, text, it, &snapshot.abilities));
+        let serial = open.map(|document| document.serial);
+        let new = Published { file: plain_spelling(uri), serial, diagnostics: diagnostics.collect() };
+        // To most clients another spelling is the same file, so clearing that afterwards would erase what is sent now.
+        let is_open = |uri: &Url| snapshot.documents.iter().any(|document| document.uri == *uri);
+        let is_outdated =
+            |other: &Url, old: &mut Published| old.file.as_os_str() == new.file && other != uri && !is_open(other);
+        let outdated: Vec<_> = self.published.extract_if(is_outdated).collect();
+        let is_news = !outdated.is_empty() || self.published.get(uri) != Some(&new);
+        self.clear(outdated);
+        if is_news {
             let version = open.map(|document| document.version);
             self.runtime.block_on(self.client.publish_diagnostics(uri.clone(), new.diagnostics.clone(), version));
             self.published.insert(uri.clone(), new);
         }
+    }
+}
+
+/// What is left of a URI without the choices that clients make differently: escapes, and the case of a drive letter.
+fn plain_spelling(uri: &Url) -> PathBuf {
+    let path = uri.to_file_path().ok().filter(|_| uri.scheme() == "file");
+    let Some(path) = path else { return uri.as_str().into() };
+    let has_drive = |text: &&str| text.trim_start_matches('/').get(1..2) == Some(":");
+    match path.to_str().filter(has_drive).and_then(|text| text.split_once(':')) {
+        Some((drive, rest)) => format!("{}:{rest}", drive.to_ascii_lowercase()).into(),
+        None => path,
     }
 }
 

@@ -1,14 +1,20 @@
 //! The state of the workspace at one moment, for a thread that reads it.
 
+use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use beluga_analysis::{Analysis, Diagnostic, Layout, Project, Text, TextRange, TextSize, Unit};
+use beluga_analysis::{Analysis, Diagnostic, FileSystem, Layout, Project, Text, TextRange, TextSize, Unit};
 use rustc_hash::FxHashMap;
-use tower_lsp::lsp_types::{Location, Position, Range, Url};
+use tower_lsp::lsp_types::{
+    DocumentChanges, Location, OneOf, OptionalVersionedTextDocumentIdentifier, Position, Range, TextDocumentEdit,
+    TextEdit, Url, WorkspaceEdit,
+};
 
+use super::abilities::Abilities;
 use super::convert;
-use super::settings::{Abilities, Settings};
+use super::settings::Settings;
+use crate::files::Files;
 
 /// The next edit waits until this is dropped, so it is never stored or held across an `await`.
 pub struct Snapshot {
@@ -40,6 +46,8 @@ pub struct Assignment {
     pub owners: FxHashMap<Arc<Path>, usize>,
     /// Each workspace folder: its canonical path, and the client's spelling.
     pub folders: Vec<(PathBuf, PathBuf)>,
+    /// For a source outside those folders, the symbolic link that leads to it.
+    pub links: FxHashMap<PathBuf, PathBuf>,
 }
 
 impl Assignment {
@@ -63,8 +71,7 @@ impl Snapshot {
         if let Some(document) = self.documents.iter().find(|document| document.uri == *uri) {
             return Some(document.path.clone());
         }
-        let path = uri.to_file_path().ok()?;
-        Some(respell(&path, self.assignment.folders.iter().map(|(canonical, given)| (given, canonical))).into())
+        Some(Files::default().identify(&uri.to_file_path().ok()?).into())
     }
 
     /// The URI of a file, as the client would spell it.
@@ -72,8 +79,25 @@ impl Snapshot {
         if let Some(document) = self.documents.iter().find(|document| *document.path == *path) {
             return Some(document.uri.clone());
         }
-        Url::from_file_path(respell(path, self.assignment.folders.iter().map(|(canonical, given)| (canonical, given))))
-            .ok()
+        let path = self.assignment.links.get(path).map_or(path, |link| link);
+        let respelt = |(canonical, given): &(PathBuf, PathBuf)| Some(given.join(path.strip_prefix(canonical).ok()?));
+        Url::from_file_path(self.assignment.folders.iter().find_map(respelt).as_deref().unwrap_or(path)).ok()
+    }
+
+    /// Edits of several files. If the client takes versions, it can refuse those of a document that has moved on.
+    pub fn edit(&self, changes: BTreeMap<Url, Vec<TextEdit>>) -> WorkspaceEdit {
+        if !self.abilities.versioned_edits {
+            return WorkspaceEdit::new(changes.into_iter().collect());
+        }
+        let versioned = |(uri, edits): (Url, Vec<TextEdit>)| {
+            let version = self.documents.iter().find(|open| open.uri == uri).map(|open| open.version);
+            TextDocumentEdit {
+                text_document: OptionalVersionedTextDocumentIdentifier { uri, version },
+                edits: edits.into_iter().map(OneOf::Left).collect(),
+            }
+        };
+        let changes = DocumentChanges::Edits(changes.into_iter().map(versioned).collect());
+        WorkspaceEdit { document_changes: Some(changes), ..WorkspaceEdit::default() }
     }
 
     /// The project that a file is shown in.
@@ -107,8 +131,4 @@ impl Snapshot {
     pub fn location(&self, unit: Unit, range: TextRange) -> Option<Location> {
         Some(Location::new(self.uri(self.analysis.path(unit))?, self.range(unit, range)))
     }
-}
-
-fn respell<'a>(path: &Path, mut folders: impl Iterator<Item = (&'a PathBuf, &'a PathBuf)>) -> PathBuf {
-    folders.find_map(|(from, to)| Some(to.join(path.strip_prefix(from).ok()?))).unwrap_or_else(|| path.to_owned())
 }

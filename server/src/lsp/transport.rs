@@ -87,7 +87,8 @@ fn call<S: LanguageServer>(
     let (id, output) = (request.id().cloned(), output.clone());
     std::panic::AssertUnwindSafe(service.call(request)).catch_unwind().map(move |outcome| {
         let response = match outcome {
-            Ok(Ok(response)) => response,
+            // tower-lsp ignores whatever starts with `$/`, but only a notification may go unanswered.
+            Ok(Ok(response)) => response.or(id.map(|id| Response::from_error(id, Error::method_not_found()))),
             _ => id.map(|id| Response::from_error(id, Error::internal_error())),
         };
         response.inspect(|response| output.send(response)).is_some_and(|response| response.is_ok())

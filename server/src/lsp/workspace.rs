@@ -10,7 +10,8 @@ use rustc_hash::FxHashMap;
 use tokio::sync::oneshot;
 use tower_lsp::lsp_types::{FileChangeType, FileEvent, Url};
 
-use super::settings::{Abilities, Settings};
+use super::abilities::Abilities;
+use super::settings::Settings;
 use super::snapshot::{Assignment, Document, Loaded, Snapshot};
 use crate::files::Files;
 use crate::files::discover::Projects;
@@ -33,6 +34,8 @@ pub enum Event {
     },
     Closed(Url),
     Saved,
+    /// Edits of closed files are about to be computed, which must fit what is on disk now.
+    AboutToEdit,
     ChangedOnDisk(Vec<FileEvent>),
     /// The answer says whether the project loads the document.
     Selected {
@@ -135,11 +138,15 @@ impl Workspace {
                 }
             }
             Event::Saved => self.look_at_disk(),
+            Event::AboutToEdit => {
+                self.projects.forget_folders();
+                self.files.forget_different();
+                self.follow_disk();
+            }
             Event::ChangedOnDisk(changes) => changes.iter().for_each(|change| self.change_on_disk(change)),
             Event::Selected { document, project, answer } => _ = answer.send(self.select(&document, project)),
             Event::Candidates { document, answer } => {
-                let path = self.path(&document);
-                _ = answer.send(self.projects.candidates(&path, &mut self.files));
+                _ = answer.send(self.projects.candidates(&spelt(&document), &mut self.files));
             }
             Event::Read(Reach::InUse, read) => read(self.snapshot()),
             Event::Read(Reach::Workspace, read) => read(self.wide_snapshot()),
@@ -154,10 +161,8 @@ impl Workspace {
     }
 
     fn path(&mut self, uri: &Url) -> PathBuf {
-        match uri.to_file_path() {
-            Ok(path) if uri.scheme() == "file" => self.files.identify(&path),
-            _ => uri.as_str().into(),
-        }
+        let path = spelt(uri);
+        if path.is_absolute() { self.files.identify(&path) } else { path }
     }
 
     fn take_document(&mut self, uri: &Url) -> Option<Document> {
@@ -182,10 +187,22 @@ impl Workspace {
     }
 
     fn poll(&mut self) {
-        if self.files.forget_changed() {
-            self.projects.forget_layouts();
-            self.invalidate(Stale::Projects);
+        if self.files.forget_changed() | self.projects.forget_changed_folders() {
+            self.follow_disk();
         }
+    }
+
+    /// For when files have been forgotten. A link may now lead an open document to another file.
+    fn follow_disk(&mut self) {
+        let mut documents = std::mem::take(&mut self.documents);
+        for document in &mut documents {
+            self.files.remove_buffer(&document.path);
+            document.path = self.path(&document.uri).into();
+        }
+        documents.iter().rev().for_each(|document| self.files.set_buffer(&document.path, document.text.clone()));
+        self.documents = documents;
+        self.projects.forget_layouts();
+        self.invalidate(Stale::Projects);
     }
 
     /// Opening and saving are the moments to look for new `.cfg` files, if the client does not report them.
@@ -198,7 +215,7 @@ impl Workspace {
     }
 
     fn change_on_disk(&mut self, change: &FileEvent) {
-        let path = self.path(&change.uri);
+        let path = self.files.name(&spelt(&change.uri));
         let was_read = self.files.forget(&path);
         let hidden = |folder: &PathBuf| {
             let inside =
@@ -209,12 +226,10 @@ impl Workspace {
         let new_folder = change.typ == FileChangeType::CREATED && path.is_dir() && !self.folders.iter().any(hidden);
         if is_config(&path) || new_folder {
             self.projects.forget_folders();
-        } else if was_read {
-            self.projects.forget_layouts();
-        } else {
+        } else if !was_read {
             return;
         }
-        self.invalidate(Stale::Projects);
+        self.follow_disk();
     }
 
     fn select(&mut self, document: &Url, project: Option<Url>) -> bool {
@@ -252,8 +267,8 @@ impl Workspace {
     fn wide_snapshot(&mut self) -> Snapshot {
         let snapshot = self.snapshot();
         let mut others = self.projects.in_workspace().to_vec();
-        for document in self.documents.iter().filter(|document| document.path.is_absolute()) {
-            others.extend(self.projects.candidates(&document.path, &mut self.files));
+        for document in &self.documents {
+            others.extend(self.projects.candidates(&spelt(&document.uri), &mut self.files));
         }
         others.retain(|root| self.assignment.projects.iter().all(|loaded| loaded.root != *root));
         if others.is_empty() {
@@ -280,13 +295,13 @@ impl Workspace {
     /// Gives each open document its project, and brings those projects and some `others` up to date.
     fn assign(&mut self, others: &[PathBuf]) -> Assignment {
         let mut assignment = Assignment::default();
-        let mut paths: Vec<_> = self.documents.iter().map(|document| document.path.clone()).collect();
+        let mut paths: Vec<_> = self.documents.iter().map(|it| (it.path.clone(), spelt(&it.uri))).collect();
         paths.sort();
-        for path in paths {
+        for (path, name) in paths {
             let selected = self.selections.get(&*path).cloned();
             let root = selected
                 .filter(|config| self.projects.layout(config, &mut self.files).loads(&path))
-                .or_else(|| self.projects.nearest(&path, &mut self.files))
+                .or_else(|| self.projects.nearest(&name, &mut self.files))
                 .unwrap_or_else(|| path.to_path_buf());
             let index = assignment.projects.iter().position(|loaded| loaded.root == root).unwrap_or_else(|| {
                 assignment.projects.push(self.load(root));
@@ -302,6 +317,9 @@ impl Workspace {
             }
         }
         assignment.folders = self.folders.iter().map(|folder| (self.files.folder(folder), folder.clone())).collect();
+        let is_outside = |real: &Path| !assignment.folders.iter().any(|(folder, _)| real.starts_with(folder));
+        let links = self.files.links().filter(|(_, real)| is_outside(real));
+        assignment.links = links.map(|(link, real)| (real.clone(), link.clone())).collect();
         assignment
     }
 
@@ -315,4 +333,9 @@ impl Workspace {
         });
         Loaded { configs: configs.collect(), root, project, layout }
     }
+}
+
+/// The path in a URI, with no link followed. For a document that is not a file, it is the URI.
+fn spelt(uri: &Url) -> PathBuf {
+    uri.to_file_path().ok().filter(|_| uri.scheme() == "file").unwrap_or_else(|| uri.as_str().into())
 }

@@ -61,37 +61,11 @@ impl Inspection {
         };
         self.read(environment, argument)?
     }
-
-    /// The fields of the block that the variable at a token stands for, with their types.
-    pub fn fields(&self, environment: &dyn Environment, token: u32) -> Vec<(Name, String)> {
-        let Some(&site) = self.name_sites().get(&token) else { return Vec::new() };
-        let fields = |reader: &mut Reader<'_>| {
-            site.scope.replay(&mut reader.store);
-            let (mut context, ty) = match &site.subject {
-                Subject::Bound(context, ty) => (context.clone(), ty),
-                Subject::Meta(variable) => {
-                    let ty = &reader.store[*variable].ty;
-                    (ty.context().clone(), ty.classifier()?)
-                }
-                _ => return None,
-            };
-            let block = reader.store.whnf(ty);
-            let TermKind::Sigma(fields) = block.kind() else { return None };
-            let mut printer = reader.printer(site);
-            let field = |(name, ty): &(Name, Term)| {
-                let printed = printer.term_in(&context, ty);
-                context = context.extend(name.clone(), ty.clone());
-                (name.clone(), printed)
-            };
-            Some(fields.iter().map(field).collect())
-        };
-        self.read(environment, fields).flatten().unwrap_or_default()
-    }
 }
 
 impl Reader<'_> {
     /// The site's scope must have been replayed.
-    fn printer(&mut self, site: &Site) -> Printer<'_> {
+    pub(super) fn printer(&mut self, site: &Site) -> Printer<'_> {
         let names = site.scope.names(&self.store);
         Printer::new(self.globals, &mut self.store, names)
     }

@@ -1,5 +1,6 @@
 //! What the checker can tell an editor about a part.
 
+mod blocks;
 mod calls;
 mod fill;
 mod fit;
@@ -10,6 +11,7 @@ mod inspection;
 mod measure;
 mod steps;
 
+pub use blocks::BlockOrigin;
 pub use fit::{Candidate, Fit, Rating};
 pub use gaps::MissingCases;
 pub(crate) use goal::describe_hole;
