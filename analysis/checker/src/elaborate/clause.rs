@@ -10,6 +10,14 @@ use crate::core::{
 };
 use crate::unify::{Clash, Mode, Unifier};
 
+/// What becomes of the variables of a pattern that have no name.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Anonymous {
+    Strengthened,
+    /// A script goes on to state the context of each.
+    Kept,
+}
+
 impl Elaborator<'_> {
     pub(super) fn fun(&mut self, span: Span, written: &[hir::Clause], ty: &Type) -> ExprKind {
         self.scopes.insert(span, self.scope.clone());
@@ -92,7 +100,8 @@ impl Elaborator<'_> {
         if !is_let {
             self.chain = self.unifier.level + 1;
         }
-        let clause = self.clause(written.span, left, |this, rest| this.check(&written.body, rest));
+        let clause =
+            self.clause(written.span, Anonymous::Strengthened, left, |this, rest| this.check(&written.body, rest));
         self.chain = chain;
         clause
     }
@@ -133,6 +142,7 @@ impl Elaborator<'_> {
     pub(super) fn clause(
         &mut self,
         span: Span,
+        anonymous: Anonymous,
         left: impl FnOnce(&mut Self) -> (Vec<Copattern>, Type),
         right: impl FnOnce(&mut Self, &Type) -> Expr,
     ) -> Clause {
@@ -143,7 +153,8 @@ impl Elaborator<'_> {
         let (mut copatterns, rest) = left(self);
         self.narrow_late(Unifier::strengthen);
         self.finish(self.faults != faults);
-        let (variables, refinement) = self.abstract_pattern(span, mark, &mut copatterns, self.faults != faults);
+        let (variables, refinement) =
+            self.abstract_pattern(span, mark, anonymous, &mut copatterns, self.faults != faults);
         (self.phase, self.unifier.mode) = (Phase::Expression, Mode::Reconstruct);
 
         let unnamed = variables.iter().map(|&variable| Entry::Meta { variable, name: None });
@@ -170,6 +181,7 @@ impl Elaborator<'_> {
         &mut self,
         span: Span,
         mark: Mark,
+        anonymous: Anonymous,
         copatterns: &mut [Copattern],
         is_faulty: bool,
     ) -> (Vec<Var>, Vec<(Var, Object)>) {
@@ -185,7 +197,7 @@ impl Elaborator<'_> {
             .collect();
         let mut values: Vec<Object> =
             refined.iter().chain(&named).map(|&variable| self.store().object(variable)).collect();
-        let variables = self.strengthened(|this| {
+        let mut collect = |this: &mut Self| {
             let mut found = Unknowns {
                 store: &mut this.unifier.store,
                 level: this.unifier.level,
@@ -196,7 +208,8 @@ impl Elaborator<'_> {
             copatterns.iter_mut().for_each(|copattern| copattern.for_each_object(&mut |object| found.settle(object)));
             values.iter_mut().for_each(|value| found.settle(value));
             found.variables
-        });
+        };
+        let variables = if anonymous == Anonymous::Kept { collect(self) } else { self.strengthened(collect) };
         if !is_faulty && !self.tainted {
             self.check_abstractable(span, &variables);
         }

@@ -2,6 +2,7 @@
 
 use beluga_resolve::hir::{self, Boxity, CaseForm, CaseLabel, Hypothetical, Proof, ProofKind};
 
+use super::clause::Anonymous;
 use super::naming::Naming;
 use super::{Binding, Elaborator, Subject};
 use crate::core::{
@@ -28,8 +29,8 @@ impl Elaborator<'_> {
             }
             ProofKind::Bind { value, binder, boxity, rest } => {
                 self.matching(CaseForm::Let, value.span, value, |this, value, ty| {
-                    let left = |this: &mut Self| (vec![this.unbox(value, ty, *binder, *boxity)], goal.clone());
-                    vec![this.clause(proof.span, left, |this, goal| this.proof(rest, goal))]
+                    let left = |this: &mut Self| (vec![this.unbox(value, ty, *binder, *boxity, rest)], goal.clone());
+                    vec![this.clause(proof.span, Anonymous::Kept, left, |this, goal| this.proof(rest, goal))]
                 })
             }
             ProofKind::Split { header, scrutinee, cases } => {
@@ -62,7 +63,7 @@ impl Elaborator<'_> {
     }
 
     /// The pattern that binds the contents of a box.
-    fn unbox(&mut self, value: &Expr, ty: &Type, binder: hir::LocalId, boxity: Boxity) -> Copattern {
+    fn unbox(&mut self, value: &Expr, ty: &Type, binder: hir::LocalId, boxity: Boxity, rest: &Proof) -> Copattern {
         let boxed = match ty {
             Type::Box(boxed) => boxed.clone(),
             _ => {
@@ -77,7 +78,10 @@ impl Elaborator<'_> {
             self.bind(binder, Binding::Meta(strengthened));
             self.introduced.push(self.meta_entry(binder, strengthened));
         }
-        self.identify(value.span, &pattern, value, false);
+        // To Harpoon the new variable is one more hypothesis, even if the box held a known term.
+        if !restates(rest) {
+            self.identify(value.span, &pattern, value, false);
+        }
         Copattern::Argument(Argument::Value(pattern))
     }
 
@@ -102,7 +106,7 @@ impl Elaborator<'_> {
             this.identify(*span, &pattern, scrutinee, true);
             (vec![Copattern::Argument(Argument::Value(pattern))], goal.clone())
         };
-        self.clause(*span, left, |this, goal| this.restate(hypothetical, goal))
+        self.clause(*span, Anonymous::Kept, left, |this, goal| this.restate(hypothetical, goal))
     }
 
     /// The most general pattern of the form that a label names.
@@ -203,5 +207,18 @@ impl Elaborator<'_> {
             }
         }
         applied
+    }
+}
+
+/// Whether a proof lists its hypotheses anywhere.
+fn restates(mut proof: &Proof) -> bool {
+    loop {
+        proof = match &proof.kind {
+            ProofKind::Bind { rest, .. } => rest,
+            ProofKind::Intros(_) => return true,
+            ProofKind::Split { cases, .. } => return !cases.is_empty(),
+            ProofKind::Suffices { premises, .. } => return premises.iter().any(|(_, proof)| restates(proof)),
+            ProofKind::Hole(_) | ProofKind::Solve(_) | ProofKind::Error => return false,
+        }
     }
 }

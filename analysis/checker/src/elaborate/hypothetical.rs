@@ -1,162 +1,165 @@
 //! After each directive a Harpoon script restates its hypotheses under names of its own. Here they meet the real ones.
+//!
+//! As in Beluga they correspond by position. A script that leaves some out or reorders them is matched by types.
 
-use beluga_resolve::hir::Hypothetical;
+use beluga_resolve::hir::{self, Hypothetical, LocalId};
 use rustc_hash::FxHashSet;
 
-use super::{Binding, Elaborator, Entry, Phase, Subject};
-use crate::core::{Expr, ExprKind, Name, Type, ValueId, Var, tick};
-use crate::unify::{Clash, Unified, Unifier};
+use super::correspondence::Correspondence;
+use super::{Binding, Elaborator, Entry, Subject};
+use crate::core::{Expr, ExprKind, Name, Store, Type, ValueId, Var};
+use crate::unify::{Unified, Unifier};
 
-impl Elaborator<'_> {
-    /// Gives the hypotheses in scope the names that a hypothetical states, and checks its proof.
-    pub(super) fn restate(&mut self, hypothetical: &Hypothetical, goal: &Type) -> Expr {
-        let (outer, tainted, faults, first_site) = (self.scope.clone(), self.tainted, self.faults, self.sites.len());
-        let mut search = Search::new(self);
-        self.phase = Phase::Pattern;
-        for (local, stated) in &hypothetical.meta_context {
-            let stated = self.meta_type(stated);
-            search.metas.push(self.free_variable(*local, stated));
-        }
-        for (local, stated) in &hypothetical.context {
-            search.values.push((self.local(*local).name.clone(), self.annotation(stated)));
-        }
-        self.phase = Phase::Expression;
-        let mut entries = vec![Entry::Barrier];
-        entries.append(&mut self.introduced);
-        let is_matched = self.faults == faults && search.extend(&mut self.unifier);
-        if !is_matched && self.faults == faults && !tainted {
-            let stated = match search.furthest.checked_sub(search.values.len()) {
-                Some(position) => hypothetical.meta_context[position].0,
-                None => hypothetical.context[search.furthest].0,
-            };
-            let stated = self.local(stated);
-            self.error(
-                stated.span,
-                "type/hypothesis-mismatch",
-                format!("no hypothesis here has the type stated for `{}`", stated.name),
-            );
-        } else if !is_matched {
-            self.fault();
-        }
-        for (position, (local, _)) in hypothetical.context.iter().enumerate() {
-            let (name, ty) = search.values[position].clone();
-            match search.chosen.get(position).filter(|_| is_matched) {
-                Some(&value) => {
-                    self.bind(*local, Binding::Value(value, ty.clone()));
-                    self.record(self.local(*local).span, || Subject::Value(ty.clone()));
-                    entries.push(Entry::Value { value, name: Some(name), ty });
-                }
-                None => entries.push(self.name_value(Some(*local), &ty).1),
+/// The hypotheses in scope, in the order in which Harpoon prints them.
+#[derive(Default)]
+pub(super) struct Hypotheses {
+    pub metas: Vec<Var>,
+    pub values: Vec<(ValueId, Type)>,
+}
+
+impl Hypotheses {
+    /// A refined hypothesis gives its place to the variables of its value. `entries` has the innermost first.
+    pub fn of<'e>(store: &Store, entries: impl Iterator<Item = &'e Entry>) -> Hypotheses {
+        let (mut found, mut seen, mut seen_values) =
+            (Hypotheses::default(), FxHashSet::default(), FxHashSet::default());
+        for entry in entries.collect::<Vec<_>>().into_iter().rev() {
+            match entry {
+                Entry::Meta { variable, .. } => match &store[*variable].value {
+                    Some(value) => store.collect(value, &mut seen, &mut found.metas),
+                    None => found.metas.extend(seen.insert(*variable).then_some(*variable)),
+                },
+                Entry::Value { value, ty, .. } if seen_values.insert(*value) => found.values.push((*value, ty.clone())),
+                _ => {}
             }
         }
-        self.scope = entries.into_iter().fold(outer.clone(), super::Scope::with);
-        self.sites[first_site..].iter_mut().for_each(|site| site.scope = self.scope.clone());
-        self.tainted |= !is_matched;
+        found
+    }
+}
+
+/// For each stated hypothesis, the real one. A value has none after a fault.
+struct Matched {
+    metas: Vec<Var>,
+    values: Vec<(Option<ValueId>, Type)>,
+}
+
+impl Elaborator<'_> {
+    /// Gives the hypotheses in scope the shapes and names that a hypothetical states, and checks its proof.
+    pub(super) fn restate(&mut self, hypothetical: &Hypothetical, goal: &Type) -> Expr {
+        let real = Hypotheses::of(self.store(), self.scope.nameable());
+        let changes = self.reshapings(hypothetical, &real.metas);
+        if changes.is_empty() {
+            return self.rename(hypothetical, real, goal);
+        }
+        self.reshape(hypothetical.span, &changes, goal, |this, goal| {
+            this.rename(hypothetical, Hypotheses::of(this.store(), this.scope.nameable()), goal)
+        })
+    }
+
+    fn rename(&mut self, hypothetical: &Hypothetical, real: Hypotheses, goal: &Type) -> Expr {
+        let (outer, tainted, faults, first_site) = (self.scope.clone(), self.tainted, self.faults, self.sites.len());
+        let Matched { metas, values } = match self.by_position(hypothetical, real) {
+            Ok(matched) => matched,
+            Err(misfit) => self.by_types(hypothetical, misfit),
+        };
+        let is_matched = self.faults == faults;
+        let mut scope = outer.clone().with(Entry::Barrier);
+        let mut former_names = Vec::with_capacity(metas.len());
+        for ((local, _), &variable) in hypothetical.meta_context.iter().zip(&metas) {
+            scope = scope.with(self.meta_entry(*local, variable));
+            let name = self.local(*local).name.clone();
+            former_names.push(std::mem::replace(&mut self.unifier.store[variable].name, name));
+        }
+        for ((local, _), (value, ty)) in hypothetical.context.iter().zip(values) {
+            scope = scope.with(match value {
+                Some(value) => {
+                    self.bind(*local, Binding::Value(value, ty.clone()));
+                    self.record(self.local(*local).span, || Subject::Value(ty.clone()));
+                    Entry::Value { value, name: Some(self.local(*local).name.clone()), ty }
+                }
+                None => self.name_value(Some(*local), &ty).1,
+            });
+        }
+        self.sites[first_site..].iter_mut().for_each(|site| site.scope = scope.clone());
+        (self.scope, self.tainted) = (scope, tainted || !is_matched);
         let mut body = self.proof(&hypothetical.proof, goal);
         if !is_matched {
             body.kind = ExprKind::Error;
         }
+        for (&variable, name) in metas.iter().zip(former_names) {
+            self.unifier.store[variable].name = name;
+        }
         (self.scope, self.tainted) = (outer, tainted);
         body
     }
-}
 
-/// The search for a real hypothesis for each stated one. Among those of the right type it tries the same name first.
-struct Search {
-    values: Vec<(Name, Type)>,
-    metas: Vec<Var>,
-    real_values: Vec<(ValueId, Option<Name>, Type)>,
-    real_metas: Vec<(Var, Option<Name>)>,
-    chosen: Vec<ValueId>,
-    settled: usize,
-    furthest: usize,
-}
+    /// A failure leaves no trace. It tells the first hypothesis that does not fit, if there are as many as are stated.
+    fn by_position(&mut self, hypothetical: &Hypothetical, real: Hypotheses) -> Result<Matched, Option<LocalId>> {
+        if (hypothetical.meta_context.len(), hypothetical.context.len()) != (real.metas.len(), real.values.len()) {
+            return Err(None);
+        }
+        let (snapshot, faults) = (self.unifier.snapshot(), self.faults);
+        let (diagnostics, sites) = (self.summary.diagnostics.len(), self.sites.len());
+        let metas = hypothetical.meta_context.iter().zip(&real.metas);
+        let values = hypothetical.context.iter().zip(&real.values);
+        let misfit = (metas.into_iter().find(|((local, stated), real)| !self.names_meta(*local, stated, **real)))
+            .map(|((local, _), _)| *local)
+            .or_else(|| Some(values.into_iter().find(|((_, stated), (_, ty))| !self.states_type(stated, ty))?.0.0));
+        if misfit.is_none() {
+            let values = real.values.into_iter().map(|(value, ty)| (Some(value), ty)).collect();
+            return Ok(Matched { metas: real.metas, values });
+        }
+        self.unifier.restore(snapshot);
+        self.faults = faults;
+        self.summary.diagnostics.truncate(diagnostics);
+        self.sites.truncate(sites);
+        Err(misfit)
+    }
 
-impl Search {
-    fn new(elaborator: &Elaborator<'_>) -> Search {
-        let (store, names) = (elaborator.store(), elaborator.scope.names(elaborator.store()));
-        let entries: Vec<&Entry> = elaborator.scope.entries().collect();
-        let (mut seen, mut variables) = (FxHashSet::default(), Vec::new());
-        let mut real_values: Vec<(ValueId, Option<Name>, Type)> = Vec::new();
-        for entry in entries.into_iter().rev() {
-            match entry {
-                Entry::Meta { variable, .. } if store[*variable].value.is_none() && seen.insert(*variable) => {
-                    variables.push(*variable)
+    /// Makes `local` a name of the hypothesis `real`, and tells whether that has the stated type.
+    fn names_meta(&mut self, local: LocalId, stated: &hir::MetaType, real: Var) -> bool {
+        let (ty, faults) = (self.store()[real].ty.clone(), self.faults);
+        let stated = self.meta_type(stated);
+        self.bind(local, Binding::Meta(real));
+        self.record(self.local(local).span, || Subject::Meta(real));
+        self.agrees(faults, |unifier| unifier.meta_types(&stated, &ty))
+    }
+
+    fn states_type(&mut self, stated: &hir::Type, ty: &Type) -> bool {
+        let faults = self.faults;
+        let stated = self.annotation(stated);
+        self.agrees(faults, |unifier| unifier.types(&stated, ty))
+    }
+
+    fn agrees(&mut self, faults: u32, equate: impl FnOnce(&mut Unifier<'_>) -> Unified) -> bool {
+        self.faults == faults && self.unifier.attempt(equate).is_ok()
+    }
+
+    /// Reads the stated hypotheses as unknowns, and searches for real ones that solve them.
+    fn by_types(&mut self, hypothetical: &Hypothetical, misfit: Option<LocalId>) -> Matched {
+        let faults = self.faults;
+        let mut declare = |(local, stated): &(LocalId, hir::MetaType)| {
+            let stated = self.meta_type(stated);
+            self.name_variable(*local, stated, true)
+        };
+        let metas: Vec<Var> = hypothetical.meta_context.iter().map(&mut declare).collect();
+        let values: Vec<(Name, Type)> = (hypothetical.context.iter())
+            .map(|(local, stated)| (self.local(*local).name.clone(), self.annotation(stated)))
+            .collect();
+        let mut chosen = Vec::new();
+        if self.faults == faults {
+            match Correspondence::new(&self.unifier.store, &self.scope, &metas, &values).find(&mut self.unifier) {
+                Ok(found) => chosen = found,
+                Err(_) if self.tainted => self.fault(),
+                Err(position) => {
+                    let stated = hypothetical.meta_context.iter().map(|meta| meta.0);
+                    let unmatched = stated.chain(hypothetical.context.iter().map(|value| value.0)).nth(position);
+                    let stated = self.local(misfit.or(unmatched).unwrap_or(LocalId(0)));
+                    let message = format!("no hypothesis here has the type stated for `{}`", stated.name);
+                    self.error(stated.span, "type/hypothesis-mismatch", message);
                 }
-                Entry::Value { value, ty, .. } if !real_values.iter().any(|(other, ..)| other == value) => {
-                    let name = names.values().find(|(other, _)| other == value).map(|(_, name)| name.clone());
-                    real_values.push((*value, name, ty.clone()));
-                }
-                _ => {}
             }
         }
-        let name_of = |variable: Var| {
-            names
-                .name_of(variable)
-                .cloned()
-                .or_else(|| Some(store[variable].name.clone()).filter(|_| store[variable].named))
-        };
-        let real_metas = variables.into_iter().map(|variable| (variable, name_of(variable))).collect();
-        Search {
-            values: Vec::new(),
-            metas: Vec::new(),
-            real_values,
-            real_metas,
-            chosen: Vec::new(),
-            settled: 0,
-            furthest: 0,
-        }
-    }
-
-    fn extend(&mut self, unifier: &mut Unifier<'_>) -> bool {
-        tick();
-        let position = self.chosen.len();
-        self.furthest =
-            self.furthest.max(position + self.settled).min((self.values.len() + self.metas.len()).saturating_sub(1));
-        if let Some((name, stated)) = self.values.get(position).cloned() {
-            let mut candidates = self.real_values.clone();
-            candidates.retain(|(value, ..)| !self.chosen.contains(value));
-            candidates.sort_by_key(|(_, own, _)| (own.as_ref() != Some(&name), own.is_some()));
-            return candidates.into_iter().any(|(value, _, ty)| {
-                self.chosen.push(value);
-                let found = self.then(unifier, |unifier| unifier.types(&stated, &ty));
-                self.chosen.truncate(position + usize::from(found) * self.values.len());
-                found
-            });
-        }
-        let Some(&stated) = self.metas.get(self.settled) else { return true };
-        self.settled += 1;
-        // A script may state a substitution from the empty context that has been refined away.
-        let (object, ty) = (unifier.store.object(stated), unifier.store[stated].ty.clone());
-        let found = if !unifier.store.mentions(&object, &mut |variable| unifier.store[variable].flexible) {
-            self.extend(unifier)
-        } else {
-            let is_taken = |real: Var| {
-                self.metas
-                    .iter()
-                    .any(|&other| other != stated && super::scope::alias_of(&unifier.store, other) == Some(real))
-            };
-            let mut candidates: Vec<_> = self.real_metas.iter().filter(|(real, _)| !is_taken(*real)).cloned().collect();
-            candidates.sort_by_key(|(_, own)| (own.as_ref() != Some(&unifier.store[stated].name), own.is_some()));
-            candidates.into_iter().any(|(real, _)| {
-                let own = unifier.store[real].ty.clone();
-                self.then(unifier, |unifier| {
-                    unifier.meta_types(&ty, &own)?;
-                    unifier.objects(&object, &own.object(real), &own)
-                })
-            }) || unifier.store.is_empty_substitution(&ty) && self.extend(unifier)
-        };
-        self.settled -= usize::from(!found);
-        found
-    }
-
-    /// Makes a choice and goes on. If that leads nowhere, the choice is undone.
-    fn then(&mut self, unifier: &mut Unifier<'_>, choice: impl FnOnce(&mut Unifier<'_>) -> Unified) -> bool {
-        let go_on = |unifier: &mut Unifier<'_>| {
-            choice(unifier)?;
-            unifier.wake()?;
-            if self.extend(unifier) { Ok(()) } else { Err(Clash) }
-        };
-        unifier.attempt(go_on).is_ok()
+        let mut chosen = chosen.into_iter();
+        Matched { metas, values: values.into_iter().map(|(_, ty)| (chosen.next(), ty)).collect() }
     }
 }

@@ -104,6 +104,19 @@ impl Unifier<'_> {
         !plan.keeps_all(&flat) && self.prune(variable, &plan).inspect_err(|_| self.restore(snapshot)).is_ok()
     }
 
+    /// Defines a meta-variable as a new one, whose context has a declaration for each field of each block.
+    pub fn flatten_blocks(&mut self, variable: Var) -> Option<Var> {
+        let retain = |(_, declared): &(_, Term)| match self.store.whnf(declared).kind() {
+            TermKind::Sigma(fields) => Retain::Fields(vec![true; fields.len()]),
+            _ => Retain::All,
+        };
+        let entries = self.store.flatten(self.store[variable].ty.context()).entries.iter().map(retain).collect();
+        let snapshot = self.snapshot();
+        self.prune(variable, &Plan { head: true, entries }).inspect_err(|_| self.restore(snapshot)).ok()?;
+        let Some(Object::Term(value)) = &self.store[variable].value else { return None };
+        Some(value.as_root()?.head.closure()?.0)
+    }
+
     /// Drops one declaration from the context of a variable that is known not to use it. It tells whether it could.
     pub fn drop_declaration(&mut self, variable: Var, index: u32) -> bool {
         let length = self.store.flatten(self.store[variable].ty.context()).len();
