@@ -5,14 +5,15 @@
 //! It deletes each branch of each total function in turn and applies "Add missing cases", and removes each measure in
 //! turn and has it inferred. A result passes if its file has no more errors than it had at first.
 
+mod disk;
+
 use std::collections::HashSet;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::process::ExitCode;
 use std::sync::Arc;
 
 use beluga_analysis::{
-    ActionKind, Columns, Contents, Diagnostic, FileSystem, Host, Layout, Policy, Severity, Text, TextRange, TextSize,
-    Unit, Unreadable, worker,
+    ActionKind, Columns, Diagnostic, Host, Policy, Severity, Text, TextRange, TextSize, Unit, worker,
 };
 use beluga_syntax::ast::{self, AstNode};
 use beluga_syntax::{SyntaxKind, SyntaxNode};
@@ -20,19 +21,6 @@ use serde_json::Value;
 
 /// The share of the results, in percent, that must have no error.
 const TARGET: f64 = 99.0;
-
-struct Disk;
-
-impl FileSystem for Disk {
-    fn identify(&mut self, path: &Path) -> PathBuf {
-        path.canonicalize().unwrap_or_else(|_| path.to_owned())
-    }
-
-    fn read(&mut self, path: &Path) -> Contents {
-        let bytes = std::fs::read(path).map_err(|_| Unreadable::Missing)?;
-        Ok(Arc::new(Text::new(String::from_utf8_lossy(&bytes))))
-    }
-}
 
 /// Something to take out of a file, and how to have it mended.
 struct Removal {
@@ -149,8 +137,7 @@ fn run(corpus: &Path, filter: &str) -> Result<bool, Box<dyn std::error::Error + 
         if !matches!(field("set"), "harmony" | "examples") || !field("id").contains(filter) {
             continue;
         }
-        let (root, mut host) = (Disk.identify(&corpus.join(field("entry"))), Host::default());
-        let project = host.set_project(&root, &Layout::load(&root, &mut Disk).sources, &mut Disk);
+        let (mut host, project) = disk::load(&corpus.join(field("entry")));
         let units = host.snapshot().units(project).to_vec();
         for unit in units {
             let (path, text) = (host.snapshot().path(unit).clone(), host.snapshot().text(unit).clone());

@@ -4,6 +4,7 @@
 
 mod core;
 mod elaborate;
+mod enumerate;
 mod eval;
 mod inspect;
 mod kernel;
@@ -15,6 +16,8 @@ mod unify;
 
 pub use crate::core::{Declaration, Environment, Measured, Notation, Subordination, Totality, subordination};
 pub use elaborate::{CheckedBody, CheckedSignature, Options, Summary, check_body, check_signature};
+#[doc(hidden)]
+pub use eval::trial::{Claim, Trial, try_function};
 pub use eval::{Evaluation, Program, Runtime, compile, evaluate};
 pub use inspect::{BlockOrigin, Candidate, Fit, Inferred, Rating};
 pub use inspect::{

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
+use super::regroup::Occurrences;
 use crate::core::{
     self, Argument, Copattern, DeclId, Elimination, Expr, ExprKind, Mappable, MetaType, Object, Parameter, Span,
     Telescope, Type, ValueId, Var, tick,
@@ -30,6 +31,8 @@ pub(super) enum Code {
 pub(super) enum Operand {
     Value(Arc<Code>),
     Meta(Template),
+    /// A context that serves at this other schema, and where the rest of the function's type mentions it.
+    Regrouped(Template, DeclId, Arc<Occurrences>),
     Observe(DeclId, Vec<Template>),
 }
 
@@ -77,7 +80,7 @@ struct Compiler<'a> {
     done: FxHashMap<Var, Object>,
 }
 
-impl Compiler<'_> {
+impl<'a> Compiler<'a> {
     fn normalize<T: Mappable>(&mut self, subject: &T) -> T {
         self.unifier.store.normalize_with(subject, &mut self.done)
     }
@@ -101,14 +104,33 @@ impl Compiler<'_> {
             ExprKind::Box(object, _) => Code::Box(self.template(object)),
             ExprKind::Tuple(components) => Code::Tuple(components.iter().map(|inner| self.expr(inner)).collect()),
             ExprKind::Apply(head, eliminations) => {
-                Code::Apply(self.expr(head), eliminations.iter().map(|next| self.operand(next)).collect())
+                let operands = eliminations.iter().zip(self.function_types(head));
+                Code::Apply(self.expr(head), operands.map(|(next, ty)| self.operand(next, ty)).collect())
             }
             ExprKind::Annotated(inner, _) => return self.expr(inner),
             ExprKind::Hole | ExprKind::Error => Code::Hole(self.owner),
         })
     }
 
-    fn operand(&mut self, elimination: &Elimination) -> Operand {
+    /// The declared type that is left of a constant after each number of arguments.
+    fn function_types(&self, head: &Expr) -> impl Iterator<Item = Option<&'a Type>> + use<'a> {
+        let declared =
+            if let ExprKind::Constant(id) = head.bare().kind { self.unifier.globals.type_of(id) } else { None };
+        std::iter::successors(Some(declared), |rest| match rest {
+            Some(Type::Arrow(_, codomain) | Type::Pi(_, codomain)) => Some(Some(&**codomain)),
+            _ => Some(None),
+        })
+    }
+
+    fn operand(&mut self, elimination: &Elimination, function: Option<&Type>) -> Operand {
+        let store = &self.unifier.store;
+        if let (Elimination::Meta(object @ Object::Ctx(context)), Some(Type::Pi(binder, rest))) =
+            (elimination, function)
+            && let MetaType::Context(Some(schema)) = binder.domain
+            && store.flatten(context).head.is_some_and(|head| store[head].ty != binder.domain)
+        {
+            return Operand::Regrouped(self.template(object), schema, Occurrences::of(rest, 0));
+        }
         match elimination {
             Elimination::Value(argument) => Operand::Value(self.expr(argument)),
             Elimination::Meta(object) => Operand::Meta(self.template(object)),

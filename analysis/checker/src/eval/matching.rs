@@ -4,8 +4,9 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::code::{Clause, Pattern};
+use super::machine::Supervisor;
 use super::value::{Bindings, Key, Value};
-use crate::core::{Mappable, MetaType, Name, Object, Sub, ValueId, tick};
+use crate::core::{Mappable, Mark, MetaType, Name, Object, Sub, ValueId, Var, tick};
 use crate::unify::{Unifier, may_unify};
 
 pub(super) enum Verdict {
@@ -54,7 +55,13 @@ impl<'a> Remainder<'a> {
 }
 
 /// It leaves the unifier as it was.
-pub(super) fn match_clause(unifier: &mut Unifier<'_>, clause: &Clause, bindings: &Bindings, uses: &[Value]) -> Verdict {
+pub(super) fn match_clause(
+    unifier: &mut Unifier<'_>,
+    clause: &Clause,
+    bindings: &Bindings,
+    uses: &[Value],
+    supervisor: &mut Option<&mut dyn Supervisor>,
+) -> Verdict {
     let mut remainder = Remainder::default();
     if !remainder.all(&clause.copatterns, uses) {
         return Verdict::Fails;
@@ -70,7 +77,7 @@ pub(super) fn match_clause(unifier: &mut Unifier<'_>, clause: &Clause, bindings:
         }
     }
     let snapshot = unifier.snapshot();
-    let solved = solve(unifier, clause, bindings, &mut remainder);
+    let solved = solve(unifier, clause, bindings, &mut remainder, supervisor);
     unifier.restore(snapshot);
     let name =
         |bindings: Bindings, &(variable, value): &(_, &Value)| bindings.with(Key::Value(variable), value.clone());
@@ -83,14 +90,14 @@ fn solve(
     clause: &Clause,
     outer: &Bindings,
     remainder: &mut Remainder<'_>,
+    supervisor: &mut Option<&mut dyn Supervisor>,
 ) -> Result<Bindings, Verdict> {
     let (mut open, mark) = (outer.clone(), unifier.store.mark());
-    let mut unknowns = SmallVec::<[Object; 8]>::new();
+    let mut unknowns = SmallVec::<[Var; 8]>::new();
     for (variable, ty) in &clause.variables {
         let ty = open.close(ty).ok_or(Verdict::Hole)?;
         let unknown = unifier.fresh_variable(Name::default(), ty);
-        let unknown = unifier.store.object(unknown);
-        open = open.with(Key::Meta(*variable), Value::Object(unknown.clone()));
+        open = open.with(Key::Meta(*variable), Value::Object(unifier.store.object(unknown)));
         unknowns.push(unknown);
     }
     // Terms can be compared only once their contexts agree.
@@ -100,6 +107,16 @@ fn solve(
         unifier.objects(value, &open.close(pattern).ok_or(Verdict::Hole)?, &ty).map_err(|_| Verdict::Fails)?;
     }
     unifier.wake().map_err(|_| Verdict::Fails)?;
+    let objects = match supervisor {
+        Some(supervisor) => supervisor.determine(unifier, mark, &unknowns, clause)?,
+        None => determine(unifier, mark, &unknowns)?,
+    };
+    let solved = clause.variables.iter().zip(objects);
+    Ok(solved.fold(outer.clone(), |all, ((variable, _), object)| all.with(Key::Meta(*variable), Value::Object(object))))
+}
+
+/// The values of the variables of a clause, once its equations are stated. All unknowns were made after `mark`.
+pub(super) fn determine(unifier: &mut Unifier<'_>, mark: Mark, unknowns: &[Var]) -> Result<Vec<Object>, Verdict> {
     unifier.guess();
     for obligation in std::mem::take(&mut unifier.obligations) {
         unifier.fit_schema(&obligation.context, obligation.schema).map_err(|_| Verdict::Fails)?;
@@ -114,13 +131,10 @@ fn solve(
             unifier.store.assign(variable, Object::Sub(Sub::Empty));
         }
     }
-    let (mut solved, mut done) = (outer.clone(), FxHashMap::default());
-    for ((variable, _), unknown) in clause.variables.iter().zip(&unknowns) {
-        let object = unifier.store.normalize_with(unknown, &mut done);
-        if object.any_variable(&mut |_| true) {
-            return Err(Verdict::Undecided);
-        }
-        solved = solved.with(Key::Meta(*variable), Value::Object(object));
-    }
-    Ok(solved)
+    let mut done = FxHashMap::default();
+    let value = |&unknown: &Var| {
+        let object = unifier.store.normalize_with(&unifier.store.object(unknown), &mut done);
+        if object.any_variable(&mut |_| true) { Err(Verdict::Undecided) } else { Ok(object) }
+    };
+    unknowns.iter().map(value).collect()
 }

@@ -5,7 +5,9 @@
 mod code;
 mod machine;
 mod matching;
+mod regroup;
 mod show;
+pub(crate) mod trial;
 mod value;
 
 use beluga_resolve::diagnostic::{Diagnostic, Severity};
@@ -93,6 +95,12 @@ pub fn evaluate(
     })
 }
 
+/// Prints something closed.
+fn shown(globals: &Globals<'_>, write: &dyn Fn(&mut Printer<'_>) -> String) -> String {
+    let printed = with_budget(RUN_STEPS, || write(&mut Printer::new(globals, &mut Store::default(), Names::default())));
+    printed.unwrap_or_else(|_| "…".to_owned())
+}
+
 fn describe(
     globals: &Globals<'_>,
     declared: &hir::Declared,
@@ -100,15 +108,14 @@ fn describe(
 ) -> Option<(Severity, &'static str, String)> {
     let name = &declared.name;
     let name_of = |id| globals.environment.notation(id).name;
-    let print = |write: &dyn Fn(&mut Printer<'_>) -> String| {
-        let printed =
-            with_budget(RUN_STEPS, || write(&mut Printer::new(globals, &mut Store::default(), Names::default())));
-        printed.unwrap_or_else(|_| "…".to_owned())
-    };
     Some(match outcome {
         Ok(value) => {
             let ty = globals.type_of(declared.id).unwrap_or(&Type::Error);
-            (Severity::Info, "eval/value", format!("{name} = {}", print(&|printer| show::value(printer, value, ty))))
+            (
+                Severity::Info,
+                "eval/value",
+                format!("{name} = {}", shown(globals, &|printer| show::value(printer, value, ty))),
+            )
         }
         Err(Stop::Halt(Halt::Reported)) => return None,
         Err(Stop::Halt(Halt::Hole(owner))) => {
@@ -116,7 +123,7 @@ fn describe(
             (Severity::Info, "eval/hole", message)
         }
         Err(Stop::Unmatched(failure)) => {
-            let subject = print(&|printer| show::uses(printer, &failure.uses, &failure.ty));
+            let subject = shown(globals, &|printer| show::uses(printer, &failure.uses, &failure.ty));
             let message = format!("evaluating `{name}`: no branch in `{}` matches `{subject}`", name_of(failure.owner));
             (Severity::Error, "coverage/failed-match", message)
         }
@@ -125,6 +132,10 @@ fn describe(
                 "`{name}` is not evaluated: a pattern in `{}` has variables that the value does not determine",
                 name_of(*owner)
             );
+            (Severity::Warning, "eval/undecided", message)
+        }
+        Err(Stop::Misfit) => {
+            let message = format!("`{name}` is not evaluated: a context could not be regrouped for another schema");
             (Severity::Warning, "eval/undecided", message)
         }
         Err(Stop::Limit(Exhausted::Steps)) => {

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::code::{Code, Match};
+use super::regroup::Cast;
 use crate::core::{Ctx, DeclId, Mappable, Object, Replacement, ValueId, Var, release, tick};
 
 /// A value, or one use of a function: a value, a meta-object or an observation.
@@ -17,6 +18,19 @@ pub(super) enum Value {
     Closure(Arc<Code>, Bindings),
     /// A `fun`, with the uses that do not yet select a clause.
     Fun(Arc<Match>, Bindings, Values),
+    /// A function over another context than the one that it is used in.
+    Cast(Arc<(Value, Cast)>),
+    /// Something that the supervisor of the run knows by this number.
+    External(usize),
+}
+
+impl Value {
+    pub fn object(&self) -> Option<&Object> {
+        match self {
+            Value::Object(object) => Some(object),
+            _ => None,
+        }
+    }
 }
 
 #[derive(Clone, Default)]
@@ -52,6 +66,8 @@ impl Drop for Values {
 pub(super) enum Key {
     Value(ValueId),
     Meta(Var),
+    /// What the supervisor of the run has attached to the enclosing call.
+    Supervisor,
 }
 
 /// The values of the variables in scope, innermost first.

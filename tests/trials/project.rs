@@ -1,0 +1,100 @@
+//! Runs the functions of one project.
+
+use std::cell::OnceCell;
+use std::collections::{HashMap, HashSet};
+use std::path::Path;
+use std::sync::Arc;
+
+use beluga_analysis::{Analysis, Diagnostic, Part, Policy, Severity, Status};
+use beluga_checker::{Claim, Evaluation, Program, Runtime, Trial, compile, evaluate, try_function};
+use beluga_resolve::Hir;
+use beluga_resolve::hir::DeclId;
+
+use crate::disk;
+
+#[derive(Clone, Copy)]
+pub struct Settings {
+    pub runs: u32,
+    pub seed: u64,
+    /// Whether to run the total functions that are well typed but were refused, in place of those that are proved.
+    pub refused: bool,
+}
+
+pub struct Outcome {
+    pub path: Arc<Path>,
+    pub name: String,
+    pub trial: Trial,
+}
+
+/// A function's body or a top-level `let`, which is well typed.
+struct Definition<'a> {
+    part: Part<'a>,
+    is_misstated: bool,
+    is_refused: bool,
+    program: OnceCell<Option<Program>>,
+    evaluation: OnceCell<Option<Evaluation>>,
+}
+
+/// Unlike the product, this runs a function whatever coverage and termination said of it.
+struct Definitions<'a>(HashMap<DeclId, Definition<'a>>);
+
+impl<'a> Definitions<'a> {
+    fn add(&mut self, part: Part<'a>, diagnostics: &[Diagnostic]) {
+        let Some(declared) = part.info().declared.first() else { return };
+        let own = || diagnostics.iter().filter(|it| part.range().contains_inclusive(it.range.start()));
+        let is_totality = |it: &&Diagnostic| it.code.starts_with("coverage/") || it.code.starts_with("termination/");
+        let (refusals, others): (Vec<_>, Vec<_>) =
+            own().filter(|it| it.severity == Severity::Error).partition(is_totality);
+        let is_misstated = own().any(|it| it.code == "termination/misstated-measure");
+        let (is_refused, (program, evaluation)) = (!refusals.is_empty(), Default::default());
+        if others.is_empty() {
+            self.0.insert(declared.id, Definition { part, is_misstated, is_refused, program, evaluation });
+        } else {
+            self.0.remove(&declared.id);
+        }
+    }
+
+    fn claim(&self, function: DeclId) -> Option<Claim<'a>> {
+        let group = self.0.get(&function)?.part.group();
+        let is_misstated = group.iter().any(|(id, _)| self.0.get(id).is_some_and(|member| member.is_misstated));
+        Some(Claim { group, is_misstated })
+    }
+}
+
+impl Runtime for Definitions<'_> {
+    fn program(&self, function: DeclId) -> Option<&Program> {
+        let Definition { part, program, .. } = self.0.get(&function)?;
+        let Hir::Body(body) = &part.lowered().hir else { return None };
+        program.get_or_init(|| compile(&part.environment(), function, body, part.options())).as_ref()
+    }
+
+    fn evaluation(&self, value: DeclId) -> Option<&Evaluation> {
+        let Definition { part, evaluation, .. } = self.0.get(&value)?;
+        let Hir::Signature(signature) = &part.lowered().hir else { return None };
+        evaluation.get_or_init(|| evaluate(&part.environment(), self, signature, part.options())).as_ref()
+    }
+}
+
+/// Runs the functions of the files that are not yet `seen`. It needs the stack of a worker.
+pub fn try_entry(entry: &Path, settings: Settings, seen: &mut HashSet<Arc<Path>>) -> Vec<Outcome> {
+    let (host, project) = disk::load(entry);
+    let analysis: Analysis = host.snapshot();
+    let (mut definitions, mut outcomes) = (Definitions(HashMap::new()), Vec::new());
+    for &unit in analysis.units(project) {
+        analysis.prepare(unit);
+        let diagnostics = analysis.diagnostics(unit, &Policy::default());
+        analysis.parts(unit).for_each(|part| definitions.add(part, &diagnostics));
+    }
+    for &unit in analysis.units(project).iter().filter(|&&unit| seen.insert(analysis.path(unit).clone())) {
+        for function in analysis.functions(unit) {
+            let Some(Definition { part, is_refused, .. }) = definitions.0.get(&function.id) else { continue };
+            if if settings.refused { function.total && *is_refused } else { function.status == Status::Proved } {
+                let (environment, claims) = (part.environment(), |id| definitions.claim(id));
+                let trial =
+                    try_function(&environment, &definitions, &claims, function.id, settings.runs, settings.seed);
+                outcomes.push(Outcome { path: analysis.path(unit).clone(), name: function.name.to_string(), trial });
+            }
+        }
+    }
+    outcomes
+}
