@@ -5,11 +5,12 @@ use std::collections::{HashMap, HashSet};
 use std::path::Path;
 use std::sync::Arc;
 
-use beluga_analysis::{Analysis, Diagnostic, Part, Policy, Severity, Status};
+use beluga_analysis::{Diagnostic, Part, Policy, Severity, Status, Text};
 use beluga_checker::{Claim, Evaluation, Program, Runtime, Trial, compile, evaluate, try_function};
 use beluga_resolve::Hir;
 use beluga_resolve::hir::DeclId;
 
+use crate::corpus::Row;
 use crate::disk;
 
 #[derive(Clone, Copy)]
@@ -21,7 +22,6 @@ pub struct Settings {
 }
 
 pub struct Outcome {
-    pub path: Arc<Path>,
     pub name: String,
     pub trial: Trial,
 }
@@ -75,24 +75,31 @@ impl Runtime for Definitions<'_> {
     }
 }
 
-/// Runs the functions of the files that are not yet `seen`. It needs the stack of a worker.
-pub fn try_entry(entry: &Path, settings: Settings, seen: &mut HashSet<Arc<Path>>) -> Vec<Outcome> {
-    let (host, project) = disk::load(entry);
-    let analysis: Analysis = host.snapshot();
+/// Runs the functions of the files that are not yet `seen`, or of the edited file. It needs the stack of a worker.
+pub fn try_row(row: &Row, settings: Settings, seen: &mut HashSet<Arc<Path>>) -> Vec<Outcome> {
+    let (mut host, project) = disk::load(&row.entry);
+    if let Some((file, text)) = &row.edit {
+        host.set_file(file, Ok(Arc::new(Text::new(text.as_str()))));
+    }
+    let analysis = host.snapshot();
+    let mut is_wanted = |path: &Arc<Path>| match &row.edit {
+        Some((file, _)) => **file == **path,
+        None => seen.insert(path.clone()),
+    };
     let (mut definitions, mut outcomes) = (Definitions(HashMap::new()), Vec::new());
     for &unit in analysis.units(project) {
         analysis.prepare(unit);
         let diagnostics = analysis.diagnostics(unit, &Policy::default());
         analysis.parts(unit).for_each(|part| definitions.add(part, &diagnostics));
     }
-    for &unit in analysis.units(project).iter().filter(|&&unit| seen.insert(analysis.path(unit).clone())) {
+    for &unit in analysis.units(project).iter().filter(|&&unit| is_wanted(analysis.path(unit))) {
         for function in analysis.functions(unit) {
             let Some(Definition { part, is_refused, .. }) = definitions.0.get(&function.id) else { continue };
             if if settings.refused { function.total && *is_refused } else { function.status == Status::Proved } {
                 let (environment, claims) = (part.environment(), |id| definitions.claim(id));
                 let trial =
                     try_function(&environment, &definitions, &claims, function.id, settings.runs, settings.seed);
-                outcomes.push(Outcome { path: analysis.path(unit).clone(), name: function.name.to_string(), trial });
+                outcomes.push(Outcome { name: function.name.to_string(), trial });
             }
         }
     }

@@ -89,7 +89,9 @@ pub(super) fn choose<Form>(unifier: &Unifier<'_>, start: Mark, slots: &[Slot<For
         open.iter().rev().filter(|variable| !indices.contains(variable)).partition(|&&variable| is_plain(variable));
     let candidates = if derivations.is_empty() { &plain[..plain.len().min(1)] } else { &derivations };
     let choices = candidates.iter().map(|&variable| choice(variable, heads(globals, store, variable).collect()));
-    choices.min_by_key(|choice| choice.alternatives.len())
+    // While an equation waits, the types of some unknowns can mention each other.
+    let any = || open.last().map(|&variable| choice(variable, heads(globals, store, variable).collect()));
+    choices.min_by_key(|choice| choice.alternatives.len()).or_else(any)
 }
 
 /// An unknown that a waiting equation compares with a rigid term, which leaves it few heads.
