@@ -20,7 +20,7 @@ use corpus::{Fallible, Row};
 use project::{Outcome, Settings, try_row};
 use tally::{Tally, why_not_run};
 
-const USAGE: &str = "usage: trials [--runs N] [--seed N] [--set NAME] [--refused] [--verbose] (CORPUS | FILE)...";
+const USAGE: &str = "usage: trials [--patience N] [--seed N] [--set NAME] [--refused] [--verbose] (CORPUS | FILE)...";
 
 struct Command {
     settings: Settings,
@@ -29,12 +29,12 @@ struct Command {
 }
 
 fn parse(mut arguments: impl Iterator<Item = String>) -> Fallible<Command> {
-    let (mut settings, mut is_verbose) = (Settings { runs: 20, seed: 0, refused: false }, false);
+    let (mut settings, mut is_verbose) = (Settings { patience: 20, seed: 0, refused: false }, false);
     let (mut paths, mut sets) = (Vec::new(), Vec::new());
     while let Some(argument) = arguments.next() {
         let mut value = || arguments.next().ok_or_else(|| format!("{argument} needs a value"));
         match argument.as_str() {
-            "--runs" => settings.runs = value()?.parse::<u16>()?.into(),
+            "--patience" => settings.patience = value()?.parse::<u16>()?.into(),
             "--seed" => settings.seed = value()?.parse()?,
             "--set" => sets.push(value()?),
             "--refused" => settings.refused = true,

@@ -15,7 +15,7 @@ use crate::disk;
 
 #[derive(Clone, Copy)]
 pub struct Settings {
-    pub runs: u32,
+    pub patience: u32,
     pub seed: u64,
     /// Whether to run the total functions that are well typed but were refused, in place of those that are proved.
     pub refused: bool,
@@ -98,7 +98,7 @@ pub fn try_row(row: &Row, settings: Settings, seen: &mut HashSet<Arc<Path>>) -> 
             if if settings.refused { function.total && *is_refused } else { function.status == Status::Proved } {
                 let (environment, claims) = (part.environment(), |id| definitions.claim(id));
                 let trial =
-                    try_function(&environment, &definitions, &claims, function.id, settings.runs, settings.seed);
+                    try_function(&environment, &definitions, &claims, function.id, settings.patience, settings.seed);
                 outcomes.push(Outcome { name: function.name.to_string(), trial });
             }
         }

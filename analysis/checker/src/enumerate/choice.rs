@@ -34,13 +34,19 @@ pub(super) enum Alternative {
 pub(super) struct Choice {
     pub unknown: Unknown,
     pub depth: u32,
-    /// Each with its cost, which is 0 if it has no explicit argument.
+    /// Each with its cost, which is 0 if it has no premise.
     pub alternatives: Vec<(Alternative, u32)>,
 }
 
 /// Values come first, since their types can determine contexts; then contexts, without which the variables are not
-/// known; then terms. It is `None` if no unknown is left.
-pub(super) fn choose<Form>(unifier: &Unifier<'_>, start: Mark, slots: &[Slot<Form>]) -> Option<Choice> {
+/// known; then terms. Among those, the one that `failed` last is tried again before the others, which spares going
+/// through choices that have no bearing on it. It is `None` if no unknown is left.
+pub(super) fn choose<Form>(
+    unifier: &Unifier<'_>,
+    start: Mark,
+    slots: &[Slot<Form>],
+    failed: Option<Var>,
+) -> Option<Choice> {
     let (globals, store) = (unifier.globals, &unifier.store);
     let values = slots.iter().enumerate().filter(|(_, slot)| slot.form.is_none()).map(|(index, slot)| Choice {
         unknown: Unknown::Slot(index),
@@ -70,8 +76,8 @@ pub(super) fn choose<Form>(unifier: &Unifier<'_>, start: Mark, slots: &[Slot<For
     if let Some(&empty) = open.iter().find(|&&variable| heads(globals, store, variable).next().is_none()) {
         return Some(choice(empty, Vec::new()));
     }
-    if let Some(stuck) = stuck_head(unifier) {
-        return Some(choice(stuck, heads(globals, store, stuck).collect()));
+    if let Some(urgent) = failed.filter(|failed| open.contains(failed)).or_else(|| stuck_head(unifier)) {
+        return Some(choice(urgent, heads(globals, store, urgent).collect()));
     }
     let mut indices = FxHashSet::default();
     for &variable in &open {
@@ -88,10 +94,19 @@ pub(super) fn choose<Form>(unifier: &Unifier<'_>, start: Mark, slots: &[Slot<For
     let (plain, derivations): (Vec<Var>, Vec<Var>) =
         open.iter().rev().filter(|variable| !indices.contains(variable)).partition(|&&variable| is_plain(variable));
     let candidates = if derivations.is_empty() { &plain[..plain.len().min(1)] } else { &derivations };
-    let choices = candidates.iter().map(|&variable| choice(variable, heads(globals, store, variable).collect()));
+    let mut best: Option<Choice> = None;
+    for &variable in candidates {
+        let fewest = best.as_ref().map_or(usize::MAX, |best| best.alternatives.len());
+        let alternatives: Vec<_> = heads(globals, store, variable).take(fewest).collect();
+        if alternatives.len() < fewest {
+            best = Some(choice(variable, alternatives));
+        }
+        if fewest == 1 {
+            break;
+        }
+    }
     // While an equation waits, the types of some unknowns can mention each other.
-    let any = || open.last().map(|&variable| choice(variable, heads(globals, store, variable).collect()));
-    choices.min_by_key(|choice| choice.alternatives.len()).or_else(any)
+    best.or_else(|| open.last().map(|&variable| choice(variable, heads(globals, store, variable).collect())))
 }
 
 /// An unknown that a waiting equation compares with a rigid term, which leaves it few heads.
@@ -136,21 +151,21 @@ fn heads<'s>(globals: &'s Globals<'_>, store: &'s Store, variable: Var) -> impl 
     let ty = &store[variable].ty;
     let wanted = ty.classifier().map_or_else(Term::error, |wanted| store.whnf(wanted));
     let (family, is_block) = (store.target(&wanted), matches!(wanted.kind(), TermKind::Sigma(_)));
-    let cost = move |own: &Term, implicit: u32| {
-        let (mut own, mut cost) = (own, 0);
-        for position in 0.. {
-            let TermKind::Pi(_, domain, codomain) = own.kind() else { break };
-            cost += u32::from(position >= implicit) * if domain.target() == family { 3 } else { 1 };
-            own = codomain;
-        }
-        may_fit(store, own, conclusion(&wanted)).then_some(cost)
+    let cost = move |own: &Term| {
+        may_fit(store, conclusion(own), conclusion(&wanted)).then(|| {
+            let (mut own, mut cost) = (own, 0);
+            while let TermKind::Pi(name, domain, codomain) = own.kind() {
+                cost += if domain.target() == family { 3 } else { u32::from(name.is_empty()) };
+                own = codomain;
+            }
+            cost
+        })
     };
     let (of_constant, of_variable) = (cost.clone(), cost);
     let members = family.filter(|_| !ty.holds_variables()).map_or(&[][..], |family| globals.members(family));
-    let constants = members.iter().filter_map(move |&constant| {
-        let (own, implicit) = globals.lf(constant)?;
-        Some((Alternative::Constant(constant), of_constant(own, implicit)?))
-    });
+    let constants = members
+        .iter()
+        .filter_map(move |&constant| Some((Alternative::Constant(constant), of_constant(globals.lf(constant)?.0)?)));
     let declarations = std::iter::once(()).flat_map(|()| store.flatten(ty.context()).entries.into_iter().rev());
     let places = declarations.zip(0..).flat_map(move |((_, declared), index)| match declared.kind() {
         TermKind::Sigma(fields) if !is_block => {
@@ -159,8 +174,7 @@ fn heads<'s>(globals: &'s Globals<'_>, store: &'s Store, variable: Var) -> impl 
         _ => vec![(declared, index, None)],
     });
     constants.chain(
-        places
-            .filter_map(move |(own, index, field)| Some((Alternative::Variable(index, field), of_variable(&own, 0)?))),
+        places.filter_map(move |(own, index, field)| Some((Alternative::Variable(index, field), of_variable(&own)?))),
     )
 }
 

@@ -21,7 +21,7 @@ use crate::unify::{Mode, Unifier};
 /// Which instances are looked for. A choice that has no alternative adds nothing to the depth.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Bounds {
-    /// At this depth, only a head without explicit arguments may be chosen.
+    /// At this depth, only a head without premises may be chosen.
     pub depth: u32,
     /// Above this depth heads are tried in random order, and from it on the simplest first.
     pub free_depth: u32,

@@ -30,13 +30,15 @@ pub(super) struct Search<'s, 'a> {
     bounds: Bounds,
     random: &'s mut Rng,
     is_cut: bool,
+    /// The unknown whose alternatives have just run out.
+    failed: Option<Var>,
 }
 
 type Visitor<'v, 's, 'a> = &'v mut dyn FnMut(&Search<'s, 'a>) -> ControlFlow<()>;
 
 impl<'s, 'a> Search<'s, 'a> {
     pub fn new(unifier: &'s mut Unifier<'a>, start: Mark, bounds: Bounds, random: &'s mut Rng) -> Self {
-        Search { unifier, start, slots: Vec::new(), bounds, random, is_cut: false }
+        Search { unifier, start, slots: Vec::new(), bounds, random, is_cut: false, failed: None }
     }
 
     /// Makes unknown arguments for a function, and gives the type of its result.
@@ -61,7 +63,7 @@ impl<'s, 'a> Search<'s, 'a> {
         let parameter = telescope.parameter()?;
         match &parameter {
             Parameter::Meta(binder, ty) => {
-                self.unifier.level = self.depth_of_argument(depth, binder.implicit);
+                self.unifier.level = self.depth_of_argument(depth, true);
                 let object = self.unifier.fresh_object(&binder.name, ty);
                 telescope.supply(object.clone());
                 self.slots.push(Slot { ty: Type::Box(ty.clone()), depth, form: Some(Form::Object(object)) });
@@ -84,8 +86,8 @@ impl<'s, 'a> Search<'s, 'a> {
     }
 
     /// The indices of a deep derivation still get room for their simplest terms.
-    fn depth_of_argument(&self, depth: u32, is_implicit: bool) -> u32 {
-        if is_implicit { depth.min(self.bounds.free_depth) } else { depth }
+    fn depth_of_argument(&self, depth: u32, is_index: bool) -> u32 {
+        if is_index { depth.min(self.bounds.free_depth) } else { depth }
     }
 
     /// The value of a slot, once no unknown is left.
@@ -112,7 +114,9 @@ impl<'s, 'a> Search<'s, 'a> {
     }
 
     fn descend(&mut self, visit: Visitor<'_, 's, 'a>) -> ControlFlow<End> {
-        let Some(Choice { unknown, depth, alternatives }) = choose(self.unifier, self.start, &self.slots) else {
+        let Some(Choice { unknown, depth, alternatives }) =
+            choose(self.unifier, self.start, &self.slots, self.failed.take())
+        else {
             self.is_cut |= !self.unifier.postponed.is_empty();
             let is_solved = self.unifier.postponed.is_empty();
             return if is_solved { visit(self).map_break(|()| End::Stopped) } else { ControlFlow::Continue(()) };
@@ -131,6 +135,9 @@ impl<'s, 'a> Search<'s, 'a> {
                 self.slots[slot].form = None;
             }
             flow?;
+        }
+        if let Unknown::Meta(variable) = unknown {
+            self.failed = Some(variable);
         }
         ControlFlow::Continue(())
     }
@@ -191,15 +198,15 @@ impl<'s, 'a> Search<'s, 'a> {
                 Object::Ctx(rest.extend(Name::default(), declared))
             }
             Alternative::Constant(constant) => {
-                let (own, implicit) = globals.lf(constant).ok_or(Clash)?;
-                let (spine, found) = self.open_spine(ty.context(), own.clone(), implicit, depth);
+                let (own, _) = globals.lf(constant).ok_or(Clash)?;
+                let (spine, found) = self.open_spine(ty.context(), own.clone(), depth);
                 return self.define(variable, Term::root(Head::Constant(constant), None, spine), &found);
             }
             Alternative::Variable(index, field) => {
                 let own = self.unifier.store.head_type(ty.context(), &Head::Variable(index), field).ok_or(Clash)?;
                 let (spine, found) = match ty {
                     MetaType::Parameter(..) => (Spine::new(), own),
-                    _ => self.open_spine(ty.context(), own, 0, depth),
+                    _ => self.open_spine(ty.context(), own, depth),
                 };
                 return self.define(variable, Term::root(Head::Variable(index), field, spine), &found);
             }
@@ -209,10 +216,11 @@ impl<'s, 'a> Search<'s, 'a> {
     }
 
     /// Unknown arguments for a head of type `ty`, and the type of the application.
-    fn open_spine(&mut self, context: &Ctx, ty: Term, implicit: u32, depth: u32) -> (Spine, Term) {
+    fn open_spine(&mut self, context: &Ctx, ty: Term, depth: u32) -> (Spine, Term) {
+        let family = ty.target();
         let (mut telescope, mut spine) = (LfTelescope::new(ty), Spine::new());
         while let Some((name, domain)) = telescope.domain(&self.unifier.store) {
-            self.unifier.level = self.depth_of_argument(depth, spine.len() < implicit as usize);
+            self.unifier.level = self.depth_of_argument(depth, !name.is_empty() && domain.target() != family);
             spine.push(self.unifier.fresh_term(&name, context, &domain));
             telescope.supply(spine[spine.len() - 1].clone());
         }

@@ -16,7 +16,7 @@ use super::code::{Code, Operand, Program};
 use super::machine::{Machine, Stop};
 use super::value::Value;
 use super::{Runtime, show, shown};
-use crate::core::{DeclId, Environment, Globals, Totality, Type, with_budget};
+use crate::core::{DeclId, Environment, Globals, Term, Totality, Type, with_budget};
 use crate::enumerate::{Bounds, End, Goal, Instance, argument_types, enumerate, is_opaque};
 use watch::Watch;
 
@@ -55,13 +55,13 @@ pub struct Trial {
     pub is_vacuous: bool,
 }
 
-/// Runs a function on up to `runs` lists of arguments, which `seed` determines.
+/// Runs a function on arguments that `seed` determines, until `patience` runs in a row have taken no new branch.
 pub fn try_function<'a>(
     environment: &dyn Environment,
     runtime: &dyn Runtime,
     claims: &dyn Fn(DeclId) -> Option<Claim<'a>>,
     function: DeclId,
-    runs: u32,
+    patience: u32,
     seed: u64,
 ) -> Trial {
     let (globals, mut trial) = (Globals::new(environment), Trial::default());
@@ -69,19 +69,20 @@ pub fn try_function<'a>(
         return Trial { abandoned: vec!["it has an error"], ..trial };
     };
     let (mut watch, mut seen) = (Watch::new(&globals, claims, Rng::with_seed(seed)), Vec::new());
-    let mut has_none = false;
-    for search in 0..runs * SEARCHES_PER_RUN {
-        let effort = 1 + 4 * search / (runs * SEARCHES_PER_RUN);
-        match sample(&globals, Goal::Arguments(ty), effort, &mut watch.random, &seen) {
+    // The searches and the runs since a branch was last taken for the first time, and the failed searches in a row.
+    let (mut searches, mut dull_runs, mut misses, mut has_none) = (0, 0, 0, false);
+    while dull_runs < patience && searches < patience * SEARCHES_PER_RUN && !has_none && trial.fault.is_none() {
+        searches += 1;
+        match sample(&globals, Goal::Arguments(ty), 1 + (misses / 2).min(3), &mut watch.random, &seen) {
             Ok(arguments) => {
+                let taken = watch.taken.len();
                 run(&mut watch, runtime, (function, ty), &arguments, &mut trial);
                 seen.push(arguments);
+                (searches, dull_runs) = if watch.taken.len() > taken { (0, 0) } else { (searches, dull_runs + 1) };
+                misses = 0;
             }
             Err(End::Exhausted) => has_none = true,
-            Err(_) => {}
-        }
-        if has_none || trial.fault.is_some() || seen.len() == runs as usize {
-            break;
+            Err(_) => misses += 1,
         }
     }
     let mut branches = FxHashSet::default();
@@ -91,12 +92,10 @@ pub fn try_function<'a>(
     trial
 }
 
-/// Whether a type is a family without constructors, in the empty context if it is one of LF.
+/// Whether a type is a family without constructors.
 fn is_empty(globals: &Globals<'_>, ty: &Type) -> bool {
     let family = match ty {
-        Type::Box(boxed) if *boxed.context() == crate::core::Ctx::Empty => {
-            boxed.classifier().and_then(|it| it.target())
-        }
+        Type::Box(boxed) => boxed.classifier().and_then(Term::target),
         Type::Data(family, _) if !is_opaque(globals, ty) => Some(*family),
         _ => None,
     };
@@ -225,10 +224,16 @@ fn parts<'v>(globals: &Globals<'_>, value: &'v Value, ty: &Type) -> impl Iterato
     parts.iter().zip(types.unwrap_or_default())
 }
 
-/// Gathers the bodies of the branches of each match that has several.
+/// Whether every way through it ends in `impossible`.
+fn is_absurd(code: &Code) -> bool {
+    matches!(code, Code::Case(_, own) if own.clauses.iter().all(|clause| is_absurd(&clause.body)))
+}
+
+/// Gathers the bodies of the branches of each match that has several, except the absurd ones.
 fn gather_branches(code: &Code, found: &mut FxHashSet<*const Code>) {
     if let Code::Case(_, own) | Code::Fun(own) = code {
-        found.extend(own.clauses.iter().filter(|_| own.clauses.len() > 1).map(|clause| Arc::as_ptr(&clause.body)));
+        let live = own.clauses.iter().filter(|clause| own.clauses.len() > 1 && !is_absurd(&clause.body));
+        found.extend(live.map(|clause| Arc::as_ptr(&clause.body)));
         own.clauses.iter().for_each(|clause| gather_branches(&clause.body, found));
     }
     match code {
