@@ -13,11 +13,14 @@ use beluga_resolve::hir::DeclId;
 use crate::corpus::Row;
 use crate::disk;
 
+/// The errors that leave a body complete, and well typed but for the schemas of its calls.
+const REFUSALS: [&str; 3] = ["coverage/", "termination/", "type/schema-mismatch"];
+
 #[derive(Clone, Copy)]
 pub struct Settings {
     pub patience: u32,
     pub seed: u64,
-    /// Whether to run the total functions that are well typed but were refused, in place of those that are proved.
+    /// Whether to run the total functions that have only [`REFUSALS`], in place of those that are proved.
     pub refused: bool,
 }
 
@@ -26,7 +29,7 @@ pub struct Outcome {
     pub trial: Trial,
 }
 
-/// A function's body or a top-level `let`, which is well typed.
+/// A function's body or a top-level `let`, with no errors but [`REFUSALS`].
 struct Definition<'a> {
     part: Part<'a>,
     is_misstated: bool,
@@ -35,16 +38,16 @@ struct Definition<'a> {
     evaluation: OnceCell<Option<Evaluation>>,
 }
 
-/// Unlike the product, this runs a function whatever coverage and termination said of it.
+/// Unlike the product, this runs a function that was refused.
 struct Definitions<'a>(HashMap<DeclId, Definition<'a>>);
 
 impl<'a> Definitions<'a> {
     fn add(&mut self, part: Part<'a>, diagnostics: &[Diagnostic]) {
         let Some(declared) = part.info().declared.first() else { return };
         let own = || diagnostics.iter().filter(|it| part.range().contains_inclusive(it.range.start()));
-        let is_totality = |it: &&Diagnostic| it.code.starts_with("coverage/") || it.code.starts_with("termination/");
+        let is_refusal = |it: &&Diagnostic| REFUSALS.iter().any(|start| it.code.starts_with(start));
         let (refusals, others): (Vec<_>, Vec<_>) =
-            own().filter(|it| it.severity == Severity::Error).partition(is_totality);
+            own().filter(|it| it.severity == Severity::Error).partition(is_refusal);
         let is_misstated = own().any(|it| it.code == "termination/misstated-measure");
         let (is_refused, (program, evaluation)) = (!refusals.is_empty(), Default::default());
         if others.is_empty() {

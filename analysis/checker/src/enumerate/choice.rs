@@ -56,7 +56,7 @@ pub(super) fn choose<Form>(
     if let Some(value) = values.min_by_key(|choice| choice.alternatives.len()) {
         return Some(value);
     }
-    let is_open = |&variable: &Var| store[variable].flexible && store[variable].value.is_none();
+    let is_open = |&variable: &Var| store[variable].value.is_none();
     let open: Vec<Var> = store.declared_since(start).filter(is_open).collect();
     let choice = |variable: Var, alternatives| Choice {
         unknown: Unknown::Meta(variable),

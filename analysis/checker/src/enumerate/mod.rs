@@ -59,7 +59,7 @@ pub(crate) fn enumerate(
     random: &mut Rng,
     visit: &mut dyn FnMut(Vec<Instance>) -> ControlFlow<()>,
 ) -> End {
-    let mut unifier = Unifier::new(globals, Store::default(), Mode::Match);
+    let mut unifier = Unifier::new(globals, Store::default(), Mode::Split);
     let start = unifier.store.mark();
     let mut search = Search::new(&mut unifier, start, bounds, random);
     let (function, roots) = match goal {
@@ -81,7 +81,7 @@ pub(crate) fn enumerate(
 
 /// Visits the closed values of `variables` that solve the waiting equations. It leaves the unifier as it was.
 ///
-/// The unifier must be in `Match` mode, and have no unknown from before `start`.
+/// The unifier must be able to solve each variable made since `start`, and have no other unknown.
 pub(crate) fn enumerate_solutions(
     unifier: &mut Unifier<'_>,
     start: Mark,

@@ -1,7 +1,7 @@
 //! Backtracking over the forms of the unknowns.
 //!
-//! A meta-level unknown is an unsolved variable of the store, whose level is its depth. Pruning keeps levels, so the
-//! search needs no list of its own for them.
+//! A meta-level unknown is an unsolved variable of the store, whose level is its depth. Unification makes some of them,
+//! so the search keeps no list of its own.
 
 use std::ops::{ControlFlow, Range};
 

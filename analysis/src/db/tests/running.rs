@@ -35,6 +35,16 @@ fn values_are_reported_in_source_syntax() {
 }
 
 #[test]
+fn a_function_of_another_schema_sees_the_context_regrouped() {
+    let values = "
+let two = wide_length [b : block (l : tm, u : seen l, r : tm)];
+%= two = [ ⊢ s (s z)]
+let swapped = wide_mirror [b : block (l : tm, u : seen l, r : tm) ⊢ app b.1 (lam \\x. app x b.3)];
+%= swapped = [b : block (l : tm, u : seen l, r : tm) ⊢ app (lam (\\x. app b.3 x)) b.1]";
+    check("eval", &[include_str!("../../../../tests/trials/regrouping.bel"), values].concat());
+}
+
+#[test]
 fn solutions_are_reported_in_order_and_counted() {
     check("query", include_str!("running/queries.bel"));
 }
