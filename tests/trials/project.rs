@@ -10,7 +10,7 @@ use beluga_checker::{Claim, Evaluation, Program, Runtime, Trial, compile, evalua
 use beluga_resolve::Hir;
 use beluga_resolve::hir::DeclId;
 
-use crate::corpus::Row;
+use crate::corpus::{Edit, Row};
 use crate::disk;
 
 /// The errors that leave a body complete, and well typed but for the schemas of its calls.
@@ -78,25 +78,28 @@ impl Runtime for Definitions<'_> {
     }
 }
 
-/// Runs the functions of the files that are not yet `seen`, or of the edited file. It needs the stack of a worker.
+/// Runs the functions of the files that are not yet `seen`, or of the edited group. It needs the stack of a worker.
 pub fn try_row(row: &Row, settings: Settings, seen: &mut HashSet<Arc<Path>>) -> Vec<Outcome> {
     let (mut host, project) = disk::load(&row.entry);
-    if let Some((file, text)) = &row.edit {
+    if let Some(Edit { file, text, .. }) = &row.edit {
         host.set_file(file, Ok(Arc::new(Text::new(text.as_str()))));
     }
     let analysis = host.snapshot();
-    let mut is_wanted = |path: &Arc<Path>| match &row.edit {
-        Some((file, _)) => **file == **path,
-        None => seen.insert(path.clone()),
-    };
     let (mut definitions, mut outcomes) = (Definitions(HashMap::new()), Vec::new());
     for &unit in analysis.units(project) {
         analysis.prepare(unit);
         let diagnostics = analysis.diagnostics(unit, &Policy::default());
         analysis.parts(unit).for_each(|part| definitions.add(part, &diagnostics));
     }
-    for &unit in analysis.units(project).iter().filter(|&&unit| is_wanted(analysis.path(unit))) {
-        for function in analysis.functions(unit) {
+    for &unit in analysis.units(project) {
+        let group = match &row.edit {
+            Some(edit) if *edit.file == **analysis.path(unit) => {
+                Some(analysis.part_at(unit, edit.offset).map_or(&[][..], |part| &part.info().group))
+            }
+            None if seen.insert(analysis.path(unit).clone()) => None,
+            _ => continue,
+        };
+        for function in analysis.functions(unit).iter().filter(|it| group.is_none_or(|group| group.contains(&it.id))) {
             let Some(Definition { part, is_refused, .. }) = definitions.0.get(&function.id) else { continue };
             if if settings.refused { function.total && *is_refused } else { function.status == Status::Proved } {
                 let (environment, claims) = (part.environment(), |id| definitions.claim(id));

@@ -4,12 +4,12 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::regroup::Occurrences;
+use super::regroup::{Occurrences, belongs};
 use crate::core::{
     self, Argument, Copattern, DeclId, Elimination, Expr, ExprKind, Mappable, MetaType, Object, Parameter, Span,
     Telescope, Type, ValueId, Var, tick,
 };
-use crate::unify::Unifier;
+use crate::unify::{Mode, Unifier};
 
 /// The body of a function or of a top-level value.
 pub struct Program(pub(super) Arc<Code>);
@@ -31,7 +31,7 @@ pub(super) enum Code {
 pub(super) enum Operand {
     Value(Arc<Code>),
     Meta(Template),
-    /// A context that serves at this other schema, and where the rest of the function's type mentions it.
+    /// A context that may need regrouping for this other schema, and where the rest of the function's type mentions it.
     Regrouped(Template, DeclId, Arc<Occurrences>),
     Observe(DeclId, Vec<Template>),
 }
@@ -70,12 +70,13 @@ pub(super) enum Pattern {
 
 impl Program {
     pub(super) fn new(unifier: &Unifier<'_>, owner: DeclId, body: &Expr) -> Program {
+        let unifier = Unifier::new(unifier.globals, unifier.store.clone(), Mode::Match);
         Program(Compiler { unifier, owner, done: FxHashMap::default() }.expr(body))
     }
 }
 
 struct Compiler<'a> {
-    unifier: &'a Unifier<'a>,
+    unifier: Unifier<'a>,
     owner: DeclId,
     done: FxHashMap<Var, Object>,
 }
@@ -83,6 +84,10 @@ struct Compiler<'a> {
 impl<'a> Compiler<'a> {
     fn normalize<T: Mappable>(&mut self, subject: &T) -> T {
         self.unifier.store.normalize_with(subject, &mut self.done)
+    }
+
+    fn type_of(&mut self, variable: Var) -> MetaType {
+        self.unifier.store.normalize_with(&self.unifier.store[variable].ty, &mut self.done)
     }
 
     fn template(&mut self, object: &Object) -> Template {
@@ -123,11 +128,10 @@ impl<'a> Compiler<'a> {
     }
 
     fn operand(&mut self, elimination: &Elimination, function: Option<&Type>) -> Operand {
-        let store = &self.unifier.store;
         if let (Elimination::Meta(object @ Object::Ctx(context)), Some(Type::Pi(binder, rest))) =
             (elimination, function)
             && let MetaType::Context(Some(schema)) = binder.domain
-            && store.flatten(context).head.is_some_and(|head| store[head].ty != binder.domain)
+            && !belongs(&mut self.unifier, context, schema)
         {
             return Operand::Regrouped(self.template(object), schema, Occurrences::of(rest, 0));
         }
@@ -147,7 +151,6 @@ impl<'a> Compiler<'a> {
     }
 
     fn clause(&mut self, clause: &core::Clause, ty: &Type) -> Clause {
-        let store = &self.unifier.store;
         let mut telescope = Telescope::new(ty.clone());
         let copatterns = clause.copatterns.iter().map(|copattern| match copattern {
             Copattern::Argument(argument) => self.argument(argument, &mut telescope),
@@ -161,9 +164,9 @@ impl<'a> Compiler<'a> {
         });
         Clause {
             copatterns: copatterns.collect(),
-            variables: clause.variables.iter().map(|&own| (own, self.normalize(&store[own].ty))).collect(),
+            variables: clause.variables.iter().map(|&own| (own, self.type_of(own))).collect(),
             refinement: (clause.refinement.iter())
-                .map(|(refined, object)| (*refined, self.object(object, &store[*refined].ty)))
+                .map(|(refined, object)| (*refined, self.object(object, &self.unifier.store[*refined].ty.clone())))
                 .collect(),
             body: self.expr(&clause.body),
         }

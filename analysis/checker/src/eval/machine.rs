@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::code::{Clause, Code, Match, Operand, Program, Template};
 use super::matching::{Verdict, match_clause};
-use super::regroup::{Cast, regroup};
+use super::regroup::{Cast, belongs, regroup};
 use super::value::{Bindings, Key, Value, Values};
 use super::{Halt, Runtime};
 use crate::core::{DeclId, DeclarationKind, Exhausted, Globals, Mark, Object, Span, Store, Type, Var, tick};
@@ -197,10 +197,7 @@ impl<'a, 's> Machine<'a, 's> {
                         let Value::Object(Object::Ctx(mut context)) = fill(template, &bindings)? else {
                             return Err(FAULTY);
                         };
-                        let snapshot = self.unifier.snapshot();
-                        let fits = self.unifier.fit_schema(&context, *schema).is_ok();
-                        self.unifier.restore(snapshot);
-                        if !fits {
+                        if !belongs(&mut self.unifier, &context, *schema) {
                             let cast;
                             (context, cast) = regroup(&mut self.unifier, &context, *schema, occurrences);
                             self.stack.push(Frame::Cast(cast));

@@ -80,6 +80,14 @@ impl Cast {
     }
 }
 
+/// Whether a context is known to belong to a schema as it is.
+pub(super) fn belongs(unifier: &mut Unifier<'_>, context: &Ctx, schema: DeclId) -> bool {
+    let snapshot = unifier.snapshot();
+    let fits = unifier.fit_schema(context, schema).is_ok();
+    unifier.restore(snapshot);
+    fits
+}
+
 /// The context of `schema` that stands for a closed one, and the cast of what the callee makes of it.
 pub(super) fn regroup(
     unifier: &mut Unifier<'_>,
