@@ -137,7 +137,8 @@ impl Mappable for Sub {
     fn any_variable(&self, test: &mut dyn FnMut(Var) -> bool) -> bool {
         match self {
             Sub::Empty | Sub::Shift(_) => false,
-            Sub::Dot(dot) => self.flags().free && (dot.rest.any_variable(test) || dot.term.any_variable(test)),
+            // The last entry comes first, as in Beluga's order of implicit arguments and of a script's hypotheses.
+            Sub::Dot(dot) => self.flags().free && (dot.term.any_variable(test) || dot.rest.any_variable(test)),
             Sub::Variable(closure) => holds(closure.variable, test) || closure.sub.any_variable(test),
         }
     }

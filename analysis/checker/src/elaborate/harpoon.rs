@@ -156,11 +156,12 @@ impl Elaborator<'_> {
         Some(self.bind_arguments(pattern))
     }
 
-    /// Gives each value that a constructor holds a variable.
+    /// Gives each value that a constructor holds a variable. Harpoon lists the last one first.
     fn bind_arguments(&mut self, pattern: Pattern) -> Pattern {
         let Pattern::Constructor(constructor, arguments) = pattern else { return pattern };
         let mut telescope =
             crate::core::Telescope::new(self.globals.type_of(constructor).cloned().unwrap_or(Type::Error));
+        let first = self.introduced.len();
         let bind = |argument: Argument| match (argument, telescope.parameter()) {
             (Argument::Meta(object), _) => {
                 telescope.supply(object.clone());
@@ -169,7 +170,7 @@ impl Elaborator<'_> {
             (_, Some(Parameter::Value(ty))) => {
                 telescope.skip();
                 let (value, entry) = self.name_value(None, &ty);
-                self.introduced.push(entry);
+                self.introduced.insert(first, entry);
                 Argument::Value(Pattern::Variable(value))
             }
             (argument, _) => argument,

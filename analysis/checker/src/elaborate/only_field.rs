@@ -2,9 +2,8 @@
 
 use beluga_resolve::hir::{self, HeadKind, LfKind, LocalId, Projection};
 
-use super::lf::LfScope;
-use super::{Binding, Elaborator};
-use crate::core::{MetaType, Name};
+use super::Elaborator;
+use crate::core::Name;
 
 /// How a variable of a context was written.
 pub(super) enum Declared {
@@ -38,22 +37,16 @@ impl<'a> Elaborator<'a> {
     }
 
     /// Whether a variable whose type is no block can have been declared as one with this field.
-    /// Where its declaration is not at hand, the schema of the context decides.
-    pub(super) fn has_only_field(&self, scope: &LfScope, head: &hir::Head, projection: &Projection) -> bool {
+    pub(super) fn has_only_field(&self, head: &hir::Head, projection: &Projection) -> bool {
+        let is_possible = matches!(projection, Projection::Position(1) | Projection::Field(_));
         match head.kind {
             HeadKind::Bound(local) => match self.only_fields.get(&local) {
-                Some(Declared::WithField(name)) => return selects(projection, Some(name)),
-                Some(Declared::WithoutType) => {}
-                None => return false,
+                Some(Declared::WithField(name)) => selects(projection, Some(name)),
+                Some(Declared::WithoutType) => is_possible,
+                None => false,
             },
-            HeadKind::Meta(local) if matches!(self.binding(local), Binding::Meta(own) if self.store()[*own].ty.holds_variables()) =>
-                {}
-            _ => return false,
-        }
-        match self.store().flatten(&scope.context).head.map(|variable| &self.store()[variable].ty) {
-            Some(MetaType::Context(Some(schema))) => (self.globals.schema(*schema).unwrap_or_default().iter())
-                .any(|element| selects(projection, element.only_field.as_ref())),
-            _ => matches!(projection, Projection::Position(1) | Projection::Field(_)),
+            HeadKind::Meta(local) => is_possible && self.local(local).name.starts_with('#'),
+            _ => false,
         }
     }
 }

@@ -89,7 +89,7 @@ impl Elaborator<'_> {
             _ if self.store().target(&ty).is_none() => {
                 "the block that this projects from is not known here; write its type in the context"
             }
-            _ if self.has_only_field(scope, written, projection) => {
+            _ if self.has_only_field(written, projection) => {
                 self.record(*span, || Subject::Bound(scope.context.clone(), ty.clone()));
                 return Some(Typed { head, projection: None, ty });
             }
