@@ -6,9 +6,15 @@ use rustc_hash::FxHashMap;
 use super::naming::Naming;
 use super::{Elaborator, Entry, Phase};
 use crate::core::{
-    Argument, Case, Clause, Copattern, Expr, ExprKind, Mappable, Mark, Object, Pattern, Span, Store, Type, Var,
+    Argument, Case, Clause, Copattern, Expr, ExprKind, Mappable, Mark, Object, Pattern, Span, Store, Sub, Term, Type,
+    Var, tick,
 };
 use crate::unify::{Clash, Mode, Unifier};
+
+/// A pattern's variables are not defined as parts of an object that unfolds to more nodes than this, beyond those of
+/// its text. Each `let [ ⊢ U] = [ ⊢ node T T]` of a chain would otherwise double the work of everything after it.
+const UNFOLDED_NODES: u32 = 10_000;
+const NODES_PER_TOKEN: u32 = 16;
 
 /// What becomes of the variables of a pattern that have no name.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -109,6 +115,7 @@ impl Elaborator<'_> {
     /// Matching a box refines the meta-object in it, where that is a pattern equation.
     pub(super) fn identify(&mut self, span: Span, pattern: &Pattern, scrutinee: &Expr, must_fit: bool) {
         match (pattern, &scrutinee.bare().kind) {
+            (Pattern::Box(_), ExprKind::Box(object, _)) if self.is_too_large(object, scrutinee.span) => {}
             (Pattern::Box(pattern), ExprKind::Box(object, ty)) => {
                 let mut is_stuck = false;
                 let outcome = self.unifier.attempt(|unifier| {
@@ -135,6 +142,16 @@ impl Elaborator<'_> {
                     .for_each(|(pattern, component)| self.identify(span, pattern, component, false));
             }
             _ => {}
+        }
+    }
+
+    /// Whether definitions make the object written at `span` much larger than its text.
+    fn is_too_large(&self, object: &Object, span: Span) -> bool {
+        let mut room = UNFOLDED_NODES + NODES_PER_TOKEN * (span.end - span.start);
+        match object {
+            Object::Term(term) => overflows(self.store(), term, &mut room),
+            Object::Sub(sub) => entries_overflow(self.store(), sub, &mut room),
+            Object::Ctx(_) => false,
         }
     }
 
@@ -225,6 +242,24 @@ impl Elaborator<'_> {
             }
         }
         (variables, refined.into_iter().zip(values).collect())
+    }
+}
+
+/// Counts the nodes of a term, with its definitions unfolded, until there is no `room` left.
+fn overflows(store: &Store, term: &Term, room: &mut u32) -> bool {
+    tick();
+    let Some(left) = room.checked_sub(1) else { return true };
+    *room = left;
+    let term = store.whnf(term);
+    term.as_root().and_then(|root| root.head.closure()).is_some_and(|(_, sub)| entries_overflow(store, sub, room))
+        || term.any_child(|child, _| overflows(store, child, room))
+}
+
+fn entries_overflow(store: &Store, sub: &Sub, room: &mut u32) -> bool {
+    match store.resolve_sub(sub) {
+        Sub::Dot(dot) => overflows(store, &dot.term, room) || entries_overflow(store, &dot.rest, room),
+        Sub::Variable(closure) => entries_overflow(store, &closure.sub, room),
+        Sub::Empty | Sub::Shift(_) => false,
     }
 }
 
