@@ -3,6 +3,7 @@
 //! A [`Part`] holds no byte offsets, so it stays equal when blanks or comments change, or when its
 //! declaration moves. Whatever could not be parsed or resolved is an `Error` node, already reported.
 
+pub use beluga_kernel::{DeclId, Flavour};
 use smol_str::SmolStr;
 
 pub type Name = SmolStr;
@@ -23,10 +24,6 @@ impl Span {
         self.start <= token && token < self.end
     }
 }
-
-/// A declared name: a family, constant, schema, constructor, observation, function or value. It survives edits.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub struct DeclId(pub u64);
 
 /// An index into [`Part::locals`]. Each binder has its own, `_` included, and so has each free variable.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -458,13 +455,6 @@ pub enum SchemaElement {
     Element { some: Vec<(LocalId, Lf)>, body: Lf },
     /// All the elements of an earlier schema.
     Schema(Span, DeclId),
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Flavour {
-    Inductive,
-    Stratified,
-    Coinductive,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use beluga_checker::{Declaration, Environment, Notation, Subordination};
 use beluga_resolve::hir::{DeclId, Name};
-use beluga_resolve::{Definition, Names, PartId};
+use beluga_resolve::{DeclKind, Definition, Names, PartId};
 
 use super::checks::signature;
 use super::parts::{PartNode, node, scopes};
@@ -117,7 +117,15 @@ impl Environment for PartEnvironment<'_> {
     }
 
     fn members(&self, family: DeclId) -> Arc<[DeclId]> {
-        members(self.db, self.key(family))
+        let listed = members(self.db, self.key(family));
+        // A constant after `--not` joins its family only for its own check. No other part can name it.
+        match self.place {
+            Place::Tracked(part) if part.info(self.db).negated => match &part.info(self.db).declared[..] {
+                [own] if own.kind == DeclKind::LfConstant => listed.iter().copied().chain([own.id]).collect(),
+                _ => listed,
+            },
+            _ => listed,
+        }
     }
 
     fn subordination(&self, family: DeclId) -> Arc<Subordination> {

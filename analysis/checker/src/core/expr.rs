@@ -1,12 +1,17 @@
-//! Computation-level expressions, with every implicit argument and refinement written out.
+//! Expressions as reconstruction leaves them: with their holes, errors and positions, and without certificates.
 
+use beluga_kernel::Site;
 use beluga_resolve::hir::CaseForm;
 
-use super::{DeclId, Mappable, MetaType, Object, Span, Type, Var};
+use super::{Copattern, DeclId, Mappable, MetaType, Object, Span, Type, ValueId, Var};
 
-/// A computation-level variable. No two binders of a body share one.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct ValueId(pub u32);
+pub(crate) fn site_of(span: Span) -> Site {
+    Site(span.start, span.end)
+}
+
+pub(crate) fn span_of(Site(start, end): Site) -> Span {
+    Span { start, end }
+}
 
 #[derive(Clone, Debug)]
 pub(crate) struct Expr {
@@ -63,27 +68,6 @@ pub(crate) struct Clause {
     pub faulty: bool,
 }
 
-#[derive(Clone, Debug)]
-pub(crate) enum Copattern {
-    Argument(Argument),
-    Observe(DeclId, Vec<Object>),
-}
-
-#[derive(Clone, Debug)]
-pub(crate) enum Argument {
-    Value(Pattern),
-    Meta(Object),
-}
-
-#[derive(Clone, Debug)]
-pub(crate) enum Pattern {
-    Variable(ValueId),
-    Wildcard,
-    Box(Object),
-    Constructor(DeclId, Vec<Argument>),
-    Tuple(Vec<Pattern>),
-}
-
 impl Expr {
     pub fn new(span: Span, kind: ExprKind) -> Expr {
         Expr { span, kind }
@@ -112,35 +96,6 @@ impl Expr {
                     })
             }
             _ => false,
-        }
-    }
-}
-
-impl Copattern {
-    pub fn for_each_object(&mut self, visit: &mut dyn FnMut(&mut Object)) {
-        match self {
-            Copattern::Argument(argument) => argument.for_each_object(visit),
-            Copattern::Observe(_, objects) => objects.iter_mut().for_each(visit),
-        }
-    }
-}
-
-impl Argument {
-    fn for_each_object(&mut self, visit: &mut dyn FnMut(&mut Object)) {
-        match self {
-            Argument::Value(pattern) => pattern.for_each_object(visit),
-            Argument::Meta(object) => visit(object),
-        }
-    }
-}
-
-impl Pattern {
-    fn for_each_object(&mut self, visit: &mut dyn FnMut(&mut Object)) {
-        match self {
-            Pattern::Variable(_) | Pattern::Wildcard => {}
-            Pattern::Box(object) => visit(object),
-            Pattern::Constructor(_, arguments) => arguments.iter_mut().for_each(|inner| inner.for_each_object(visit)),
-            Pattern::Tuple(components) => components.iter_mut().for_each(|inner| inner.for_each_object(visit)),
         }
     }
 }

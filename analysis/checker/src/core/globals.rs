@@ -1,16 +1,10 @@
 //! The declarations that one part can see.
 
-use std::cell::Cell;
 use std::sync::Arc;
 
 use beluga_resolve::hir::Fixity;
-use elsa::FrozenMap;
-use rustc_hash::FxBuildHasher;
 
-use super::{
-    DeclId, Declaration, DeclarationKind, Flavour, MetaType, Name, Object, Parameter, SchemaElement, Subordination,
-    Telescope, Term, Type,
-};
+use super::{DeclId, Declaration, Name, Subordination};
 
 /// The checker's view of the rest of the project.
 pub trait Environment {
@@ -38,111 +32,49 @@ pub struct Notation {
     pub bound_hint: Option<Name>,
 }
 
-/// Caches the environment, and adds the declarations of the part itself as they are checked.
+/// Computes the families that terms of `family` can contain. Its constructors must all be declared.
+pub fn subordination(environment: &dyn Environment, family: DeclId) -> Subordination {
+    beluga_kernel::subordination(&Globals::new(environment), family)
+}
+
+/// The part of an environment that the kernel may ask about.
+struct Signature<'a>(&'a dyn Environment);
+
+impl beluga_kernel::Signature for Signature<'_> {
+    fn declaration(&self, id: DeclId) -> Option<Arc<Declaration>> {
+        self.0.declaration(id)
+    }
+
+    fn members(&self, family: DeclId) -> Arc<[DeclId]> {
+        self.0.members(family)
+    }
+
+    fn subordination(&self, family: DeclId) -> Arc<Subordination> {
+        self.0.subordination(family)
+    }
+}
+
+/// The kernel's cache of the declarations, with the environment that they come from.
 pub(crate) struct Globals<'a> {
     pub environment: &'a dyn Environment,
-    declarations: FrozenMap<DeclId, Box<Option<Arc<Declaration>>>, FxBuildHasher>,
-    members: FrozenMap<DeclId, Arc<[DeclId]>, FxBuildHasher>,
-    subordination: FrozenMap<DeclId, Arc<Subordination>, FxBuildHasher>,
-    /// The declarations of the part itself, about which the environment is never asked.
-    own: Vec<DeclId>,
-    met_fault: Cell<bool>,
+    declarations: beluga_kernel::Globals<'a>,
 }
 
 impl<'a> Globals<'a> {
     pub fn new(environment: &'a dyn Environment) -> Self {
-        Globals {
-            environment,
-            declarations: FrozenMap::default(),
-            members: FrozenMap::default(),
-            subordination: FrozenMap::default(),
-            own: Vec::new(),
-            met_fault: Cell::new(false),
-        }
+        Globals::declaring(environment, [])
     }
 
-    pub fn declaring(self, own: Vec<DeclId>) -> Self {
-        Globals { own, ..self }
+    /// For a part that makes the declarations `own`, about which the environment is never asked.
+    pub fn declaring(environment: &'a dyn Environment, own: impl IntoIterator<Item = DeclId>) -> Self {
+        Globals { environment, declarations: beluga_kernel::Globals::new(Box::new(Signature(environment)), own) }
     }
+}
 
-    /// Whether it belongs to the part itself and has not been checked yet.
-    pub fn is_pending(&self, id: DeclId) -> bool {
-        self.own.contains(&id) && self.declarations.get(&id).is_none()
-    }
+impl<'a> std::ops::Deref for Globals<'a> {
+    type Target = beluga_kernel::Globals<'a>;
 
-    /// Records a declaration of the part itself, or that it is faulty.
-    pub fn define(&self, id: DeclId, declaration: Option<Arc<Declaration>>) {
-        self.declarations.insert(id, Box::new(declaration));
-    }
-
-    pub fn get(&self, id: DeclId) -> Option<&Declaration> {
-        let entry = match self.declarations.get(&id) {
-            Some(entry) => entry,
-            None if self.own.contains(&id) => &None,
-            None => self.declarations.insert(id, Box::new(self.environment.declaration(id))),
-        };
-        if entry.is_none() {
-            self.met_fault.set(true);
-        }
-        entry.as_deref()
-    }
-
-    /// Whether anything that was looked up is faulty, so that no result built on it can be trusted.
-    pub fn met_fault(&self) -> bool {
-        self.met_fault.get()
-    }
-
-    pub fn members(&self, family: DeclId) -> &[DeclId] {
-        self.members.get(&family).unwrap_or_else(|| self.members.insert(family, self.environment.members(family)))
-    }
-
-    pub fn subordination(&self, family: DeclId) -> &Subordination {
-        let found = (self.subordination.get(&family))
-            .unwrap_or_else(|| self.subordination.insert(family, self.environment.subordination(family)));
-        if found.rests_on_fault() {
-            self.met_fault.set(true);
-        }
-        found
-    }
-
-    /// The kind or type of an LF constant, and how many of its arguments are implicit.
-    pub fn lf(&self, id: DeclId) -> Option<(&Term, u32)> {
-        match &self.get(id)?.kind {
-            DeclarationKind::Lf { classifier, implicit, .. } => Some((classifier, *implicit)),
-            _ => None,
-        }
-    }
-
-    pub fn schema(&self, id: DeclId) -> Option<&[SchemaElement]> {
-        match &self.get(id)?.kind {
-            DeclarationKind::Schema(elements) => Some(elements),
-            _ => None,
-        }
-    }
-
-    pub fn type_of(&self, id: DeclId) -> Option<&Type> {
-        self.get(id)?.computation_type()
-    }
-
-    pub fn is_constructor(&self, id: DeclId) -> bool {
-        self.get(id).is_some_and(|found| matches!(found.kind, DeclarationKind::Constructor(_)))
-    }
-
-    pub fn flavour(&self, family: DeclId) -> Option<Flavour> {
-        match self.get(family)?.kind {
-            DeclarationKind::Data { flavour, .. } => Some(flavour),
-            _ => None,
-        }
-    }
-
-    /// For each index of a data family, whether it is implicit, and its type.
-    pub fn index_types(&self, family: DeclId, indices: &[Object]) -> Vec<(bool, MetaType)> {
-        let mut kind = Telescope::new(self.type_of(family).cloned().unwrap_or(Type::Error));
-        let next = |index: &Object| {
-            let Parameter::Meta(binder, ty) = kind.parameter()? else { return None };
-            kind.supply(index.clone());
-            Some((binder.implicit, ty))
-        };
-        indices.iter().map_while(next).collect()
+    fn deref(&self) -> &Self::Target {
+        &self.declarations
     }
 }

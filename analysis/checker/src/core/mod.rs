@@ -1,35 +1,19 @@
-//! Fully explicit terms, with substitution and equality.
-//!
-//! LF variables are de Bruijn indices. Meta-level variables are locally nameless: an index under a
-//! computation-level Pi type, and otherwise an entry of the [`Store`].
+//! The kernel's terms, with what only reconstruction and messages need: notes on variables, notation and positions.
 
-mod budget;
-mod context;
-mod declaration;
-mod equality;
 mod expr;
 mod globals;
-mod mapping;
-mod meta;
 mod store;
-mod subordination;
-mod substitution;
-mod telescope;
-mod term;
+mod totality;
 
+pub(crate) use beluga_kernel::{
+    Argument, Binder, Copattern, Ctx, DeclarationKind, Exhausted, Flat, Head, LfTelescope, Mappable, Mark, MetaType,
+    MetaVar, Object, Parameter, Pattern, Relevance, Replacement, Root, SchemaElement, Spine, Sub, Telescope, Term,
+    TermKind, Type, ValueId, Var, release, tick, with_budget,
+};
+pub use beluga_kernel::{Declaration, Subordination};
 pub(crate) use beluga_resolve::hir::{DeclId, Flavour, Name, Span};
-pub(crate) use budget::{Exhausted, release, tick, with_budget};
-pub(crate) use context::{Ctx, Flat};
-pub use declaration::{Declaration, Measured, Totality};
-pub(crate) use declaration::{DeclarationKind, Regrouping, SchemaElement};
-pub(crate) use expr::{Argument, Case, Clause, Copattern, Elimination, Expr, ExprKind, Pattern, ValueId};
+pub(crate) use expr::{Case, Clause, Elimination, Expr, ExprKind, site_of, span_of};
 pub(crate) use globals::Globals;
-pub use globals::{Environment, Notation};
-pub(crate) use mapping::{Mappable, Replacement};
-pub(crate) use meta::{Binder, MetaType, Object, Type};
-pub(crate) use store::{Mark, Store, Var};
-pub(crate) use subordination::Relevance;
-pub use subordination::{Subordination, subordination};
-pub(crate) use substitution::Sub;
-pub(crate) use telescope::{LfTelescope, Parameter, Telescope};
-pub(crate) use term::{Flags, Head, MetaVar, Root, Spine, Term, TermKind, map_spine};
+pub use globals::{Environment, Notation, subordination};
+pub(crate) use store::{Notes, Store};
+pub use totality::{Measured, Totality};

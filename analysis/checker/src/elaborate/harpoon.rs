@@ -8,7 +8,7 @@ use super::{Binding, Elaborator, Subject};
 use crate::core::{
     Argument, Clause, Copattern, Elimination, Expr, ExprKind, MetaType, Object, Parameter, Pattern, Span, Type, tick,
 };
-use crate::totality::coverage::{Alternative, Goal, Unknown};
+use crate::totality::coverage::{Alternative, Goal, Unknown, filled};
 
 impl Elaborator<'_> {
     pub(super) fn proof(&mut self, proof: &Proof, goal: &Type) -> Expr {
@@ -125,8 +125,8 @@ impl Elaborator<'_> {
             Some(MetaType::Context(Some(schema))) => self.globals.schema(*schema).unwrap_or_default(),
             _ => &[],
         };
-        let mut goal = Goal::new(Type::arrow(ty, Type::Sort));
-        goal.enter(&mut self.unifier, Unknown::Use, Alternative::Only).ok()?;
+        let mut goal = Goal::of_uses(Type::arrow(ty, Type::Sort));
+        self.unifier.enter(&mut goal, Unknown::Use, Alternative::Only).ok()?;
         let unknown = match goal.copatterns.first()? {
             Copattern::Argument(Argument::Value(Pattern::Box(object))) => {
                 Unknown::Meta(self.store().variables_of(object).pop()?)
@@ -147,12 +147,12 @@ impl Elaborator<'_> {
             }
             _ => false,
         };
-        let alternatives = goal.alternatives(&self.unifier, unknown)?;
+        let alternatives = goal.alternatives(self.globals, self.store(), unknown)?;
         let goal = alternatives.into_iter().filter(is_named).find_map(|alternative| {
             let mut goal = goal.clone();
-            self.unifier.attempt(|unifier| goal.enter(unifier, unknown, alternative)).ok().map(|()| goal)
+            self.unifier.attempt(|unifier| unifier.enter(&mut goal, unknown, alternative)).ok().map(|()| goal)
         })?;
-        let Copattern::Argument(Argument::Value(pattern)) = goal.filled().pop()? else { return None };
+        let Copattern::Argument(Argument::Value(pattern)) = filled(&goal).pop()? else { return None };
         Some(self.bind_arguments(pattern))
     }
 

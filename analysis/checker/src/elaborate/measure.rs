@@ -19,7 +19,7 @@ impl Elaborator<'_> {
                 let measured = |(_, name, position): &(Span, hir::Name, u32)| Measured {
                     position: *position,
                     is_implicit: plicities.get(*position as usize) == Some(&true),
-
+                    is_meta: is_meta(ty, *position),
                     name: Some(name.clone()),
                 };
                 return Some(components.iter().map(measured).collect());
@@ -33,7 +33,7 @@ impl Elaborator<'_> {
             Measure::Numeric(numbers) => {
                 let measured = |(_, number): &(Span, u32)| {
                     let position = *explicit.get(number.checked_sub(1)? as usize)?;
-                    Some(Measured { position, is_implicit: false, name: None })
+                    Some(Measured { position, is_implicit: false, is_meta: is_meta(ty, position), name: None })
                 };
                 if let Some(measure) = numbers.iter().map(measured).collect() {
                     return Some(measure);
@@ -46,5 +46,12 @@ impl Elaborator<'_> {
         };
         self.error(span, "termination/bad-measure", message);
         None
+    }
+}
+
+fn is_meta(ty: &Type, position: u32) -> bool {
+    match (ty, position) {
+        (Type::Arrow(_, rest) | Type::Pi(_, rest), 1..) => is_meta(rest, position - 1),
+        _ => matches!(ty, Type::Pi(..)),
     }
 }

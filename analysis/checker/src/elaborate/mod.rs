@@ -25,9 +25,7 @@ mod substitution;
 mod variable;
 
 pub(crate) use body::elaborate_body;
-pub use body::{CheckedBody, check_body};
 pub(crate) use scope::{Entry, Scope, Site, Subject, alias_of, namesake};
-pub use signature::{CheckedSignature, check_signature};
 pub(crate) use signature::{declared_by, elaborate_signature, part_span};
 
 use beluga_resolve::diagnostic::Diagnostic;

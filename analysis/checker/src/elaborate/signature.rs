@@ -2,58 +2,22 @@
 
 use std::sync::Arc;
 
-use beluga_resolve::diagnostic::Severity;
+use beluga_kernel::Statement;
 use beluga_resolve::hir::{self, Declared, Part, Signature};
 
 use super::draft::Draft;
 use super::lf::LfScope;
-use super::{Elaborator, Options, Phase, Summary};
+use super::{Elaborator, Phase};
 use crate::core::{
-    Ctx, DeclId, Declaration, DeclarationKind, Environment, Expr, Flavour, Globals, Mappable, SchemaElement, Span,
-    Term, TermKind, Totality, Type,
+    Ctx, DeclarationKind, Environment, Expr, Flavour, Globals, Mappable, SchemaElement, Span, Term, TermKind, Totality,
+    Type,
 };
-use crate::limits::within_limits;
-use crate::totality::{Occurrences, check_positivity};
-
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct CheckedSignature {
-    /// A faulty declaration is absent.
-    pub declarations: Vec<(DeclId, Arc<Declaration>)>,
-    /// `Partial` for anything but a function.
-    pub totality: Totality,
-    pub summary: Summary,
-}
 
 /// What reconstruction made of a part.
 pub(crate) struct Elaborated {
     pub totality: Totality,
     /// The body of a top-level `let`.
     pub value: Option<Expr>,
-}
-
-pub fn check_signature(environment: &dyn Environment, part: &Part<Signature>, options: Options) -> CheckedSignature {
-    let declared = declared_by(&part.root);
-    let span = declared.first().map_or(Span::default(), |declared| declared.span);
-    let checked = within_limits(part_span(part).cover(span), || {
-        let globals = Globals::for_signature(environment, &part.root);
-        let mut elaborator = Elaborator::new(&globals, &part.locals, options, false);
-        let Elaborated { totality, value } = elaborate_signature(&mut elaborator, part);
-        if let (Some(body), Some(declared)) = (&value, declared.first()) {
-            let (gaps, _) = elaborator.walk(body, declared.id, &[]);
-            elaborator.report_gaps(&gaps, if options.coverage { Severity::Error } else { Severity::Warning });
-        }
-        let summary = elaborator.into_summary();
-        let declarations = declared
-            .iter()
-            .filter_map(|declared| Some((declared.id, Arc::new(globals.get(declared.id)?.clone()))))
-            .collect();
-        CheckedSignature { declarations, totality, summary }
-    });
-    checked.unwrap_or_else(|summary| CheckedSignature {
-        declarations: Vec::new(),
-        totality: Totality::Total(None),
-        summary,
-    })
 }
 
 /// A span that reaches to about the end of the part, which is all that its size is needed for.
@@ -83,13 +47,14 @@ pub(crate) fn declared_by(signature: &Signature) -> Vec<&Declared> {
 
 impl<'a> Globals<'a> {
     pub(crate) fn for_signature(environment: &'a dyn Environment, signature: &Signature) -> Self {
-        Globals::new(environment).declaring(declared_by(signature).iter().map(|declared| declared.id).collect())
+        Globals::declaring(environment, declared_by(signature).iter().map(|declared| declared.id))
     }
 }
 
 /// Reconstructs a part, and defines in the elaborator's globals each declaration that the kernel accepts.
 pub(crate) fn elaborate_signature(elaborator: &mut Elaborator<'_>, part: &Part<Signature>) -> Elaborated {
     let mut elaborated = Elaborated { totality: Totality::Partial, value: None };
+    elaborator.summary.failed |= part.faulty;
     match &part.root {
         Signature::LfFamilies(families) => {
             for family in families {
@@ -112,6 +77,10 @@ pub(crate) fn elaborate_signature(elaborator: &mut Elaborator<'_>, part: &Part<S
             // The tuple keeps implicit arguments out of the definition's own binders.
             let both = elaborator.closed_type(declared.span, |this| {
                 this.kind(kind, &mut |this| Draft::Tuple(vec![this.draft(definition)]))
+            });
+            let both = both.filter(|both| {
+                let checked = elaborator.with_kernel(declared.span, |mut kernel| kernel.check_type(both));
+                checked.map_err(|fault| elaborator.refused(fault)).is_ok()
             });
             elaborator.define(
                 declared,
@@ -153,8 +122,15 @@ fn split_typedef(both: &Type) -> (Type, Type) {
 }
 
 impl Elaborator<'_> {
+    /// Has the kernel check a declaration, and records it, or that it is faulty.
     fn define(&mut self, declared: &Declared, kind: Option<DeclarationKind>) {
-        self.globals.define(declared.id, kind.map(|kind| Arc::new(Declaration { name: declared.name.clone(), kind })));
+        let declaration = kind.and_then(|kind| {
+            let statement = Statement { id: declared.id, name: declared.name.clone(), kind };
+            self.with_kernel(declared.span, |kernel| kernel.declare(statement))
+                .map_err(|fault| self.refused(fault))
+                .ok()
+        });
+        self.globals.define(declared.id, declaration.map(Arc::new));
     }
 
     /// Reads one classifier, whose free variables are its own. It is `None` after a fault.
@@ -190,8 +166,7 @@ impl Elaborator<'_> {
 
     fn closed_type(&mut self, span: Span, read: impl FnOnce(&mut Self) -> Draft) -> Option<Type> {
         let draft = self.isolated(Phase::Type, read)?;
-        let ty = self.generalize(span, draft)?;
-        self.certify(span, self.faults, |kernel| kernel.check_type(&ty)).then_some(ty)
+        self.generalize(span, draft)
     }
 
     fn lf_declaration(&mut self, declared: &Declared, written: &hir::Lf, is_family: bool, family: Option<&Declared>) {
@@ -204,13 +179,7 @@ impl Elaborator<'_> {
                 self.error(written.span, "type/wrong-target", message);
                 return false;
             }
-            self.certify(written.span, self.faults, |kernel| {
-                if is_family {
-                    kernel.check_lf_kind(&Ctx::Empty, classifier)
-                } else {
-                    kernel.check_lf_type(&Ctx::Empty, classifier)
-                }
-            })
+            true
         });
         self.define(
             declared,
@@ -241,11 +210,7 @@ impl Elaborator<'_> {
             let TermKind::Pi(name, domain, codomain) = rest.kind().clone() else { return None };
             (context, rest) = (context.extend(name, domain), codomain);
         }
-        let is_sound = self.certify(body.span, self.faults, |kernel| {
-            kernel.check_context(&context)?;
-            kernel.check_lf_type(&context, &rest)
-        });
-        is_sound.then(|| vec![SchemaElement { some: context, body: rest, only_field: self.only_field(body).cloned() }])
+        Some(vec![SchemaElement { some: context, body: rest, only_field: self.only_field(body).cloned() }])
     }
 
     /// Drops the unused ones among the first `count` binders, which no declaration could give a value for.
@@ -264,22 +229,10 @@ impl Elaborator<'_> {
             let kind = self.closed_type(kind.span, |this| this.kind(kind, &mut |_| Draft::Closed(Type::Sort)));
             self.define(declared, kind.map(|kind| DeclarationKind::Data { flavour: *flavour, kind }));
         }
-        let group: Vec<DeclId> = families.iter().map(|family| family.declared.id).collect();
-        let mut occurrences = Occurrences::default();
         for family in families {
             for (declared, written) in &family.members {
                 let ty = self.closed_type(written.span, |this| this.draft(written));
                 let ty = ty.filter(|ty| self.check_subject(family, written.span, ty));
-                if let Some(ty) = &ty {
-                    occurrences.add(
-                        self.globals,
-                        &group,
-                        family.flavour,
-                        &declared.name,
-                        declared.span.cover(written.span),
-                        ty,
-                    );
-                }
                 let is_observation = family.flavour == Flavour::Coinductive;
                 self.define(
                     declared,
@@ -287,7 +240,6 @@ impl Elaborator<'_> {
                 );
             }
         }
-        check_positivity(self.globals, &occurrences).into_iter().for_each(|fault| self.report(fault));
     }
 
     /// Checks that a constructor builds its family, or that an observation observes it.
@@ -322,11 +274,13 @@ impl Elaborator<'_> {
         };
         self.finish(self.faults > 0 || self.summary.has_holes);
         let ty = self.store().normalize(&ty);
-        self.certify(written.span, 0, |kernel| {
-            kernel.check_type(&ty)?;
-            kernel.check(&body, &ty)
-        });
+        if let (Some(&unsolved), 0, false) =
+            (self.store().variables_of(&ty).first(), self.faults, self.summary.has_holes)
+        {
+            self.report_unsolved(unsolved);
+        }
         let is_known = !ty.has_error() && !ty.any_variable(&mut |_| true);
+        self.summary.failed |= self.faults > 0;
         self.define(declared, is_known.then_some(DeclarationKind::Value(ty)));
         body
     }

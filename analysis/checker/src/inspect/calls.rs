@@ -9,7 +9,7 @@ use crate::core::{
 };
 use crate::elaborate::Site;
 use crate::print::{Names, Printer};
-use crate::totality::{Relation, Shape, Survey};
+use crate::totality::{Relation, Shape, Sizes, Survey};
 use crate::unify::{Mode, Unifier};
 
 /// Something that could be passed as a measured argument.
@@ -47,8 +47,8 @@ pub(super) fn recursive_calls(
     let candidates = candidates(&mut unifier, site, names, &survey);
     let related = |measured: &Measured, relation: Relation| -> Vec<Candidate> {
         let Some(bound) = survey.parameters.get(measured.position as usize) else { return Vec::new() };
-        let fitting =
-            candidates.iter().filter(|(shape, _)| survey.facts.relate(&unifier.store, shape, bound) == relation);
+        let mut sizes = Sizes::new(reader.globals, &unifier.store, &survey.facts);
+        let fitting = candidates.iter().filter(|(shape, _)| sizes.relate(shape, bound) == relation);
         fitting.map(|(_, candidate)| candidate.clone()).collect()
     };
     let levels: Vec<_> =
@@ -93,15 +93,16 @@ fn candidates(unifier: &mut Unifier<'_>, site: &Site, names: &Names, survey: &Su
     let mut variables = meta_hypotheses(store, &site.scope);
     // An argument that has been refined can still be passed on unchanged.
     for parameter in &survey.parameters {
-        if let Shape::Box(Object::Term(term)) = parameter {
+        if let Shape::Box(Object::Term(term), _) = parameter {
             let head = term.as_root().and_then(|root| root.head.closure());
             variables.extend(head.map(|(variable, _)| variable).filter(|&variable| store[variable].value.is_some()));
         }
     }
     for variable in variables {
         let (object, ty) = (unifier.store.object(variable), unifier.store[variable].ty.clone());
-        for (passed, ty) in [(object.clone(), ty)].into_iter().chain(in_blocks(unifier, variable)) {
-            found.push((Shape::Box(object.clone()), Candidate::Object(passed, ty)));
+        let shape = Shape::Box(object.clone(), ty.clone());
+        for (passed, ty) in [(object, ty)].into_iter().chain(in_blocks(unifier, variable)) {
+            found.push((shape.clone(), Candidate::Object(passed, ty)));
         }
     }
     found

@@ -75,7 +75,7 @@ impl Inspection {
 
     /// Answers a question on a copy of the store. It is `None` past a limit.
     pub(super) fn read<T>(&self, environment: &dyn Environment, work: impl FnOnce(&mut Reader<'_>) -> T) -> Option<T> {
-        let globals = Globals::new(environment).declaring(self.own.iter().map(|(id, _)| *id).collect());
+        let globals = Globals::declaring(environment, self.own.iter().map(|(id, _)| *id));
         self.own.iter().for_each(|(id, declaration)| globals.define(*id, declaration.clone()));
         within_limits(self.span, || work(&mut Reader { globals: &globals, store: self.store.clone() })).ok()
     }

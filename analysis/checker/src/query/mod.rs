@@ -4,6 +4,7 @@ mod search;
 
 use std::fmt::Write;
 
+use beluga_kernel::{Kernel, Site};
 use beluga_resolve::diagnostic::{Diagnostic, Severity};
 use beluga_resolve::hir::{Part, Query, Signature};
 use rustc_hash::FxHashMap;
@@ -11,10 +12,9 @@ use rustc_hash::FxHashMap;
 use crate::Options;
 use crate::core::{Ctx, Environment, Globals, LfTelescope, Mappable, Name, Store, Term, with_budget};
 use crate::elaborate::Elaborator;
-use crate::kernel::Kernel;
 use crate::limits::{RUN_STEPS, SEARCH_DEPTH};
 use crate::print::{Names, Printer};
-use crate::unify::{Equation, Mode, SCHEMA_SEARCH, Unifier};
+use crate::unify::{Equation, Mode, Unifier};
 use search::{Search, TooDeep, unknown_of};
 
 /// How many solutions are shown. The others are only counted.
@@ -123,7 +123,7 @@ impl Report<'_> {
         let mut done = FxHashMap::default();
         let [proof, goal] = [&unknowns.proof, &unknowns.goal].map(|term| unifier.store.normalize_with(term, &mut done));
         let mut store = Store::default();
-        let kernel = Kernel::new(unifier.globals, &mut store, SCHEMA_SEARCH, self.query.span);
+        let kernel = Kernel::new(unifier.globals, &mut *store, &|_| None, Site::default());
         let is_open = |term: &Term| term.any_variable(&mut |_| true);
         is_open(&proof) || is_open(&goal) || kernel.check_term(&Ctx::Empty, &proof, &goal).is_ok()
     }

@@ -1,16 +1,23 @@
-//! Coverage, termination, productivity, positivity and stratification, on core terms.
+//! The searches for certificates of coverage, termination and positivity, and the messages for when there are none.
 
 pub(crate) mod coverage;
 mod cycles;
-mod expansion;
 mod positivity;
 mod recursion;
-mod size;
-mod size_change;
 mod walk;
 
+pub(crate) use beluga_kernel::{Relation, Shape, Sizes};
+use beluga_resolve::diagnostic::Diagnostic;
 pub(crate) use cycles::cyclic_edges;
-pub(crate) use positivity::{Occurrences, check_positivity};
+pub(crate) use positivity::check_positivity;
 pub use recursion::{Call, check_recursion};
-pub(crate) use size::{Relation, Shape};
 pub(crate) use walk::{Gap, Matched, Survey, SurveyedCall, Walk};
+
+/// The error for something that passed every check outside the kernel.
+pub(crate) fn refusal(span: crate::core::Span, why: &str) -> Diagnostic {
+    let message = format!(
+        "the kernel refused what reconstruction made of this: {why}\n\
+         this is a bug in beluga-analyzer; a type annotation may avoid it"
+    );
+    Diagnostic::error(span, "internal/kernel", message)
+}

@@ -1,14 +1,18 @@
 //! Whether every cycle of calls in a mutual group decreases a measure or is guarded by an observation.
 
+use std::sync::Arc;
+
+use beluga_kernel::{Body, Change, Relation, descend, terminate};
 use beluga_resolve::diagnostic::{Diagnostic, Severity};
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::cycles::cyclic_edges;
-use super::size::Relation;
-use super::size_change::{Change, terminates};
-use crate::core::{DeclId, Name, Span, Totality, with_budget};
+use crate::core::{DeclId, Measured, Name, Span, Totality, with_budget};
 
 /// Past this much work on a misstated measure, its errors stand.
 const SIZE_CHANGE_STEPS: u64 = 2_000_000;
+/// The work that the kernel may do on the cycles of a whole group.
+const GROUP_STEPS: u64 = 50 * SIZE_CHANGE_STEPS;
 
 /// A use, within a body, of a function of the same group.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -20,11 +24,13 @@ pub struct Call {
     pub(crate) components: Vec<Component>,
     /// `Smaller` if the call only answers an observation, and `NoLarger` if it is just returned.
     pub(crate) guard: Relation,
-    /// How its arguments compare with the caller's parameters. It is empty where the stated measure alone decides.
+    /// How its arguments compare with the caller's parameters.
     pub(crate) changes: Vec<Change>,
+    /// The kernel's word on the whole body, if it has given one.
+    pub(crate) body: Option<Arc<Body>>,
     /// Whether the callee's first measured argument is a proper part of any parameter.
     pub(crate) is_on_part: bool,
-    /// Whether the caller measures an implicit argument that nothing has been learnt about.
+    /// Whether the caller measures a meta-level argument that nothing has been learnt about.
     pub(crate) is_unexamined: bool,
     /// What the author most likely meant, if the first measured argument does not get smaller.
     pub(crate) advice: Option<String>,
@@ -65,7 +71,7 @@ pub fn check_recursion(group: &[(DeclId, Totality)], calls: &[&[Call]]) -> Vec<(
             edges.extend(callee.map(|callee| Edge { caller, callee, call }));
         }
     }
-    let mut faults = Vec::new();
+    let (mut faults, mut pardoned) = (Vec::new(), FxHashSet::default());
     for cycle in cycles(edges) {
         if !cycle.iter().all(|edge| is_judged(edge.caller)) {
             continue;
@@ -76,12 +82,40 @@ pub fn check_recursion(group: &[(DeclId, Totality)], calls: &[&[Call]]) -> Vec<(
             faults.append(&mut found);
             continue;
         };
+        pardoned.extend(cycle.iter().map(|edge| group[edge.caller].0));
         let (caller, first) = found.swap_remove(0);
         let message = format!("the function terminates, but not by the measure that it states\n{slip}");
         faults.push((caller, Diagnostic::new(Severity::Warning, first.span, "termination/misstated-measure", message)));
     }
+    let has_error =
+        |index| faults.iter().any(|(own, found): &(_, Diagnostic)| *own == index && found.severity == Severity::Error);
+    let is_claimed = |index: usize| matches!(group[index].1, Totality::Total(Some(_))) && !has_error(index);
+    let claimed: Vec<(usize, &Call)> = (calls.iter().enumerate().take(group.len()))
+        .filter_map(|(index, calls)| Some((index, calls.first().filter(|_| is_claimed(index))?)))
+        .collect();
+    let bodies: Vec<&Body> = claimed.iter().filter_map(|(_, call)| call.body.as_deref()).collect();
+    if !certify(group, &bodies, &pardoned) {
+        let refuse =
+            |&(index, call): &(usize, &Call)| (index, super::refusal(call.span, "the group may not terminate"));
+        faults.extend(claimed.iter().map(refuse));
+    }
     faults.sort_by_key(|(caller, diagnostic): &(usize, Diagnostic)| (*caller, diagnostic.span));
     faults.into_iter().map(|(caller, diagnostic)| (group[caller].0, diagnostic)).collect()
+}
+
+/// Asks the kernel. Outside the `pardoned` cycles, the argument uses only the measures and the guards.
+fn certify(group: &[(DeclId, Totality)], bodies: &[&Body], pardoned: &FxHashSet<DeclId>) -> bool {
+    let measures: FxHashMap<_, _> = group.iter().map(|(id, totality)| (*id, totality.measure())).collect();
+    let is_used = |caller: DeclId, call: &beluga_kernel::Call, change: &Change| {
+        let Some((own, other)) = measures.get(&caller).zip(measures.get(&call.callee)) else { return false };
+        let components = own.iter().zip(*other).map(|(own, other)| (own.position, other.position));
+        let stays = |&(from, to): &_| call.changes.contains(&Change { from, to, is_smaller: false });
+        let decisive = components.clone().take_while(stays).count();
+        pardoned.contains(&caller)
+            || change.from == Change::DEPTH
+            || components.take(decisive + 1).any(|pair| pair == (change.from, change.to))
+    };
+    with_budget(GROUP_STEPS, || terminate(bodies, &is_used)) == Ok(true)
 }
 
 fn cycles(edges: Vec<Edge<'_>>) -> Vec<Vec<Edge<'_>>> {
@@ -116,14 +150,17 @@ fn pardon(group: &[(DeclId, Totality)], cycle: &[Edge<'_>]) -> Option<&'static s
     let measure = |edge: &Edge<'_>| group[edge.caller].1.measure();
     let has_implicit = |edge: &Edge<'_>| measure(edge).iter().any(|measured| measured.is_implicit);
     let is_cross_call = |edge: &Edge<'_>| edge.caller != edge.callee && edge.call.is_on_part && !has_implicit(edge);
+    let skips = |is_skipped: fn(&Measured) -> bool| {
+        let mut concerned = cycle.iter().filter(|edge| measure(edge).iter().any(is_skipped));
+        concerned.clone().any(|edge| edge.call.is_unexamined)
+            && concerned.all(|edge| edge.call.is_unexamined || edge.relation(0) == Relation::Smaller)
+    };
     let slip = if cycle.iter().any(|edge| measure(edge).is_empty()) {
         return None;
-    } else if cycle
-        .iter()
-        .all(|edge| edge.call.is_unexamined || !has_implicit(edge) || edge.relation(0) == Relation::Smaller)
-        && cycle.iter().any(|edge| edge.call.is_unexamined)
-    {
+    } else if skips(|measured| measured.is_implicit) {
         "the measure is at the position of an implicit argument; those come first, after the contexts"
+    } else if skips(|measured| measured.is_meta) {
+        "the measure is at the position of a context, or of an object that is passed on untouched"
     } else if cycle
         .iter()
         .all(|edge| edge.call.components.iter().any(|component| component.relation == Relation::Smaller))
@@ -134,8 +171,8 @@ fn pardon(group: &[(DeclId, Totality)], cycle: &[Edge<'_>]) -> Option<&'static s
     } else {
         return None;
     };
-    let calls = cycle.iter().map(|edge| (edge.caller, edge.callee, edge.call.changes.as_slice()));
-    with_budget(SIZE_CHANGE_STEPS, || terminates(calls)).unwrap_or(false).then_some(slip)
+    let calls = cycle.iter().map(|edge| (group[edge.caller].0, edge.call.callee, edge.call.changes.clone()));
+    (with_budget(SIZE_CHANGE_STEPS, || descend(calls)) == Ok(true)).then_some(slip)
 }
 
 fn through_unchecked(edge: &Edge<'_>) -> Diagnostic {

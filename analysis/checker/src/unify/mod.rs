@@ -7,13 +7,16 @@ mod fresh;
 mod invert;
 mod meta;
 mod prune;
+mod regroup;
 mod schema;
 mod solve;
+mod split;
 mod terms;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use schema::{Misfit, SCHEMA_SEARCH};
+pub(crate) use regroup::regroup;
+pub(crate) use schema::Misfit;
 pub(crate) use terms::may_unify;
 
 use crate::core::{Ctx, DeclId, Globals, Mappable, Mark, Span, Store, Sub, Term, Var};

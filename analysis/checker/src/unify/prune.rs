@@ -117,14 +117,6 @@ impl Unifier<'_> {
         Some(value.as_root()?.head.closure()?.0)
     }
 
-    /// Drops one declaration from the context of a variable that is known not to use it. It tells whether it could.
-    pub fn drop_declaration(&mut self, variable: Var, index: u32) -> bool {
-        let length = self.store.flatten(self.store[variable].ty.context()).len();
-        let retain = |own: u32| if own == index { Retain::Nothing } else { Retain::All };
-        let (plan, snapshot) = (Plan { head: true, entries: (0..length).rev().map(retain).collect() }, self.snapshot());
-        self.prune(variable, &plan).inspect_err(|_| self.restore(snapshot)).is_ok()
-    }
-
     /// Moves a type back along a weakening from `domain`.
     fn restrict(
         &mut self,

@@ -1,18 +1,18 @@
-//! Seeded: a solution makes both sides equal and is well typed, and splitting never loses a solution.
+//! Seeded: a solution makes both sides equal and is well typed, and the kernel's solver never loses a solution.
 //!
 //! Terms have one base type. Each variable has a witness, a value known only to the test, and a solvable problem is two
 //! generalisations of what the witnesses give.
 
 use std::sync::Arc;
 
+use beluga_kernel::{Equation, Goal, Kernel, Site, Statement, Step};
 use fastrand::Rng;
 
-use super::{Mode, SCHEMA_SEARCH, Unifier};
+use super::{Mode, Unifier};
 use crate::core::{
     Ctx, DeclId, Declaration, DeclarationKind, Environment, Globals, Head, Mappable, MetaType, Name, Notation, Object,
-    Replacement, Span, Store, Sub, Subordination, Term, TermKind, Var,
+    Replacement, Store, Sub, Subordination, Term, TermKind, Type, Var,
 };
-use crate::kernel::Kernel;
 use crate::print::{Names, Printer};
 
 #[derive(Clone, Copy, PartialEq)]
@@ -59,7 +59,9 @@ impl Environment for Signature {
         let result = if id.0 == 0 { Term::sort() } else { constant(0) };
         let classifier = arguments.iter().rfold(result, |rest, sort| arrow(sort.ty(), rest));
         let kind = DeclarationKind::Lf { classifier, implicit: 0, is_family: id.0 == 0 };
-        Some(Arc::new(Declaration { name: name.into(), kind }))
+        let (globals, mut store) = (Globals::declaring(self, [id]), Store::default());
+        let kernel = Kernel::new(&globals, &mut *store, &|_| None, Site::default());
+        Some(Arc::new(kernel.declare(Statement { id, name: name.into(), kind }).unwrap()))
     }
 
     fn members(&self, _: DeclId) -> Arc<[DeclId]> {
@@ -259,7 +261,9 @@ impl Generator<'_> {
         }
         self.unknowns.iter().all(|unknown| {
             let (value, ty) = (store.object(unknown.variable), store[unknown.variable].ty.clone());
-            Kernel::new(self.unifier.globals, store, SCHEMA_SEARCH, Span::default()).check_object(&value, &ty).is_ok()
+            Kernel::new(self.unifier.globals, &mut **store, &|_| None, Site::default())
+                .check_object(&value, &ty)
+                .is_ok()
         })
     }
 }
@@ -315,11 +319,17 @@ fn a_solution_makes_both_sides_equal() {
 }
 
 #[test]
-fn splitting_keeps_every_solution() {
+fn the_kernel_keeps_every_solution() {
     let solved = problems(Mode::Split, true, |this, [left, right], problem| {
         let unifier = &mut this.unifier;
-        assert!(unifier.terms(left, right).and_then(|()| unifier.wake()).is_ok(), "a clash, {problem}");
-        assert!(unifier.strengthen_stuck().is_ok(), "a clash after strengthening, {problem}");
+        let equations = vec![Equation::Terms(left.clone(), right.clone())];
+        let mut goal = Goal { equations, ..Goal::of_uses(Type::Sort) };
+        let solved = goal.step(unifier.globals, &mut unifier.store, Step::Strengthen(this.head));
+        assert!(solved.is_ok(), "a clash, {problem}");
+        for equation in &goal.equations {
+            let Equation::Terms(left, right) = equation else { panic!("{equation:?} is stuck, {problem}") };
+            assert!(unifier.terms(left, right).is_ok(), "what is stuck clashes, {problem}");
+        }
         for Unknown { variable, witness, .. } in &this.unknowns {
             let instance = unifier.attempt(|unifier| unifier.terms(&Term::meta(*variable, Sub::IDENTITY), witness));
             assert!(instance.is_ok(), "a solution is lost, {problem}");

@@ -29,14 +29,14 @@ impl Coverage<'_, '_> {
         let store = &self.unifier.store;
         let pattern = Copattern::Argument(Argument::Value(Pattern::Box(store.object(variable))));
         (self.ty, self.is_case) = (Type::arrow(Type::Box(store[variable].ty.clone()), Type::Sort), true);
-        self.record_each(&Goal { copatterns: vec![pattern], ..Goal::new(Type::Sort) }, Unknown::Meta(variable))?;
+        self.record_each(&Goal { copatterns: vec![pattern], ..Goal::of_uses(Type::Sort) }, Unknown::Meta(variable))?;
         Some(self.missing)
     }
 
     /// The left sides of a `fun` of type `ty`: all the arguments, then each observation if there are any.
     pub fn clauses(mut self, ty: &Type) -> Vec<String> {
         self.ty = ty.clone();
-        self.record_uses(&Goal::new(ty.clone()));
+        self.record_uses(&Goal::of_uses(ty.clone()));
         self.missing.retain(|copatterns| !copatterns.is_empty());
         self.missing
     }
@@ -51,7 +51,7 @@ impl Coverage<'_, '_> {
 
     fn matching(mut self, ty: &Type, record: impl FnOnce(&mut Self, &Goal) -> Option<()>) -> Option<Vec<String>> {
         (self.ty, self.is_case) = (Type::arrow(ty.clone(), Type::Sort), true);
-        self.within(&Goal::new(self.ty.clone()), Unknown::Use, Alternative::Only, record)??;
+        self.within(&Goal::of_uses(self.ty.clone()), Unknown::Use, Alternative::Only, record)??;
         Some(self.missing)
     }
 
@@ -64,8 +64,8 @@ impl Coverage<'_, '_> {
         if matches!(unknown, Unknown::Meta(variable) if self.is_settled(variable)) {
             return None;
         }
-        let alternatives = goal.alternatives(self.unifier, unknown)?;
-        self.all_within(goal, unknown, &alternatives, Self::record);
+        let alternatives = self.alternatives(goal, unknown)?;
+        self.all_within(goal, unknown, &alternatives, |coverage, goal, _| coverage.record(goal));
         Some(())
     }
 }

@@ -1,9 +1,9 @@
 //! The search for a proof that a goal has no instance.
 
+use beluga_kernel::Tree;
 use rustc_hash::FxHashSet;
 
-use super::Coverage;
-use super::split::{Goal, Unknown};
+use super::{Coverage, Goal, Unknown, filled};
 use crate::core::{MetaType, Var};
 
 /// How many nested splits may be spent on one goal.
@@ -14,44 +14,45 @@ const BREADTH: usize = 2;
 const ATTEMPTS: u32 = 400;
 
 impl Coverage<'_, '_> {
-    /// Whether splitting shows that the goal is empty. The hypotheses in scope count if `with_hypotheses`.
-    pub(super) fn is_empty(&mut self, goal: &Goal, with_hypotheses: bool) -> bool {
+    /// A tree without leaves, if splitting finds one. The hypotheses in scope count if `with_hypotheses`.
+    pub(super) fn emptiness(&mut self, goal: &Goal, with_hypotheses: bool) -> Option<Tree> {
         let hypotheses = if with_hypotheses { self.hypotheses } else { &[] };
         let mut attempts = ATTEMPTS;
-        (1..=DEPTH).any(|depth| self.refute(goal, hypotheses, depth, &mut attempts))
+        (1..=DEPTH).find_map(|depth| self.refute(goal, hypotheses, depth, &mut attempts))
     }
 
-    fn refute(&mut self, goal: &Goal, hypotheses: &[Var], depth: u32, attempts: &mut u32) -> bool {
+    fn refute(&mut self, goal: &Goal, hypotheses: &[Var], depth: u32, attempts: &mut u32) -> Option<Tree> {
         let (own, others) = self.unknowns(goal, hypotheses);
         // Only the goal's own unknowns are split in depth, though a hypothesis may then turn out empty.
         let candidates = own.iter().chain(others.iter().filter(|_| depth == 1));
         for &unknown in candidates {
-            let Some(alternatives) = goal.alternatives(self.unifier, unknown) else { continue };
+            let Some(alternatives) = self.alternatives(goal, unknown) else { continue };
             if depth > 1 {
-                let Some(left) = attempts.checked_sub(1) else { return false };
-                *attempts = left;
+                *attempts = attempts.checked_sub(1)?;
             }
             let limit = if depth == 1 { 0 } else { BREADTH };
             let is_live = |alternative: &_| self.within(goal, unknown, *alternative, |_, _| ()).is_some();
             let live: Vec<_> = alternatives.into_iter().filter(is_live).take(limit + 1).collect();
-            let is_refuted = |&alternative| {
+            let refute = |&alternative| {
                 let inner = |coverage: &mut Self, goal: &Goal| {
-                    (1..depth).any(|depth| coverage.refute(goal, hypotheses, depth, attempts))
+                    (1..depth).find_map(|depth| coverage.refute(goal, hypotheses, depth, attempts))
                 };
-                self.within(goal, unknown, alternative, inner).unwrap_or(true)
+                self.within(goal, unknown, alternative, inner).flatten()
             };
-            if live.len() <= limit && live.iter().all(is_refuted) {
-                return true;
+            if live.len() <= limit
+                && let Some(trees) = live.iter().map(refute).collect()
+            {
+                return Some(Tree::Split(unknown, trees));
             }
         }
-        false
+        None
     }
 
     /// The unknowns of the goal, innermost first, and those that only the hypotheses mention.
     pub(super) fn unknowns(&self, goal: &Goal, hypotheses: &[Var]) -> (Vec<Unknown>, Vec<Unknown>) {
         let store = &self.unifier.store;
         let (mut seen, mut found) = (FxHashSet::default(), Vec::new());
-        for mut copattern in goal.filled() {
+        for mut copattern in filled(goal) {
             copattern.for_each_object(&mut |object| store.collect(object, &mut seen, &mut found));
         }
         let open = goal.slots.iter().enumerate().filter(|(_, (_, value))| value.is_none());

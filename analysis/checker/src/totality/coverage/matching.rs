@@ -1,12 +1,18 @@
 //! Whether one clause matches every instance of a goal, and if not, what to split.
 
-use super::split::{Goal, Unknown};
-use crate::core::{Argument, Clause, Copattern, MetaType, MetaVar, Object, Pattern, Sub, Var};
+use beluga_kernel::Clause;
+
+use super::{Goal, Unknown};
+use crate::core::{
+    Argument, Copattern, DeclId, Mappable, Mark, MetaType, MetaVar, Object, Pattern, Replacement, Store, Sub, Term,
+    TermKind, Var, tick,
+};
 use crate::unify::{Blocker, Clash, Mode, Unified, Unifier};
 
-/// Only `Covers` has to be right: the other two can at worst cause a false alarm.
+/// The kernel checks `Covers`, and the others can at worst cause a false alarm.
 pub(super) enum Match {
-    Covers,
+    /// With a value for each variable of the clause.
+    Covers(Vec<Object>),
     Never,
     Needs(Unknown),
     /// It may match once these hypotheses are better known.
@@ -15,25 +21,76 @@ pub(super) enum Match {
 
 /// The variables of `clause` must be flexible, and no others.
 pub(super) fn match_clause(unifier: &mut Unifier<'_>, goal: &Goal, clause: &Clause) -> Match {
-    let mut structure = Structure { goal, pairs: Vec::new(), needs: None };
+    let mut structure = Structure { goal, pairs: Vec::new(), needs: None, demands: Vec::new() };
     if !structure.copatterns(&clause.copatterns) {
         return Match::Never;
     }
     if let Some(unknown) = structure.needs {
         return Match::Needs(unknown);
     }
-    let waiting = std::mem::take(&mut unifier.postponed);
-    let snapshot = unifier.snapshot();
-    unifier.mode = Mode::Match;
+    let (snapshot, mode) = (unifier.snapshot(), std::mem::replace(&mut unifier.mode, Mode::Match));
     unifier.blockers.clear();
     let outcome = match solve(unifier, &structure.pairs, clause) {
-        Ok(()) if is_solved(unifier, clause, snapshot.mark) => Match::Covers,
+        Ok(()) if is_solved(unifier, clause, snapshot.mark) => {
+            let (store, mark) = (&unifier.store, snapshot.mark);
+            let is_own = |variable: Var| store[variable].flexible || mark.precedes(variable);
+            Match::Covers(clause.variables.iter().map(|&variable| value_of(store, variable, &is_own)).collect())
+        }
         Err(Clash) if !is_blocked_on_context(unifier) => Match::Never,
         _ => Match::Blocked(std::mem::take(&mut unifier.blockers)),
     };
     unifier.restore(snapshot);
-    (unifier.mode, unifier.postponed) = (Mode::Split, waiting);
+    unifier.mode = mode;
     outcome
+}
+
+/// The solution of a variable, in terms of the goal alone. Only an empty substitution can be unsolved.
+fn value_of(store: &Store, variable: Var, is_own: &dyn Fn(Var) -> bool) -> Object {
+    let Some(value) = &store[variable].value else { return Object::Sub(Sub::Empty) };
+    if !value.any_variable(&mut |inner| is_own(inner)) {
+        return value.clone();
+    }
+    value.map_free(|inner, _| match is_own(inner) {
+        true => Replacement::Object(value_of(store, inner, is_own)),
+        false => Replacement::Keep,
+    })
+}
+
+/// The constructor or observation that a clause needs an unknown to be, if it plainly needs one.
+pub(super) fn demand(store: &Store, goal: &Goal, clause: &Clause, unknown: Unknown) -> Option<DeclId> {
+    let mut structure = Structure { goal, pairs: Vec::new(), needs: None, demands: Vec::new() };
+    structure.copatterns(&clause.copatterns);
+    match (unknown, clause.copatterns.get(goal.copatterns.len())) {
+        (Unknown::Use, Some(Copattern::Observe(observation, _))) => Some(*observation),
+        (Unknown::Use, _) => None,
+        (Unknown::Slot(slot), _) => structure.demands.iter().find(|(own, _)| *own == slot).map(|(_, wanted)| *wanted),
+        (Unknown::Meta(variable), _) => structure.pairs.iter().find_map(|pair| match pair {
+            (Object::Term(value), Object::Term(pattern)) => opposite(store, variable, value, pattern),
+            _ => None,
+        }),
+    }
+}
+
+/// The constant that `pattern` has where `value` has `variable` under a renaming.
+fn opposite(store: &Store, variable: Var, value: &Term, pattern: &Term) -> Option<DeclId> {
+    tick();
+    let (value, pattern) = (store.whnf(value), store.whnf(pattern));
+    if let (TermKind::Lambda(_, value), TermKind::Lambda(_, pattern)) = (value.kind(), pattern.kind()) {
+        return opposite(store, variable, value, pattern);
+    }
+    let (value, pattern) = (value.as_root()?, pattern.as_root()?);
+    let (constant, ty) = (pattern.constant()?, &store[variable].ty);
+    match value.head.closure() {
+        Some((own, sub)) if own == variable && ty.classifier().is_some_and(|ty| store.is_atomic(ty)) => {
+            store.is_renaming(sub, ty.context()).then_some(constant)
+        }
+        _ if value.constant() != Some(constant) => None,
+        _ => value
+            .spine
+            .iter()
+            .zip(&pattern.spine)
+            .find_map(|(value, pattern)| opposite(store, variable, value, pattern)),
+    }
 }
 
 fn is_blocked_on_context(unifier: &Unifier<'_>) -> bool {
@@ -72,11 +129,12 @@ fn solve(unifier: &mut Unifier<'_>, pairs: &[(&Object, &Object)], clause: &Claus
 }
 
 /// Whether every equation holds, and every variable of the clause has a value of its type.
-fn is_solved(unifier: &mut Unifier<'_>, clause: &Clause, mark: crate::core::Mark) -> bool {
+fn is_solved(unifier: &mut Unifier<'_>, clause: &Clause, mark: Mark) -> bool {
     let obligations = std::mem::take(&mut unifier.obligations);
+    let variables = clause.variables.iter().copied().chain(unifier.store.declared_since(mark));
     unifier.postponed.is_empty()
         && obligations.iter().all(|obligation| unifier.fit_schema(&obligation.context, obligation.schema).is_ok())
-        && (clause.variables.iter().copied().chain(unifier.store.declared_since(mark))).all(|variable| {
+        && variables.into_iter().all(|variable| {
             let entry = &unifier.store[variable];
             entry.value.is_some() || unifier.store.is_empty_substitution(&entry.ty)
         })
@@ -87,6 +145,8 @@ struct Structure<'a> {
     goal: &'a Goal,
     pairs: Vec<(&'a Object, &'a Object)>,
     needs: Option<Unknown>,
+    /// The constructor that the clause has for each slot that is not split yet.
+    demands: Vec<(usize, DeclId)>,
 }
 
 impl<'a> Structure<'a> {
@@ -123,7 +183,8 @@ impl<'a> Structure<'a> {
                 self.pairs.push((value, pattern));
                 true
             }
-            (Pattern::Variable(slot), Pattern::Constructor(..)) => {
+            (Pattern::Variable(slot), Pattern::Constructor(constructor, _)) => {
+                self.demands.push((slot.0 as usize, *constructor));
                 self.needs.get_or_insert(Unknown::Slot(slot.0 as usize));
                 true
             }

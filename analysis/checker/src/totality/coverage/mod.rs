@@ -1,21 +1,23 @@
-//! Coverage: the goal is split until each piece matches a clause or has no instance.
+//! The search for a case tree: the goal is split until each piece matches a clause or has no instance.
 //!
-//! A split drops an alternative only on a clash. Stuck equations stay with the goal, in case a later split decides them.
+//! The steps are the kernel's own, so that it meets the same goals when it checks the tree. Only the choice of steps,
+//! and the values at the leaves, come from here.
 
 mod cases;
 mod emptiness;
-mod independence;
+mod gaps;
 mod matching;
-mod split;
+mod reach;
 
-use beluga_resolve::hir::CaseForm;
-use matching::{Match, match_clause};
-pub(crate) use split::{Alternative, Goal, Unknown};
+pub(crate) use beluga_kernel::{Alternative, Goal, Unknown};
+use beluga_kernel::{Case, Clause, Expr, ExprKind, Step, Tree};
+pub(crate) use gaps::filled;
+use matching::{Match, demand, match_clause};
+use reach::Reach;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::core::{
-    Argument, Case, Clause, Copattern, Ctx, Expr, ExprKind, MetaType, Pattern, Store, TermKind, Type, Var, tick,
-};
-use crate::print::{Names, Printer};
+use crate::core::{Argument, Copattern, Ctx, DeclId, MetaType, Pattern, Store, Sub, Term, Type, Var, tick};
+use crate::print::Names;
 use crate::unify::{Blocker, Unifier};
 
 /// How many nested splits may be spent on showing that a variable does not use part of its context.
@@ -25,104 +27,117 @@ pub(crate) struct Coverage<'c, 'a> {
     unifier: &'c mut Unifier<'a>,
     hypotheses: &'c [Var],
     names: Box<dyn Fn(&Store) -> Names + 'c>,
+    clauses: &'c [Clause],
     /// The type of which the goals are uses.
     ty: Type,
     is_case: bool,
+    /// Whether the kernel is asked about each leaf as it is found.
+    is_careful: bool,
     /// Unknowns whose emptiness does not count.
     indices: Vec<Var>,
     missing: Vec<String>,
+    recorded: FxHashSet<String>,
+    reach: Reach,
     /// Above 0 while only the verdict is wanted, so that the first gap ends the search.
     speculation: u32,
 }
 
+/// What the search found for one match.
+pub(crate) struct Covered {
+    pub tree: Tree,
+    pub is_dependent: bool,
+    pub missing: Vec<String>,
+    /// The clauses that earlier ones leave nothing to, by position.
+    pub unreachable: Vec<usize>,
+}
+
 /// The next thing to do to a goal that no clause covers yet.
-enum Step {
+enum Move {
     Split(Unknown, Vec<Alternative>),
     Strengthen(Var),
 }
 
 impl<'c, 'a> Coverage<'c, 'a> {
-    /// `unifier` is in `Mode::Split`, and is left as it was.
+    /// `unifier` has no flexible variables, and is left as it was.
     pub fn new(unifier: &'c mut Unifier<'a>, hypotheses: &'c [Var], names: Box<dyn Fn(&Store) -> Names + 'c>) -> Self {
         Coverage {
             unifier,
             hypotheses,
             names,
+            clauses: &[],
             ty: Type::Error,
             is_case: false,
+            is_careful: false,
             indices: Vec::new(),
             missing: Vec::new(),
+            recorded: FxHashSet::default(),
+            reach: Reach::default(),
             speculation: 0,
         }
     }
 
-    /// The patterns that a `fun` of type `ty` lacks.
-    pub fn fun(mut self, clauses: &[Clause], ty: &Type) -> Vec<String> {
-        self.ty = ty.clone();
-        self.with_open(clauses, |coverage, clauses| coverage.cover(&Goal::new(ty.clone()), clauses));
-        self.missing
+    pub fn careful(self, is_careful: bool) -> Self {
+        Coverage { is_careful, ..self }
     }
 
-    /// The patterns that a `case`, `let` or `impossible` lacks.
-    pub fn case(mut self, case: &Case) -> Vec<String> {
-        let is_irrefutable = |clause: &Clause| {
-            let binds = matches!(clause.copatterns[..], [Copattern::Argument(Argument::Value(Pattern::Variable(_)))]);
-            binds && clause.refinement.is_empty() && clause.variables.is_empty()
-        };
-        if case.clauses.iter().any(is_irrefutable) {
-            return Vec::new();
+    /// Searches for a `fun` of type `ty`.
+    pub fn fun(mut self, clauses: &'c [Clause], ty: &Type) -> Covered {
+        self.ty = ty.clone();
+        self.search(clauses, |coverage, all| (coverage.cover(&Goal::of_uses(ty.clone()), all), false))
+    }
+
+    /// Searches for a `case`, `let` or `impossible`.
+    pub fn case(mut self, case: &'c Case, is_impossible: bool) -> Covered {
+        if let [Clause { variables, refinement, copatterns, .. }] = &case.clauses[..]
+            && let [Copattern::Argument(Argument::Value(Pattern::Variable(_)))] = copatterns[..]
+            && variables.is_empty()
+            && refinement.is_empty()
+        {
+            let (missing, unreachable) = Default::default();
+            return Covered { tree: Tree::Leaf(0, Vec::new()), is_dependent: false, missing, unreachable };
         }
         (self.ty, self.is_case) = (Type::arrow(case.ty.clone(), Type::Sort), true);
-        if case.form == CaseForm::Impossible {
+        if is_impossible {
             self.indices = self.unifier.store.variables_of(&case.ty);
         }
-        let start = Goal::new(self.ty.clone());
-        self.with_open(&case.clauses, |coverage, clauses| {
-            let attempt = |coverage: &mut Self, is_dependent: bool| {
-                coverage.within(&start, Unknown::Use, Alternative::Only, |coverage, goal| {
-                    if let (true, [Copattern::Argument(Argument::Value(value))]) = (is_dependent, &goal.copatterns[..])
-                    {
-                        coverage.identify(value, &case.scrutinee);
-                    }
-                    if case.form == CaseForm::Impossible {
-                        coverage.impossible(goal)
-                    } else {
-                        coverage.cover(goal, clauses)
-                    }
-                })
+        self.search(&case.clauses, |coverage, all| {
+            let attempt = |coverage: &mut Self, scrutinee: Option<&Expr>| {
+                let mark = coverage.unifier.store.mark();
+                let goal = Goal::of_value(&mut coverage.unifier.store, &case.ty, scrutinee);
+                let tree = if is_impossible { coverage.impossible(&goal) } else { coverage.cover(&goal, all) };
+                coverage.unifier.store.rollback(mark);
+                tree
             };
-            // Branches that suit any value of the type also suit the scrutinee, whose own form may resist splitting.
-            if attempt(coverage, true) == Some(false) && has_object(&case.scrutinee) {
-                coverage.speculation += SPECULATION;
-                if attempt(coverage, false) == Some(true) {
-                    coverage.missing.clear();
+            match attempt(coverage, Some(&case.scrutinee)) {
+                // Branches that suit any value of the type also suit the scrutinee, whose own form may resist splitting.
+                None if has_object(&case.scrutinee) => {
+                    coverage.speculation += SPECULATION;
+                    (attempt(coverage, None), false)
                 }
+                tree => (tree, true),
             }
-        });
-        self.missing
+        })
     }
 
-    /// Runs `check` while the variables of the clauses are flexible.
-    fn with_open<T>(&mut self, clauses: &[Clause], check: impl FnOnce(&mut Self, &[&Clause]) -> T) -> T {
+    /// Runs `find` on all the clauses, while their variables are flexible.
+    fn search(
+        mut self,
+        clauses: &'c [Clause],
+        find: impl FnOnce(&mut Self, &[usize]) -> (Option<Tree>, bool),
+    ) -> Covered {
+        (self.clauses, self.reach) = (clauses, Reach::new(clauses.len()));
         let variables = || clauses.iter().flat_map(|clause| &clause.variables);
         variables().for_each(|&variable| self.unifier.store[variable].flexible = true);
-        let outcome = check(self, &clauses.iter().collect::<Vec<_>>());
+        let (tree, is_dependent) = find(&mut self, &(0..clauses.len()).collect::<Vec<_>>());
         variables().for_each(|&variable| self.unifier.store[variable].flexible = false);
-        outcome
+        match tree {
+            Some(tree) => Covered { tree, is_dependent, missing: Vec::new(), unreachable: self.reach.unreachable() },
+            None => Covered { tree: Tree::Gap, is_dependent, missing: self.missing, unreachable: Vec::new() },
+        }
     }
 
-    /// Narrows the goal to the meta-objects that the scrutinee is made of.
-    fn identify(&mut self, value: &Pattern, scrutinee: &Expr) {
-        match (value, &scrutinee.bare().kind) {
-            (Pattern::Box(value), ExprKind::Box(object, ty)) => {
-                // Failing to narrow the goal only leaves more to cover.
-                let _ = self.unifier.attempt(|unifier| unifier.objects(value, object, ty));
-            }
-            (Pattern::Tuple(values), ExprKind::Tuple(components)) => {
-                values.iter().zip(components).for_each(|(value, component)| self.identify(value, component));
-            }
-            _ => {}
-        }
+    fn alternatives(&self, goal: &Goal, unknown: Unknown) -> Option<Vec<Alternative>> {
+        goal.alternatives(self.unifier.globals, &self.unifier.store, unknown)
     }
 
     /// Runs `inner` on one alternative of a goal. It is `None` if that alternative has no instance.
@@ -133,86 +148,141 @@ impl<'c, 'a> Coverage<'c, 'a> {
         alternative: Alternative,
         inner: impl FnOnce(&mut Self, &Goal) -> T,
     ) -> Option<T> {
-        let (snapshot, mut goal) = (self.unifier.snapshot(), goal.clone());
-        let entered = goal.enter(self.unifier, unknown, alternative).and_then(|()| self.unifier.strengthen_stuck());
+        let (store, mut goal) = (&mut self.unifier.store, goal.clone());
+        let mark = store.mark();
+        let entered = goal.enter(self.unifier.globals, store, unknown, alternative);
+        if let (Unknown::Meta(variable), Alternative::Parameter(..), Ok(())) = (unknown, alternative, entered) {
+            let value = store.whnf(&Term::meta(variable, Sub::IDENTITY));
+            let head = value.as_root().and_then(|root| root.head.closure()).map(|(parameter, _)| parameter);
+            head.filter(|&head| mark.precedes(head)).into_iter().for_each(|head| store[head].is_declaration = true);
+        }
         let outcome = entered.ok().map(|()| inner(self, &goal));
-        self.unifier.restore(snapshot);
+        self.unifier.store.rollback(mark);
         outcome
     }
 
-    /// Runs `inner` on every alternative, and tells whether it held of each.
+    /// The split of an unknown, if `inner` finds a tree for every alternative.
     fn all_within(
         &mut self,
         goal: &Goal,
         unknown: Unknown,
         alternatives: &[Alternative],
-        mut inner: impl FnMut(&mut Self, &Goal) -> bool,
-    ) -> bool {
-        let mut holds = true;
+        mut inner: impl FnMut(&mut Self, &Goal, Alternative) -> Option<Tree>,
+    ) -> Option<Tree> {
+        let mut trees = Some(Vec::new());
         for &alternative in alternatives {
-            holds &= self.within(goal, unknown, alternative, &mut inner).unwrap_or(true);
-            if !holds && self.speculation > 0 {
-                break;
+            match self.within(goal, unknown, alternative, |coverage, goal| inner(coverage, goal, alternative)) {
+                None => {}
+                Some(None) if self.speculation > 0 => return None,
+                Some(None) => trees = None,
+                Some(Some(tree)) => _ = trees.as_mut().map(|trees| trees.push(tree)),
             }
         }
-        holds
+        Some(Tree::Split(unknown, trees?))
     }
 
-    /// Whether the scrutinee itself has no value. An empty hypothesis elsewhere is not what `impossible` claims.
-    fn impossible(&mut self, goal: &Goal) -> bool {
-        if self.is_empty(goal, false) {
-            return true;
-        }
-        let first = self.unknowns(goal, &[]).0.first().copied();
-        match first.and_then(|unknown| Some((unknown, goal.alternatives(self.unifier, unknown)?))) {
-            Some((unknown, alternatives)) => self.all_within(goal, unknown, &alternatives, |coverage, goal| {
-                coverage.is_empty(goal, false) || coverage.record(goal)
-            }),
-            None => self.record(goal),
-        }
+    /// Covers the goal after a step. The outer `None` means that the step changes nothing.
+    fn after(&mut self, goal: &Goal, step: Step, clauses: &[usize]) -> Option<Option<Tree>> {
+        let (mark, mut goal) = (self.unifier.store.mark(), goal.clone());
+        let tree = match goal.step(self.unifier.globals, &mut self.unifier.store, step) {
+            Ok(changed) => changed.then(|| self.cover(&goal, clauses)),
+            Err(_) => Some(Some(Tree::Gap)),
+        };
+        self.unifier.store.rollback(mark);
+        Some(tree?.map(|tree| Tree::Step(step, Box::new(tree))))
     }
 
-    /// Whether the clauses cover the goal. Each piece that they leave out is recorded.
-    fn cover(&mut self, goal: &Goal, clauses: &[&Clause]) -> bool {
+    /// Why the scrutinee itself has no value. An empty hypothesis elsewhere is not what `impossible` claims.
+    fn impossible(&mut self, goal: &Goal) -> Option<Tree> {
+        self.emptiness(goal, false).or_else(|| {
+            let first = self.unknowns(goal, &[]).0.first().copied();
+            match first.and_then(|unknown| Some((unknown, self.alternatives(goal, unknown)?))) {
+                Some((unknown, alternatives)) => self.all_within(goal, unknown, &alternatives, |coverage, goal, _| {
+                    coverage.emptiness(goal, false).or_else(|| coverage.record(goal))
+                }),
+                None => self.record(goal),
+            }
+        })
+    }
+
+    /// Why the clauses at these positions cover the goal. Each piece that they leave out is recorded.
+    fn cover(&mut self, goal: &Goal, clauses: &[usize]) -> Option<Tree> {
         tick();
         self.unifier.globals.environment.check_cancelled();
-        let (mut viable, mut step, mut dependencies) = (Vec::new(), None, Vec::new());
-        for &clause in clauses {
-            match match_clause(self.unifier, goal, clause) {
-                Match::Covers => return true,
+        let (mut viable, mut next, mut dependencies) = (Vec::new(), None, Vec::new());
+        for (position, &clause) in clauses.iter().enumerate() {
+            // A clause that asks for one constructor of what is about to be split cannot cover yet.
+            let waits = matches!(next, Some(Move::Split(unknown, _)) if self.demand(goal, clause, unknown).is_some());
+            match if waits { Match::Blocked(Vec::new()) } else { self.try_clause(goal, clause) } {
+                Match::Covers(values) => {
+                    viable.push(clause);
+                    self.note_leaf(goal, &viable, &clauses[position + 1..]);
+                    return Some(Tree::Leaf(clause, values));
+                }
                 Match::Never => continue,
-                Match::Needs(unknown) if step.is_none() => step = self.split(goal, unknown),
-                Match::Blocked(blockers) if step.is_none() => step = self.choose(goal, &blockers, &mut dependencies),
+                Match::Needs(unknown) if next.is_none() => next = self.split(goal, unknown),
+                Match::Blocked(blockers) if next.is_none() => next = self.choose(goal, &blockers, &mut dependencies),
                 Match::Needs(_) | Match::Blocked(_) => {}
             }
             viable.push(clause);
         }
-        match step {
-            Some(Step::Split(unknown, alternatives)) => {
-                self.all_within(goal, unknown, &alternatives, |coverage, goal| coverage.cover(goal, &viable))
-            }
-            Some(Step::Strengthen(variable)) => {
-                let snapshot = self.unifier.snapshot();
-                self.unifier.strengthen(variable);
-                let covers = self.unifier.wake().is_err() || self.cover(goal, &viable);
-                self.unifier.restore(snapshot);
-                covers
-            }
+        match next {
+            Some(Move::Split(unknown, alternatives)) => self.cover_each(goal, unknown, &alternatives, &viable),
+            Some(Move::Strengthen(variable)) => self.after(goal, Step::Strengthen(variable), &viable).flatten(),
             None => {
-                self.is_empty(goal, true)
-                    || self.detach(goal, &viable, &dependencies)
-                    || self.speculate(goal, &viable, &dependencies)
-                    || self.record(goal)
+                self.reach.allow(&viable);
+                self.emptiness(goal, true)
+                    .or_else(|| self.detach(goal, &viable, &dependencies))
+                    .or_else(|| self.speculate(goal, &viable, &dependencies))
+                    .or_else(|| self.record(goal))
             }
         }
     }
 
-    fn split(&self, goal: &Goal, unknown: Unknown) -> Option<Step> {
-        Some(Step::Split(unknown, goal.alternatives(self.unifier, unknown)?))
+    fn try_clause(&mut self, goal: &Goal, clause: usize) -> Match {
+        let (globals, clause) = (self.unifier.globals, &self.clauses[clause]);
+        match match_clause(self.unifier, goal, clause) {
+            Match::Covers(values)
+                if self.is_careful
+                    && !beluga_kernel::matches(globals, &mut self.unifier.store, goal, clause, &values) =>
+            {
+                Match::Blocked(Vec::new())
+            }
+            outcome => outcome,
+        }
+    }
+
+    fn demand(&self, goal: &Goal, clause: usize, unknown: Unknown) -> Option<DeclId> {
+        demand(&self.unifier.store, goal, &self.clauses[clause], unknown)
+    }
+
+    /// Covers each alternative with the clauses that do not ask for another, so that a wide match takes linear time.
+    fn cover_each(
+        &mut self,
+        goal: &Goal,
+        unknown: Unknown,
+        alternatives: &[Alternative],
+        clauses: &[usize],
+    ) -> Option<Tree> {
+        let mut asking: FxHashMap<Option<DeclId>, Vec<usize>> = FxHashMap::default();
+        for &clause in clauses {
+            asking.entry(self.demand(goal, clause, unknown)).or_default().push(clause);
+        }
+        self.all_within(goal, unknown, alternatives, |coverage, goal, alternative| {
+            let own =
+                if let Alternative::Constant(constant) = alternative { asking.get(&Some(constant)) } else { None };
+            let mut clauses: Vec<usize> = own.into_iter().chain(asking.get(&None)).flatten().copied().collect();
+            clauses.sort_unstable();
+            coverage.cover(goal, &clauses)
+        })
+    }
+
+    fn split(&self, goal: &Goal, unknown: Unknown) -> Option<Move> {
+        Some(Move::Split(unknown, self.alternatives(goal, unknown)?))
     }
 
     /// Picks what to do about the hypotheses that block a clause. Dependencies that it cannot remove are set aside.
-    fn choose(&mut self, goal: &Goal, blockers: &[Blocker], dependencies: &mut Vec<Var>) -> Option<Step> {
+    fn choose(&mut self, goal: &Goal, blockers: &[Blocker], dependencies: &mut Vec<Var>) -> Option<Move> {
         let (mut forms, mut strengthened) = (Vec::new(), None);
         for &blocker in blockers {
             match blocker {
@@ -221,8 +291,8 @@ impl<'c, 'a> Coverage<'c, 'a> {
                 Blocker::Dependency(variable) if self.unifier.store[variable].ty.holds_variables() => {
                     forms.push(variable)
                 }
-                Blocker::Dependency(variable) if strengthened.is_none() && self.can_strengthen(variable) => {
-                    strengthened = Some(Step::Strengthen(variable));
+                Blocker::Dependency(variable) if strengthened.is_none() && self.can_strengthen(goal, variable) => {
+                    strengthened = Some(Move::Strengthen(variable));
                 }
                 Blocker::Dependency(variable) => dependencies.push(variable),
             }
@@ -242,73 +312,43 @@ impl<'c, 'a> Coverage<'c, 'a> {
         let MetaType::Parameter(context, ty) = &store[variable].ty else { return false };
         let is_projection = |alternative: &Alternative| matches!(alternative, Alternative::Parameter(_, Some(_)));
         matches!(store.resolve_context(context), Ctx::Variable(_))
-            && (matches!(store.whnf(ty).kind(), TermKind::Sigma(_))
+            && (store.is_block(ty)
                 || store[variable].is_declaration
-                || !Goal::new(Type::Sort)
-                    .alternatives(self.unifier, Unknown::Meta(variable))
+                || !self
+                    .alternatives(&Goal::of_uses(Type::Sort), Unknown::Meta(variable))
                     .is_some_and(|alternatives| alternatives.iter().any(is_projection)))
     }
 
-    fn can_strengthen(&mut self, variable: Var) -> bool {
-        let snapshot = self.unifier.snapshot();
-        let changed = self.unifier.strengthen(variable);
-        self.unifier.restore(snapshot);
-        changed
+    fn can_strengthen(&mut self, goal: &Goal, variable: Var) -> bool {
+        let mark = self.unifier.store.mark();
+        let outcome = goal.clone().step(self.unifier.globals, &mut self.unifier.store, Step::Strengthen(variable));
+        self.unifier.store.rollback(mark);
+        outcome != Ok(false)
     }
 
     /// Covers the goal after dropping a declaration that a derivation in it provably never mentions.
-    fn detach(&mut self, goal: &Goal, clauses: &[&Clause], dependencies: &[Var]) -> bool {
-        let Some(&variable) = dependencies.first() else { return false };
+    fn detach(&mut self, goal: &Goal, clauses: &[usize], dependencies: &[Var]) -> Option<Tree> {
+        let &variable = dependencies.first()?;
         let length = self.unifier.store.flatten(self.unifier.store[variable].ty.context()).len();
-        let snapshot = self.unifier.snapshot();
-        let is_dropped = (0..length).any(|index| {
-            independence::is_independent(self.unifier.globals, &self.unifier.store, variable, index)
-                && self.unifier.drop_declaration(variable, index)
-        });
         self.speculation += 1;
-        let covers = is_dropped && (self.unifier.wake().is_err() || self.cover(goal, clauses));
+        let tree = (0..length).find_map(|index| self.after(goal, Step::Detach(variable, index), clauses));
         self.speculation -= 1;
-        self.unifier.restore(snapshot);
-        covers
+        tree?
     }
 
     /// Splits a variable that a clause wants to be independent of part of its context. Its cases may well be.
-    fn speculate(&mut self, goal: &Goal, clauses: &[&Clause], dependencies: &[Var]) -> bool {
-        let Some(&variable) = dependencies.first().filter(|_| self.speculation < SPECULATION) else { return false };
-        let Some(alternatives) = goal.alternatives(self.unifier, Unknown::Meta(variable)) else { return false };
+    fn speculate(&mut self, goal: &Goal, clauses: &[usize], dependencies: &[Var]) -> Option<Tree> {
+        let unknown = Unknown::Meta(*dependencies.first().filter(|_| self.speculation < SPECULATION)?);
+        let alternatives = self.alternatives(goal, unknown)?;
         self.speculation += 1;
-        let covers = self
-            .all_within(goal, Unknown::Meta(variable), &alternatives, |coverage, goal| coverage.cover(goal, clauses));
+        let tree = self.cover_each(goal, unknown, &alternatives, clauses);
         self.speculation -= 1;
-        covers
-    }
-
-    /// Notes a goal as missing. It is always false.
-    fn record(&mut self, goal: &Goal) -> bool {
-        if self.speculation > 0 {
-            return false;
-        }
-        let snapshot = self.unifier.snapshot();
-        for unknown in self.unknowns(goal, &[]).0 {
-            if let Unknown::Meta(variable) = unknown
-                && !self.hypotheses.contains(&variable)
-            {
-                self.unifier.strengthen(variable);
-            }
-        }
-        let names = (self.names)(&self.unifier.store);
-        let mut printer = Printer::new(self.unifier.globals, &mut self.unifier.store, names);
-        let pattern = printer.copatterns(&goal.filled(), &self.ty, self.is_case);
-        self.unifier.restore(snapshot);
-        if !self.missing.contains(&pattern) {
-            self.missing.push(pattern);
-        }
-        false
+        tree
     }
 }
 
 fn has_object(scrutinee: &Expr) -> bool {
-    match &scrutinee.bare().kind {
+    match scrutinee.bare() {
         ExprKind::Box(..) => true,
         ExprKind::Tuple(components) => components.iter().any(has_object),
         _ => false,

@@ -1,10 +1,11 @@
 //! What the walk knows of sizes whatever the measure is, for an editor that suggests calls and measures.
 
+use beluga_kernel::{Facts, Relation, Shape};
+
 use super::Walk;
 use crate::core::{DeclId, Expr, ExprKind, Globals, Mappable, Span, Store, Totality, Type};
 use crate::print::Names;
 use crate::totality::recursion::Call;
-use crate::totality::size::{Facts, Relation, Shape};
 
 #[derive(Default)]
 pub(crate) struct Survey {
@@ -59,24 +60,22 @@ impl Walk<'_> {
         if survey.target.is_some_and(|target| expr.span.cover(target) == expr.span) {
             (survey.parameters, survey.facts) = (self.parameters.clone(), self.facts.clone());
         }
-        let (head, eliminations) = match &expr.kind {
+        match &expr.kind {
             ExprKind::Case(case) if survey.target == Some(case.header) && !case.faulty => {
-                return survey.matched = Some(Matched::Value(case.ty.clone()));
+                survey.matched = Some(Matched::Value(case.ty.clone()));
             }
             ExprKind::Fun(_, ty) if survey.target == Some(expr.span) && !ty.has_error() => {
-                return survey.matched = Some(Matched::Uses(ty.clone()));
+                survey.matched = Some(Matched::Uses(ty.clone()));
             }
-            ExprKind::Apply(head, eliminations) => (&**head, eliminations.as_slice()),
-            _ => (expr, &[][..]),
-        };
-        if let ExprKind::Constant(callee) = head.kind
-            && self.group.iter().any(|(id, _)| *id == callee)
-        {
-            let relate = |argument: &Shape| {
-                self.parameters.iter().map(|bound| self.facts.relate(&self.unifier.store, argument, bound)).collect()
-            };
-            let arguments = self.facts.arguments(self.unifier.globals, &self.unifier.store, Some(callee), eliminations);
-            survey.relations.push(arguments.iter().map(relate).collect());
+            _ => {}
         }
+    }
+
+    pub(super) fn note_call(&mut self, arguments: &[Shape]) {
+        let Some(mut survey) = self.survey.take() else { return };
+        let mut sizes = self.sizes();
+        let relate = |argument| self.parameters.iter().map(|bound| sizes.relate(argument, bound)).collect();
+        survey.relations.push(arguments.iter().map(relate).collect());
+        self.survey = Some(survey);
     }
 }

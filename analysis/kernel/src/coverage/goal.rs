@@ -1,0 +1,186 @@
+//! Goals, and the steps that narrow one.
+
+use super::independence::is_independent;
+use super::solve::{Clash, Equation, Solver};
+use super::split::{Alternative, alternatives_of, fresh_object};
+use crate::{
+    Argument, Copattern, Expr, ExprKind, Flavour, Globals, Name, Notes, Object, Parameter, Pattern, Store, Telescope,
+    Type, ValueId, Var, tick,
+};
+
+/// Something unknown that can be split.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Unknown {
+    Meta(Var),
+    /// A computation-level value, by its place in [`Goal::slots`].
+    Slot(usize),
+    /// What is done next with the function or coinductive value being defined.
+    Use,
+}
+
+/// A step that loses no instance, and so has one successor.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Step {
+    /// Drops from the context of a variable what subordination shows that it cannot mention.
+    Strengthen(Var),
+    /// Drops the declaration with this index, if an induction on derivations shows as much.
+    Detach(Var, u32),
+}
+
+/// A set of values, or of ways to use a value, written as copatterns whose variables are unknown.
+#[derive(Clone)]
+pub struct Goal {
+    /// `Pattern::Variable` refers to a slot. A substitution is always a variable, perhaps with a definition.
+    pub copatterns: Vec<Copattern>,
+    /// The type of each computation-level unknown, and what it was split into.
+    pub slots: Vec<(Type, Option<Pattern>)>,
+    /// The type that remains after the copatterns.
+    pub rest: Type,
+    /// What every instance satisfies, beyond the definitions in the store.
+    pub equations: Vec<Equation>,
+}
+
+impl Goal {
+    /// All the ways to use a value of type `ty`.
+    pub fn of_uses(ty: Type) -> Goal {
+        Goal { copatterns: Vec::new(), slots: Vec::new(), rest: ty, equations: Vec::new() }
+    }
+
+    /// All the values of type `ty` that agree with the boxes of `scrutinee`.
+    pub fn of_value<N: Notes>(store: &mut Store<N>, ty: &Type, scrutinee: Option<&Expr>) -> Goal {
+        let mut goal = Goal::of_uses(Type::Sort);
+        let pattern = goal.fresh_pattern(store, ty, scrutinee);
+        Goal { copatterns: vec![Copattern::Argument(Argument::Value(pattern))], ..goal }
+    }
+
+    /// The pattern with its outermost slot filled in.
+    pub fn resolve<'a>(&'a self, pattern: &'a Pattern) -> &'a Pattern {
+        match pattern {
+            Pattern::Variable(slot) => self.slots[slot.0 as usize].1.as_ref().unwrap_or(pattern),
+            _ => pattern,
+        }
+    }
+
+    fn fresh_pattern<N: Notes>(&mut self, store: &mut Store<N>, ty: &Type, known: Option<&Expr>) -> Pattern {
+        tick();
+        match (ty, known.map(Expr::bare)) {
+            (Type::Box(boxed), Some(ExprKind::Box(object, _))) => {
+                let variable = store.declare(Name::default(), boxed.clone());
+                store.assign(variable, object.clone());
+                Pattern::Box(store.object(variable))
+            }
+            (Type::Box(boxed), _) => Pattern::Box(fresh_object(store, &Name::default(), boxed)),
+            (Type::Tuple(types), known) => {
+                let part = |index| if let Some(ExprKind::Tuple(parts)) = known { parts.get(index) } else { None };
+                let types = types.iter().enumerate();
+                Pattern::Tuple(types.map(|(index, ty)| self.fresh_pattern(store, ty, part(index))).collect())
+            }
+            _ => {
+                self.slots.push((ty.clone(), None));
+                Pattern::Variable(ValueId(self.slots.len() as u32 - 1))
+            }
+        }
+    }
+
+    fn fresh_argument<N: Notes>(&mut self, store: &mut Store<N>, telescope: &mut Telescope) -> Option<Argument> {
+        Some(match telescope.parameter()? {
+            Parameter::Meta(binder, ty) => {
+                let object = fresh_object(store, &binder.name, &ty);
+                telescope.supply(object.clone());
+                Argument::Meta(object)
+            }
+            Parameter::Value(ty) => {
+                telescope.skip();
+                Argument::Value(self.fresh_pattern(store, &ty, None))
+            }
+        })
+    }
+
+    /// Every form that `unknown` can have, or `None` if its type does not tell.
+    pub fn alternatives<N: Notes>(
+        &self,
+        globals: &Globals<'_>,
+        store: &Store<N>,
+        unknown: Unknown,
+    ) -> Option<Vec<Alternative>> {
+        let ty = match unknown {
+            Unknown::Meta(variable) => return alternatives_of(globals, store, variable),
+            Unknown::Slot(slot) => &self.slots.get(slot).filter(|(_, value)| value.is_none())?.0,
+            Unknown::Use if matches!(self.rest, Type::Arrow(..) | Type::Pi(..)) => {
+                return Some(vec![Alternative::Only]);
+            }
+            Unknown::Use => &self.rest,
+        };
+        let Type::Data(family, _) = *ty else { return None };
+        let is_observed = globals.flavour(family)? == Flavour::Coinductive;
+        let members = globals.checked_members(family).map(|member| Alternative::Constant(member.id));
+        (is_observed == (unknown == Unknown::Use)).then(|| members.collect())
+    }
+
+    /// Narrows the goal and the store to one of its alternatives. A clash means that no instance has that form.
+    pub fn enter<N: Notes>(
+        &mut self,
+        globals: &Globals<'_>,
+        store: &mut Store<N>,
+        unknown: Unknown,
+        alternative: Alternative,
+    ) -> Result<(), Clash> {
+        self.assume(globals, store, unknown, alternative);
+        Solver { globals, store, equations: &mut self.equations }.simplify()
+    }
+
+    /// As [`Goal::enter`], but it leaves the equations unsolved.
+    pub fn assume<N: Notes>(
+        &mut self,
+        globals: &Globals<'_>,
+        store: &mut Store<N>,
+        unknown: Unknown,
+        alternative: Alternative,
+    ) {
+        tick();
+        let member = |id| Telescope::new(globals.type_of(id).cloned().unwrap_or(Type::Error));
+        let (found, expected) = match (unknown, alternative) {
+            (Unknown::Meta(variable), _) => {
+                return Solver { globals, store, equations: &mut self.equations }.assume(variable, alternative);
+            }
+            (Unknown::Slot(slot), Alternative::Constant(constructor)) => {
+                let mut telescope = member(constructor);
+                let arguments = std::iter::from_fn(|| self.fresh_argument(store, &mut telescope)).collect();
+                self.slots[slot].1 = Some(Pattern::Constructor(constructor, arguments));
+                (telescope.rest(), self.slots[slot].0.clone())
+            }
+            (Unknown::Use, Alternative::Constant(observation)) => {
+                let mut telescope = member(observation);
+                while let Some(Parameter::Meta(binder, ty)) = telescope.parameter() {
+                    telescope.supply(fresh_object(store, &binder.name, &ty));
+                }
+                self.copatterns.push(Copattern::Observe(observation, telescope.objects().to_vec()));
+                let Type::Arrow(observed, result) = telescope.rest() else { return };
+                (Type::clone(&observed), std::mem::replace(&mut self.rest, Type::clone(&result)))
+            }
+            _ => {
+                let mut telescope = Telescope::new(self.rest.clone());
+                let argument = self.fresh_argument(store, &mut telescope);
+                self.copatterns.extend(argument.map(Copattern::Argument));
+                return self.rest = telescope.rest();
+            }
+        };
+        let (Type::Data(family, found), Type::Data(_, expected)) = (found, expected) else { return };
+        let needs_types = found.iter().any(|index| matches!(index, Object::Sub(_)));
+        let mut types = if needs_types { globals.index_types(family, &expected) } else { Vec::new() }.into_iter();
+        let equate = |(left, right)| Equation::between(left, right, types.next().map(|(_, ty)| ty));
+        self.equations.extend(found.iter().zip(expected.iter()).filter_map(equate));
+    }
+
+    /// Takes a step, and tells whether it changed anything.
+    pub fn step<N: Notes>(&mut self, globals: &Globals<'_>, store: &mut Store<N>, step: Step) -> Result<bool, Clash> {
+        let mut solver = Solver { globals, store, equations: &mut self.equations };
+        let changed = match step {
+            Step::Strengthen(variable) => solver.strengthen(variable),
+            Step::Detach(variable, index) => {
+                is_independent(globals, solver.store, variable, index) && solver.drop_declaration(variable, index)
+            }
+        };
+        solver.simplify().map(|()| changed)
+    }
+}

@@ -1,0 +1,141 @@
+//! The check of a case tree.
+
+use super::{Goal, Step, Unknown};
+use crate::typing::Checked;
+use crate::{
+    Argument, Clause, Copattern, Fault, Globals, Kernel, MetaType, MetaVar, Notes, Object, Pattern, Site, Store, Sub,
+    tick,
+};
+
+/// Why the clauses of a match cover a goal. The kernel numbers new variables as [`Goal`] does on the same store.
+#[derive(Clone, Debug)]
+pub enum Tree {
+    /// A clause, by its position, and a value for each of its variables.
+    Leaf(usize, Vec<Object>),
+    /// A tree for each alternative that does not clash, in order.
+    Split(Unknown, Vec<Tree>),
+    /// The tree is not looked at if the step ends in a clash.
+    Step(Step, Box<Tree>),
+    /// No claim: the match does not count as covering.
+    Gap,
+}
+
+/// Whether the kernel would take a leaf, were all variables in scope but those of its clause. It is for searches.
+pub fn matches<N: Notes>(
+    globals: &Globals<'_>,
+    store: &mut Store<N>,
+    goal: &Goal,
+    clause: &Clause,
+    values: &[Object],
+) -> bool {
+    let mut kernel = Kernel::new(globals, store, &|_| None, Site::default());
+    for variable in kernel.store.variables().filter(|variable| !clause.variables.contains(variable)) {
+        _ = kernel.enter(variable);
+    }
+    kernel.is_leaf(goal, clause, values)
+}
+
+impl<N: Notes> Kernel<'_, N> {
+    /// Every instance of `goal` matches one of `clauses`, which are well typed.
+    pub(crate) fn check_tree(&mut self, goal: &Goal, clauses: &[Clause], tree: &Tree) -> Checked {
+        tick();
+        let mark = self.store.mark();
+        match tree {
+            Tree::Gap => self.covers = false,
+            Tree::Leaf(clause, values) => {
+                if !clauses.get(*clause).is_some_and(|clause| self.is_leaf(goal, clause, values)) {
+                    return Err(Fault::Leaf(self.site));
+                }
+            }
+            Tree::Step(step @ (Step::Strengthen(variable) | Step::Detach(variable, _)), tree) => {
+                let is_open = self.is_in_scope(*variable) && self.store[*variable].value.is_none();
+                self.require(is_open, "a case tree strengthens what is no hypothesis")?;
+                let mut goal = goal.clone();
+                if goal.step(self.globals, self.store, *step).is_ok() {
+                    self.check_tree(&goal, clauses, tree)?;
+                }
+            }
+            Tree::Split(unknown, trees) => {
+                let is_in_scope = !matches!(*unknown, Unknown::Meta(variable) if !self.is_in_scope(variable));
+                let alternatives = is_in_scope.then(|| goal.alternatives(self.globals, self.store, *unknown));
+                let mut trees = trees.iter();
+                for alternative in self.expect(alternatives.flatten(), "a case tree splits what cannot be split")? {
+                    let mut goal = goal.clone();
+                    if goal.enter(self.globals, self.store, *unknown, alternative).is_ok() {
+                        self.check_tree(&goal, clauses, self.expect(trees.next(), "a case tree lacks a case")?)?;
+                    }
+                    self.store.rollback(mark);
+                }
+                self.require(trees.next().is_none(), "a case tree has a case too many")?;
+            }
+        }
+        self.store.rollback(mark);
+        Ok(())
+    }
+
+    /// Whether `values` are well typed, satisfy the refinement of `clause`, and make its copatterns those of `goal`.
+    fn is_leaf(&mut self, goal: &Goal, clause: &Clause, values: &[Object]) -> bool {
+        // Each value is checked before its variable is defined, so it mentions only the goal's and the earlier ones.
+        let define = |(&variable, value): (_, &Object)| {
+            self.is_free(variable) && self.check_object(value, &self.store[variable].ty.clone()).is_ok() && {
+                self.store.assign(variable, value.clone());
+                true
+            }
+        };
+        if values.len() != clause.variables.len() || !clause.variables.iter().zip(values).all(define) {
+            return false;
+        }
+        let store = &*self.store;
+        let holds = |(variable, value): &(_, Object)| {
+            store.equal_objects(&store.object(*variable), value, &store[*variable].ty)
+        };
+        let agrees = |value: &Copattern, pattern: &Copattern| match (value, pattern) {
+            (Copattern::Argument(value), Copattern::Argument(pattern)) => same_argument(store, goal, value, pattern),
+            (Copattern::Observe(one, values), Copattern::Observe(other, patterns)) => {
+                one == other && pairwise(values, patterns, |value, pattern| same_object(store, value, pattern))
+            }
+            _ => false,
+        };
+        clause.refinement.iter().all(holds)
+            && (goal.copatterns.get(..clause.copatterns.len()))
+                .is_some_and(|uses| pairwise(uses, &clause.copatterns, agrees))
+    }
+}
+
+fn pairwise<T>(values: &[T], patterns: &[T], agree: impl Fn(&T, &T) -> bool) -> bool {
+    values.len() == patterns.len() && values.iter().zip(patterns).all(|(value, pattern)| agree(value, pattern))
+}
+
+fn same_object<N: Notes>(store: &Store<N>, value: &Object, pattern: &Object) -> bool {
+    let ty = match value {
+        Object::Sub(Sub::Variable(closure)) => match closure.variable {
+            MetaVar::Free(variable) => &store[variable].ty,
+            MetaVar::Bound(_) => return false,
+        },
+        _ => &MetaType::Context(None),
+    };
+    store.equal_objects(value, pattern, ty)
+}
+
+fn same_argument<N: Notes>(store: &Store<N>, goal: &Goal, value: &Argument, pattern: &Argument) -> bool {
+    match (value, pattern) {
+        (Argument::Value(value), Argument::Value(pattern)) => same_pattern(store, goal, value, pattern),
+        (Argument::Meta(value), Argument::Meta(pattern)) => same_object(store, value, pattern),
+        _ => false,
+    }
+}
+
+fn same_pattern<N: Notes>(store: &Store<N>, goal: &Goal, value: &Pattern, pattern: &Pattern) -> bool {
+    tick();
+    match (goal.resolve(value), pattern) {
+        (_, Pattern::Variable(_) | Pattern::Wildcard) => true,
+        (Pattern::Box(value), Pattern::Box(pattern)) => same_object(store, value, pattern),
+        (Pattern::Constructor(one, values), Pattern::Constructor(other, patterns)) => {
+            one == other && pairwise(values, patterns, |value, pattern| same_argument(store, goal, value, pattern))
+        }
+        (Pattern::Tuple(values), Pattern::Tuple(patterns)) => {
+            pairwise(values, patterns, |value, pattern| same_pattern(store, goal, value, pattern))
+        }
+        _ => false,
+    }
+}

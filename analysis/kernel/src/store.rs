@@ -1,0 +1,342 @@
+//! The meta-level variables of one declaration.
+//!
+//! A variable with a value is a definition, or a hypothesis that the enclosing patterns have refined. Everything looks
+//! through values lazily, so entering a branch costs one assignment for each refined variable, and leaving it takes
+//! them back. Nothing in a store is believed: typing checks each type and value before it relies on it.
+
+use std::ops::{Deref, DerefMut, Index, IndexMut};
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::{Ctx, Flat, Head, Mappable, MetaType, MetaVar, Name, Object, Replacement, Root, Sub, Term, TermKind, tick};
+
+/// Past this many definitions, a traversal remembers those that it has seen.
+const UNSHARED: u32 = 32;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Var(u32);
+
+impl Var {
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+/// What the owner of a store keeps with each variable. The kernel has no way to read it.
+pub trait Notes: Clone {
+    /// For a new variable that stands for a binder.
+    fn hinted(hint: Name) -> Self;
+    /// For a new variable that takes the place of this one.
+    fn inherited(&self) -> Self;
+}
+
+impl Notes for () {
+    fn hinted(_: Name) {}
+    fn inherited(&self) {}
+}
+
+#[derive(Clone, Debug)]
+pub struct Variable<N> {
+    pub ty: MetaType,
+    pub value: Option<Object>,
+    notes: N,
+}
+
+impl<N> Deref for Variable<N> {
+    type Target = N;
+
+    fn deref(&self) -> &N {
+        &self.notes
+    }
+}
+
+impl<N> DerefMut for Variable<N> {
+    fn deref_mut(&mut self) -> &mut N {
+        &mut self.notes
+    }
+}
+
+#[derive(Clone, Debug)]
+enum Change<N> {
+    Assigned(Var),
+    Edited(Var, Box<(MetaType, N)>),
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Mark {
+    variables: usize,
+    trail: usize,
+}
+
+impl Mark {
+    pub fn precedes(self, variable: Var) -> bool {
+        self.variables <= variable.index()
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Store<N> {
+    variables: Vec<Variable<N>>,
+    trail: Vec<Change<N>>,
+}
+
+impl<N> Default for Store<N> {
+    fn default() -> Self {
+        Store { variables: Vec::new(), trail: Vec::new() }
+    }
+}
+
+impl<N> Index<Var> for Store<N> {
+    type Output = Variable<N>;
+
+    fn index(&self, variable: Var) -> &Variable<N> {
+        &self.variables[variable.index()]
+    }
+}
+
+/// Changes made through this are not undone by [`Store::rollback`].
+impl<N> IndexMut<Var> for Store<N> {
+    fn index_mut(&mut self, variable: Var) -> &mut Variable<N> {
+        &mut self.variables[variable.index()]
+    }
+}
+
+impl<N: Notes> Store<N> {
+    pub fn declare(&mut self, hint: Name, ty: MetaType) -> Var {
+        self.push(N::hinted(hint), ty)
+    }
+
+    /// A variable that stands for `original` at another type.
+    pub(crate) fn successor(&mut self, original: Var, ty: MetaType) -> Var {
+        self.push(self[original].inherited(), ty)
+    }
+
+    fn push(&mut self, notes: N, ty: MetaType) -> Var {
+        self.variables.push(Variable { ty, value: None, notes });
+        Var(self.variables.len() as u32 - 1)
+    }
+
+    /// It is `None` if a rollback has taken the variable back.
+    pub fn get(&self, variable: Var) -> Option<&Variable<N>> {
+        self.variables.get(variable.index())
+    }
+
+    pub fn variables(&self) -> impl ExactSizeIterator<Item = Var> + use<N> {
+        (0..self.variables.len() as u32).map(Var)
+    }
+
+    pub fn object(&self, variable: Var) -> Object {
+        self[variable].ty.object(variable)
+    }
+
+    pub fn assign(&mut self, variable: Var, value: Object) {
+        self[variable].value = Some(value);
+        self.trail.push(Change::Assigned(variable));
+    }
+
+    /// For a change of type or notes that a rollback undoes. The kernel makes none.
+    pub fn edit(&mut self, variable: Var) -> &mut Variable<N> {
+        let Variable { ty, notes, .. } = &self[variable];
+        self.trail.push(Change::Edited(variable, Box::new((ty.clone(), notes.clone()))));
+        &mut self[variable]
+    }
+
+    pub fn mark(&self) -> Mark {
+        Mark { variables: self.variables.len(), trail: self.trail.len() }
+    }
+
+    /// A number that grows with each change.
+    pub fn version(&self) -> usize {
+        self.trail.len()
+    }
+
+    pub fn rollback(&mut self, mark: Mark) {
+        for change in self.trail.drain(mark.trail..).rev() {
+            match change {
+                Change::Assigned(variable) => self.variables[variable.index()].value = None,
+                Change::Edited(variable, before) => {
+                    let entry = &mut self.variables[variable.index()];
+                    (entry.ty, entry.notes) = *before;
+                }
+            }
+        }
+        self.variables.truncate(mark.variables);
+    }
+
+    pub fn declared_since(&self, mark: Mark) -> impl Iterator<Item = Var> + use<N> {
+        (mark.variables as u32..self.variables.len() as u32).map(Var)
+    }
+
+    pub fn assigned_since(&self, mark: Mark) -> impl Iterator<Item = Var> {
+        self.trail[mark.trail..].iter().filter_map(|change| match change {
+            Change::Assigned(variable) => Some(*variable),
+            Change::Edited(..) => None,
+        })
+    }
+
+    fn value(&self, variable: MetaVar) -> Option<&Object> {
+        match variable {
+            MetaVar::Free(variable) => self[variable].value.as_ref(),
+            MetaVar::Bound(_) => None,
+        }
+    }
+
+    /// Unfolds definitions at the head of a term.
+    #[inline]
+    pub fn whnf(&self, term: &Term) -> Term {
+        self.unfold(term).unwrap_or_else(|| term.clone())
+    }
+
+    /// As [`Store::whnf`], or `None` if there is nothing to unfold.
+    #[inline]
+    pub fn unfold(&self, term: &Term) -> Option<Term> {
+        let root = term.as_root()?;
+        self[root.head.closure()?.0].value.as_ref().and_then(|_| self.unfold_root(root))
+    }
+
+    fn unfold_root(&self, root: &Root) -> Option<Term> {
+        let value = match &root.head {
+            Head::Meta(variable, sub) => match self.value(*variable)? {
+                Object::Term(value) if sub.is_identity() && root.is_bare() => {
+                    tick();
+                    return Some(self.whnf(value));
+                }
+                Object::Term(value) => value.substitute(sub),
+                _ => Term::error(),
+            },
+            Head::Entry(variable, index, sub) => match self.value(*variable)? {
+                Object::Sub(value) => value.lookup(*index).substitute(sub),
+                _ => Term::error(),
+            },
+            _ => return None,
+        };
+        tick();
+        let value = value.eliminate(root.projection, &root.spine);
+        Some(self.unfold(&value).unwrap_or(value))
+    }
+
+    /// Unfolds a defined substitution variable at the outside of a substitution.
+    pub fn resolve_sub(&self, sub: &Sub) -> Sub {
+        let Sub::Variable(closure) = sub else { return sub.clone() };
+        tick();
+        match self.value(closure.variable) {
+            Some(Object::Sub(value)) => self.resolve_sub(&value.without(closure.dropped).then(&closure.sub)),
+            Some(_) => Sub::Empty,
+            None => sub.clone(),
+        }
+    }
+
+    /// The last entry of a substitution whose domain is not empty, after the others.
+    pub fn split_last(&self, sub: &Sub) -> (Sub, Term) {
+        let sub = self.resolve_sub(sub);
+        (sub.without(1), sub.lookup(0))
+    }
+
+    pub fn resolve_context<'a>(&'a self, mut context: &'a Ctx) -> &'a Ctx {
+        while let Ctx::Variable(variable) = context {
+            tick();
+            match self.value(*variable) {
+                Some(Object::Ctx(value)) => context = value,
+                Some(_) => return &Ctx::Empty,
+                None => break,
+            }
+        }
+        context
+    }
+
+    pub fn flatten(&self, context: &Ctx) -> Flat {
+        let mut flat = Flat::default();
+        let mut context = self.resolve_context(context);
+        while let Ctx::Snoc(snoc) = context {
+            tick();
+            flat.entries.push((snoc.name.clone(), snoc.ty.clone()));
+            context = self.resolve_context(&snoc.rest);
+        }
+        if let Ctx::Variable(MetaVar::Free(variable)) = context {
+            flat.head = Some(*variable);
+        }
+        flat.entries.reverse();
+        flat
+    }
+
+    /// The context without its last `count` declarations.
+    pub fn prefix<'a>(&'a self, context: &'a Ctx, count: u32) -> Option<&'a Ctx> {
+        (0..count).try_fold(self.resolve_context(context), |context, _| match context {
+            Ctx::Snoc(snoc) => Some(self.resolve_context(&snoc.rest)),
+            _ => None,
+        })
+    }
+
+    /// The type of an LF variable, in the whole context.
+    pub fn variable_type(&self, context: &Ctx, index: u32) -> Option<Term> {
+        match self.prefix(context, index)? {
+            Ctx::Snoc(snoc) => Some(snoc.ty.shifted(index + 1)),
+            _ => None,
+        }
+    }
+
+    /// The type of a head other than a constant, with its projection. Its substitution is not checked.
+    pub fn head_type(&self, context: &Ctx, head: &Head, projection: Option<u32>) -> Option<Term> {
+        let ty = match head {
+            Head::Variable(index) => self.variable_type(context, *index)?,
+            Head::Meta(MetaVar::Free(variable), sub) => self[*variable].ty.classifier()?.substitute(sub),
+            Head::Entry(variable @ MetaVar::Free(entry), index, sub) => {
+                let MetaType::Substitution { domain, .. } = &self[*entry].ty else { return None };
+                self.variable_type(domain, *index)?.substitute(&Sub::variable(*variable, 0, sub.clone()))
+            }
+            _ => return None,
+        };
+        let Some(field) = projection else { return Some(ty) };
+        match self.whnf(&ty).kind() {
+            TermKind::Sigma(fields) if (field as usize) < fields.len() => {
+                Some(Term::field_type(fields, field, &Term::head(head.clone())))
+            }
+            _ => None,
+        }
+    }
+
+    /// The family at the end of a type.
+    pub fn target(&self, ty: &Term) -> Option<crate::DeclId> {
+        let ty = self.whnf(ty);
+        match ty.kind() {
+            TermKind::Pi(_, _, codomain) => self.target(codomain),
+            _ => ty.target(),
+        }
+    }
+
+    /// Unfolds every definition.
+    pub fn normalize<T: Mappable>(&self, subject: &T) -> T {
+        self.normalize_with(subject, &mut FxHashMap::default())
+    }
+
+    /// As [`Store::normalize`], sharing the definitions already unfolded in `done`.
+    pub fn normalize_with<T: Mappable>(&self, subject: &T, done: &mut FxHashMap<Var, Object>) -> T {
+        if !subject.any_variable(&mut |variable| self[variable].value.is_some()) {
+            return subject.clone();
+        }
+        subject.map_free(|variable, _| {
+            let Some(value) = &self[variable].value else { return Replacement::Keep };
+            if let Some(value) = done.get(&variable) {
+                return Replacement::Object(value.clone());
+            }
+            let value = self.normalize_with(value, done);
+            done.insert(variable, value.clone());
+            Replacement::Object(value)
+        })
+    }
+
+    /// Whether `test` holds of an undefined variable that `subject` or a definition in it mentions.
+    pub fn mentions<T: Mappable>(&self, subject: &T, test: &mut dyn FnMut(Var) -> bool) -> bool {
+        self.search(subject, test, &mut (0, FxHashSet::default()))
+    }
+
+    fn search<T: Mappable>(&self, subject: &T, test: &mut dyn FnMut(Var) -> bool, seen: &mut Seen) -> bool {
+        subject.any_variable(&mut |variable| {
+            let Some(value) = &self[variable].value else { return test(variable) };
+            seen.0 += 1;
+            (seen.0 < UNSHARED || seen.1.insert(variable)) && self.search(value, test, seen)
+        })
+    }
+}
+
+type Seen = (u32, FxHashSet<Var>);

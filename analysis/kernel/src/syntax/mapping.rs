@@ -1,0 +1,279 @@
+//! One traversal for everything that replaces or visits meta-level variables.
+
+use std::sync::Arc;
+
+use crate::{Binder, Ctx, Flags, Head, MetaType, MetaVar, Object, Sub, Term, Type, Var, map_spine, tick};
+
+pub enum Replacement {
+    Keep,
+    Rename(MetaVar),
+    Object(Object),
+}
+
+/// Which variables a traversal is after, and what becomes of one that lies under so many Pi binders.
+pub struct Mapper<'a> {
+    free: bool,
+    replace: &'a mut dyn FnMut(MetaVar, u32) -> Replacement,
+}
+
+impl Mapper<'_> {
+    fn skips(&self, flags: Flags) -> bool {
+        !(if self.free { flags.free } else { flags.bound })
+    }
+}
+
+pub trait Mappable: Sized + Clone {
+    fn map(&self, mapper: &mut Mapper<'_>, depth: u32) -> Self;
+
+    /// Whether `test` holds of a store entry in it. Solutions are not entered.
+    fn any_variable(&self, test: &mut dyn FnMut(Var) -> bool) -> bool;
+
+    fn has_error(&self) -> bool;
+
+    fn map_free(&self, mut replace: impl FnMut(Var, u32) -> Replacement) -> Self {
+        let replace = &mut |variable, depth| match variable {
+            MetaVar::Free(variable) => replace(variable, depth),
+            MetaVar::Bound(_) => Replacement::Keep,
+        };
+        self.map(&mut Mapper { free: true, replace }, 0)
+    }
+
+    /// Replaces the loose bound variables. The last object is for the innermost.
+    fn instantiate(&self, objects: &[Object]) -> Self {
+        if objects.is_empty() {
+            return self.clone();
+        }
+        let replace = &mut |variable, depth| match variable {
+            MetaVar::Bound(index) if index >= depth => match objects.iter().nth_back((index - depth) as usize) {
+                Some(object) => Replacement::Object(object.clone()),
+                None => Replacement::Object(Object::error()),
+            },
+            _ => Replacement::Keep,
+        };
+        self.map(&mut Mapper { free: false, replace }, 0)
+    }
+
+    /// Turns store entries into bound variables. The last becomes the innermost.
+    fn close(&self, variables: &[Var]) -> Self {
+        self.map_free(|variable, depth| match variables.iter().rev().position(|&other| other == variable) {
+            Some(index) => Replacement::Rename(MetaVar::Bound(depth + index as u32)),
+            None => Replacement::Keep,
+        })
+    }
+}
+
+impl Mappable for Term {
+    fn map(&self, mapper: &mut Mapper<'_>, depth: u32) -> Term {
+        if mapper.skips(self.flags()) {
+            return self.clone();
+        }
+        tick();
+        let Some(root) = self.as_root() else { return self.map_children(|child, _| child.map(mapper, depth)) };
+        let spine = map_spine(&root.spine, |argument| argument.map(mapper, depth));
+        let (variable, entry, sub) = match &root.head {
+            Head::Meta(variable, sub) => (*variable, None, sub.map(mapper, depth)),
+            Head::Entry(variable, index, sub) => (*variable, Some(*index), sub.map(mapper, depth)),
+            head => return Term::root(head.clone(), root.projection, spine),
+        };
+        let variable = match ((mapper.replace)(variable, depth), entry) {
+            (Replacement::Keep, _) => variable,
+            (Replacement::Rename(renamed), _) => renamed,
+            (Replacement::Object(Object::Term(term)), None) => {
+                return term.substitute(&sub).eliminate(root.projection, &spine);
+            }
+            (Replacement::Object(Object::Sub(value)), Some(index)) => {
+                return value.lookup(index).substitute(&sub).eliminate(root.projection, &spine);
+            }
+            (Replacement::Object(_), _) => return Term::error(),
+        };
+        let head = match entry {
+            Some(index) => Head::Entry(variable, index, sub),
+            None => Head::Meta(variable, sub),
+        };
+        Term::root(head, root.projection, spine)
+    }
+
+    fn any_variable(&self, test: &mut dyn FnMut(Var) -> bool) -> bool {
+        if !self.flags().free {
+            return false;
+        }
+        tick();
+        let in_head = match self.as_root().map(|root| &root.head) {
+            Some(Head::Meta(variable, sub) | Head::Entry(variable, _, sub)) => {
+                holds(*variable, test) || sub.any_variable(test)
+            }
+            _ => false,
+        };
+        in_head || self.any_child(|child, _| child.any_variable(test))
+    }
+
+    fn has_error(&self) -> bool {
+        self.flags().error
+    }
+}
+
+fn holds(variable: MetaVar, test: &mut dyn FnMut(Var) -> bool) -> bool {
+    matches!(variable, MetaVar::Free(variable) if test(variable))
+}
+
+impl Mappable for Sub {
+    fn map(&self, mapper: &mut Mapper<'_>, depth: u32) -> Sub {
+        match self {
+            _ if mapper.skips(self.flags()) => self.clone(),
+            Sub::Empty | Sub::Shift(_) => self.clone(),
+            Sub::Dot(dot) => dot.rest.map(mapper, depth).dot(dot.term.map(mapper, depth)),
+            Sub::Variable(closure) => {
+                let sub = closure.sub.map(mapper, depth);
+                match (mapper.replace)(closure.variable, depth) {
+                    Replacement::Keep => Sub::variable(closure.variable, closure.dropped, sub),
+                    Replacement::Rename(renamed) => Sub::variable(renamed, closure.dropped, sub),
+                    Replacement::Object(Object::Sub(value)) => value.without(closure.dropped).then(&sub),
+                    Replacement::Object(_) => Sub::Empty,
+                }
+            }
+        }
+    }
+
+    fn any_variable(&self, test: &mut dyn FnMut(Var) -> bool) -> bool {
+        match self {
+            Sub::Empty | Sub::Shift(_) => false,
+            // The last entry comes first, as in Beluga's order of implicit arguments and of a script's hypotheses.
+            Sub::Dot(dot) => self.flags().free && (dot.term.any_variable(test) || dot.rest.any_variable(test)),
+            Sub::Variable(closure) => holds(closure.variable, test) || closure.sub.any_variable(test),
+        }
+    }
+
+    fn has_error(&self) -> bool {
+        self.flags().error
+    }
+}
+
+impl Mappable for Ctx {
+    fn map(&self, mapper: &mut Mapper<'_>, depth: u32) -> Ctx {
+        match self {
+            _ if mapper.skips(self.flags()) => self.clone(),
+            Ctx::Empty => Ctx::Empty,
+            Ctx::Snoc(snoc) => snoc.rest.map(mapper, depth).extend(snoc.name.clone(), snoc.ty.map(mapper, depth)),
+            Ctx::Variable(variable) => match (mapper.replace)(*variable, depth) {
+                Replacement::Keep => self.clone(),
+                Replacement::Rename(renamed) => Ctx::Variable(renamed),
+                Replacement::Object(Object::Ctx(context)) => context,
+                Replacement::Object(_) => Ctx::Empty,
+            },
+        }
+    }
+
+    fn any_variable(&self, test: &mut dyn FnMut(Var) -> bool) -> bool {
+        match self {
+            Ctx::Empty => false,
+            Ctx::Variable(variable) => holds(*variable, test),
+            Ctx::Snoc(snoc) => self.flags().free && (snoc.rest.any_variable(test) || snoc.ty.any_variable(test)),
+        }
+    }
+
+    fn has_error(&self) -> bool {
+        self.flags().error
+    }
+}
+
+impl Mappable for Object {
+    fn map(&self, mapper: &mut Mapper<'_>, depth: u32) -> Object {
+        match self {
+            Object::Term(term) => Object::Term(term.map(mapper, depth)),
+            Object::Sub(sub) => Object::Sub(sub.map(mapper, depth)),
+            Object::Ctx(context) => Object::Ctx(context.map(mapper, depth)),
+        }
+    }
+
+    fn any_variable(&self, test: &mut dyn FnMut(Var) -> bool) -> bool {
+        match self {
+            Object::Term(term) => term.any_variable(test),
+            Object::Sub(sub) => sub.any_variable(test),
+            Object::Ctx(context) => context.any_variable(test),
+        }
+    }
+
+    fn has_error(&self) -> bool {
+        match self {
+            Object::Term(term) => term.has_error(),
+            Object::Sub(sub) => sub.has_error(),
+            Object::Ctx(context) => context.has_error(),
+        }
+    }
+}
+
+impl Mappable for MetaType {
+    fn map(&self, mapper: &mut Mapper<'_>, depth: u32) -> MetaType {
+        match self {
+            MetaType::Term(context, ty) => MetaType::Term(context.map(mapper, depth), ty.map(mapper, depth)),
+            MetaType::Parameter(context, ty) => MetaType::Parameter(context.map(mapper, depth), ty.map(mapper, depth)),
+            MetaType::Substitution { range, domain, renaming } => MetaType::Substitution {
+                range: range.map(mapper, depth),
+                domain: domain.map(mapper, depth),
+                renaming: *renaming,
+            },
+            MetaType::Context(_) => self.clone(),
+        }
+    }
+
+    fn any_variable(&self, test: &mut dyn FnMut(Var) -> bool) -> bool {
+        match self {
+            MetaType::Term(context, ty) | MetaType::Parameter(context, ty) => {
+                context.any_variable(test) || ty.any_variable(test)
+            }
+            MetaType::Substitution { range, domain, .. } => range.any_variable(test) || domain.any_variable(test),
+            MetaType::Context(_) => false,
+        }
+    }
+
+    fn has_error(&self) -> bool {
+        match self {
+            MetaType::Term(context, ty) | MetaType::Parameter(context, ty) => context.has_error() || ty.has_error(),
+            MetaType::Substitution { range, domain, .. } => range.has_error() || domain.has_error(),
+            MetaType::Context(_) => false,
+        }
+    }
+}
+
+impl Mappable for Type {
+    fn map(&self, mapper: &mut Mapper<'_>, depth: u32) -> Type {
+        tick();
+        match self {
+            Type::Box(boxed) => Type::Box(boxed.map(mapper, depth)),
+            Type::Data(family, indices) => {
+                Type::Data(*family, indices.iter().map(|index| index.map(mapper, depth)).collect())
+            }
+            Type::Arrow(domain, codomain) => Type::arrow(domain.map(mapper, depth), codomain.map(mapper, depth)),
+            Type::Pi(binder, codomain) => {
+                let domain = binder.domain.map(mapper, depth);
+                let binder = Binder { name: binder.name.clone(), implicit: binder.implicit, domain };
+                Type::Pi(Arc::new(binder), Arc::new(codomain.map(mapper, depth + 1)))
+            }
+            Type::Tuple(components) => Type::Tuple(components.iter().map(|ty| ty.map(mapper, depth)).collect()),
+            Type::Sort | Type::Error => self.clone(),
+        }
+    }
+
+    fn any_variable(&self, test: &mut dyn FnMut(Var) -> bool) -> bool {
+        match self {
+            Type::Box(boxed) => boxed.any_variable(test),
+            Type::Data(_, indices) => indices.iter().any(|index| index.any_variable(test)),
+            Type::Arrow(domain, codomain) => domain.any_variable(test) || codomain.any_variable(test),
+            Type::Pi(binder, codomain) => binder.domain.any_variable(test) || codomain.any_variable(test),
+            Type::Tuple(components) => components.iter().any(|ty| ty.any_variable(test)),
+            Type::Sort | Type::Error => false,
+        }
+    }
+
+    fn has_error(&self) -> bool {
+        match self {
+            Type::Box(boxed) => boxed.has_error(),
+            Type::Data(_, indices) => indices.iter().any(Object::has_error),
+            Type::Arrow(domain, codomain) => domain.has_error() || codomain.has_error(),
+            Type::Pi(binder, codomain) => binder.domain.has_error() || codomain.has_error(),
+            Type::Tuple(components) => components.iter().any(Type::has_error),
+            Type::Sort => false,
+            Type::Error => true,
+        }
+    }
+}

@@ -1,0 +1,128 @@
+//! Meta-objects, their types, and computation-level types.
+
+use std::sync::Arc;
+
+use crate::{Ctx, DeclId, Name, Sub, Term, Var};
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum MetaType {
+    /// `[Ψ ⊢ A]`. While a type is being inferred, `A` is the kind `type`.
+    Term(Ctx, Term),
+    /// `#[Ψ ⊢ A]`: a variable of `Ψ`, or a projection of one.
+    Parameter(Ctx, Term),
+    Substitution {
+        range: Ctx,
+        domain: Ctx,
+        renaming: bool,
+    },
+    /// The schema is `None` only while it is being inferred.
+    Context(Option<DeclId>),
+}
+
+/// A meta-object. Its context is that of its type.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Object {
+    Term(Term),
+    Sub(Sub),
+    Ctx(Ctx),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Binder {
+    /// Empty for the arrow of a kind.
+    pub name: Name,
+    pub implicit: bool,
+    pub domain: MetaType,
+}
+
+/// A computation-level type or kind.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Type {
+    Box(MetaType),
+    Data(DeclId, Arc<[Object]>),
+    Arrow(Arc<Type>, Arc<Type>),
+    Pi(Arc<Binder>, Arc<Type>),
+    Tuple(Arc<[Type]>),
+    /// The kind `ctype`.
+    Sort,
+    Error,
+}
+
+impl MetaType {
+    pub fn error() -> MetaType {
+        MetaType::Term(Ctx::Empty, Term::error())
+    }
+
+    pub fn is_error(&self) -> bool {
+        matches!(self, MetaType::Term(_, ty) if ty.is_error())
+    }
+
+    /// The context that an object of this type lives in.
+    pub fn context(&self) -> &Ctx {
+        match self {
+            MetaType::Term(context, _) | MetaType::Parameter(context, _) => context,
+            MetaType::Substitution { range, .. } => range,
+            MetaType::Context(_) => &Ctx::Empty,
+        }
+    }
+
+    /// The LF type of a meta- or parameter variable.
+    pub fn classifier(&self) -> Option<&Term> {
+        match self {
+            MetaType::Term(_, ty) | MetaType::Parameter(_, ty) => Some(ty),
+            _ => None,
+        }
+    }
+
+    /// Whether its objects consist of variables only.
+    pub fn holds_variables(&self) -> bool {
+        matches!(self, MetaType::Parameter(..) | MetaType::Substitution { renaming: true, .. })
+    }
+
+    /// A variable of this type, as an object.
+    pub fn object(&self, variable: Var) -> Object {
+        match self {
+            MetaType::Term(..) | MetaType::Parameter(..) => Object::Term(Term::meta(variable, Sub::IDENTITY)),
+            MetaType::Substitution { .. } => Object::Sub(Sub::of(variable)),
+            MetaType::Context(_) => Object::Ctx(Ctx::of(variable)),
+        }
+    }
+}
+
+impl Object {
+    pub fn error() -> Object {
+        Object::Term(Term::error())
+    }
+}
+
+impl Type {
+    pub fn arrow(domain: Type, codomain: Type) -> Type {
+        Type::Arrow(Arc::new(domain), Arc::new(codomain))
+    }
+
+    pub fn pi(binder: Binder, codomain: Type) -> Type {
+        Type::Pi(Arc::new(binder), Arc::new(codomain))
+    }
+
+    /// What a function of this type returns once it has all its arguments. Variables may be loose in it.
+    pub fn result(&self) -> &Type {
+        match self {
+            Type::Arrow(_, codomain) | Type::Pi(_, codomain) => codomain.result(),
+            _ => self,
+        }
+    }
+
+    /// For each argument in turn, whether it is implicit.
+    pub fn plicities(&self) -> impl Iterator<Item = bool> {
+        let mut rest = self;
+        std::iter::from_fn(move || {
+            let implicit;
+            (implicit, rest) = match rest {
+                Type::Arrow(_, codomain) => (false, &**codomain),
+                Type::Pi(binder, codomain) => (binder.implicit, &**codomain),
+                _ => return None,
+            };
+            Some(implicit)
+        })
+    }
+}
