@@ -1,8 +1,8 @@
 //! Closed values, and their confirmation by the kernel.
 
-use crate::core::{DeclId, Flavour, Globals, MetaType, Object, Parameter, Span, Store, Telescope, Type, Var, tick};
-use crate::kernel::Kernel;
-use crate::unify::SCHEMA_SEARCH;
+use beluga_kernel::{Kernel, Site};
+
+use crate::core::{DeclId, Flavour, Globals, MetaType, Object, Parameter, Store, Telescope, Type, Var, tick};
 
 /// A closed argument of a function or of a constructor.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -88,5 +88,5 @@ pub(crate) fn confirm_objects(globals: &Globals<'_>, store: &Store, variables: &
 
 /// `· ⊢ C ⇐ U`
 fn confirm(globals: &Globals<'_>, object: &Object, ty: &MetaType) -> bool {
-    Kernel::new(globals, &mut Store::default(), SCHEMA_SEARCH, Span::default()).check_object(object, ty).is_ok()
+    Kernel::new(globals, &mut *Store::default(), &|_| None, Site::default()).check_object(object, ty).is_ok()
 }

@@ -340,7 +340,13 @@ fn each_small_value_matches_a_branch_of_a_covering_case() {
             random.shuffle(&mut values);
             let sample: Vec<_> = values.iter().copied().filter(|value| branch(value).is_some()).take(12).collect();
             let source = function.clone() + &problem.calls(&sample);
-            let found = diagnose(&mut fixture, &source);
+            let mut found = diagnose(&mut fixture, &source);
+            for (line, _) in found.extract_if(.., |(_, found)| found.code == "lint/unreachable-branch") {
+                assert!(
+                    values.iter().all(|value| branch(value) != Some(line - 1)),
+                    "line {line} is taken in\n{source}"
+                );
+            }
             let picked = found.iter().filter(|(_, found)| found.code != "coverage/missing-case");
             let picked: Vec<_> = picked.map(|(_, found)| found.message.clone()).collect();
             let expected = sample.iter().flat_map(|value| branch(value));

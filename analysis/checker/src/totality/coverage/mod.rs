@@ -33,7 +33,7 @@ pub(crate) struct Coverage<'c, 'a> {
     is_case: bool,
     /// Whether the kernel is asked about each leaf as it is found.
     is_careful: bool,
-    /// Unknowns whose emptiness does not count.
+    /// Unknowns whose emptiness does not count until the scrutinee has been split.
     indices: Vec<Var>,
     missing: Vec<String>,
     recorded: FxHashSet<String>,
@@ -156,7 +156,9 @@ impl<'c, 'a> Coverage<'c, 'a> {
             let head = value.as_root().and_then(|root| root.head.closure()).map(|(parameter, _)| parameter);
             head.filter(|&head| mark.precedes(head)).into_iter().for_each(|head| store[head].is_declaration = true);
         }
+        let indices = std::mem::take(&mut self.indices);
         let outcome = entered.ok().map(|()| inner(self, &goal));
+        self.indices = indices;
         self.unifier.store.rollback(mark);
         outcome
     }
