@@ -67,7 +67,8 @@ pub fn check_recursion(group: &[(DeclId, Totality)], calls: &[&[Call]]) -> Vec<(
     let mut edges = Vec::new();
     for (caller, calls) in calls.iter().enumerate().take(group.len()) {
         for call in calls.iter().filter(|call| !call.excused) {
-            let callee = group.iter().position(|(id, _)| *id == call.callee);
+            // To trust a function is to trust the cycles through it. Its callers are not proved.
+            let callee = group.iter().position(|(id, claim)| *id == call.callee && *claim != Totality::Trusted);
             edges.extend(callee.map(|callee| Edge { caller, callee, call }));
         }
     }
@@ -155,8 +156,12 @@ fn pardon(group: &[(DeclId, Totality)], cycle: &[Edge<'_>]) -> Option<&'static s
         concerned.clone().any(|edge| edge.call.is_unexamined)
             && concerned.all(|edge| edge.call.is_unexamined || edge.relation(0) == Relation::Smaller)
     };
-    let slip = if cycle.iter().any(|edge| measure(edge).is_empty()) {
+    let is_total = |edge: &Edge<'_>| matches!(group[edge.caller].1, Totality::Total(_));
+    let unmeasured: Vec<Edge<'_>> = cycle.iter().filter(|edge| measure(edge).is_empty()).copied().collect();
+    let slip = if !cycle.iter().all(is_total) || !cycles(unmeasured.clone()).is_empty() {
         return None;
+    } else if !unmeasured.is_empty() {
+        "a function on this cycle has no measure; name the argument that it passes on"
     } else if skips(|measured| measured.is_implicit) {
         "the measure is at the position of an implicit argument; those come first, after the contexts"
     } else if skips(|measured| measured.is_meta) {

@@ -144,6 +144,7 @@ impl Walk<'_> {
     fn changes(&self, callee: DeclId, measure: &[Measured], arguments: &[Shape]) -> Vec<Change> {
         let mut measured = self.group.iter().flat_map(|(_, totality)| totality.measure());
         let has_implicit = measured.clone().any(|measured| measured.is_implicit);
+        let has_measure = measured.clone().next().is_some();
         let may_slip = self.group.len() > 1 || self.measure.len() > 1 || measured.any(|measured| measured.is_meta);
         let compared = |function: Option<DeclId>, measure: &[Measured]| -> Vec<u32> {
             let plicities =
@@ -158,7 +159,7 @@ impl Walk<'_> {
                 .collect()
         };
         let (own, mut sizes, mut changes) = (compared(self.function, self.measure), self.sizes(), Vec::new());
-        for to in compared(Some(callee).filter(|_| !self.measure.is_empty()), measure) {
+        for to in compared(Some(callee).filter(|_| has_measure), measure) {
             for &from in &own {
                 if let Some((argument, parameter)) = arguments.get(to as usize).zip(self.parameters.get(from as usize))
                 {
