@@ -67,8 +67,11 @@ pub fn check_recursion(group: &[(DeclId, Totality)], calls: &[&[Call]]) -> Vec<(
     let mut edges = Vec::new();
     for (caller, calls) in calls.iter().enumerate().take(group.len()) {
         for call in calls.iter().filter(|call| !call.excused) {
-            // To trust a function is to trust the cycles through it. Its callers are not proved.
-            let callee = group.iter().position(|(id, claim)| *id == call.callee && *claim != Totality::Trusted);
+            // To trust a function is to trust the cycles through it, so its callers are conditional. As in Beluga,
+            // a function without a measure may be on no such cycle.
+            let is_trusted =
+                |callee: usize| group[callee].1 == Totality::Trusted && !group[caller].1.measure().is_empty();
+            let callee = group.iter().position(|(id, _)| *id == call.callee).filter(|&callee| !is_trusted(callee));
             edges.extend(callee.map(|callee| Edge { caller, callee, call }));
         }
     }

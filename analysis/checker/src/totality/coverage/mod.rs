@@ -217,8 +217,7 @@ impl<'c, 'a> Coverage<'c, 'a> {
             let waits = matches!(next, Some(Move::Split(unknown, _)) if self.demand(goal, clause, unknown).is_some());
             match if waits { Match::Blocked(Vec::new()) } else { self.try_clause(goal, clause) } {
                 Match::Covers(values) => {
-                    viable.push(clause);
-                    self.note_leaf(goal, &viable, &clauses[position + 1..]);
+                    self.note_leaf(goal, &viable, clause, &clauses[position + 1..]);
                     return Some(Tree::Leaf(clause, values));
                 }
                 Match::Never => continue,
@@ -228,9 +227,10 @@ impl<'c, 'a> Coverage<'c, 'a> {
             }
             viable.push(clause);
         }
-        match next {
+        match next.filter(|_| self.reach.may_split()) {
             Some(Move::Split(unknown, alternatives)) => self.cover_each(goal, unknown, &alternatives, &viable),
             Some(Move::Strengthen(variable)) => self.after(goal, Step::Strengthen(variable), &viable).flatten(),
+            None if self.reach.is_probing() => None,
             None => {
                 self.reach.allow(&viable);
                 self.emptiness(goal, true)

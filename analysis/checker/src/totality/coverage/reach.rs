@@ -3,20 +3,34 @@
 use super::matching::Match;
 use super::{Coverage, Goal};
 
+/// How many splits may be spent on showing that earlier clauses leave nothing to a more general one.
+const PROBE: u32 = 64;
+
 /// A clause counts as unreachable only if it was seen to be hidden, and never seen to have a chance.
 #[derive(Default)]
 pub(super) struct Reach {
     is_allowed: Vec<bool>,
     is_hidden: Vec<bool>,
+    /// The splits that are left, during such a probe.
+    probe: Option<u32>,
 }
 
 impl Reach {
     pub fn new(clauses: usize) -> Reach {
-        Reach { is_allowed: vec![false; clauses], is_hidden: vec![false; clauses] }
+        Reach { is_allowed: vec![false; clauses], is_hidden: vec![false; clauses], probe: None }
     }
 
     pub fn allow(&mut self, clauses: &[usize]) {
         clauses.iter().for_each(|&clause| self.is_allowed[clause] = true);
+    }
+
+    pub fn is_probing(&self) -> bool {
+        self.probe.is_some()
+    }
+
+    pub fn may_split(&mut self) -> bool {
+        self.probe = self.probe.map(|left| left.saturating_sub(1));
+        self.probe != Some(0)
     }
 
     pub fn unreachable(&self) -> Vec<usize> {
@@ -25,9 +39,18 @@ impl Reach {
 }
 
 impl Coverage<'_, '_> {
-    /// The last of `viable` covers the goal, so none of the `later` clauses gets any of it.
-    pub(super) fn note_leaf(&mut self, goal: &Goal, viable: &[usize], later: &[usize]) {
-        self.reach.allow(viable);
+    /// `clause` covers the goal. The `earlier` ones may take some of it, and none of the `later` ones gets any.
+    pub(super) fn note_leaf(&mut self, goal: &Goal, earlier: &[usize], clause: usize, later: &[usize]) {
+        if self.reach.is_probing() {
+            return;
+        }
+        self.reach.allow(earlier);
+        if !self.reach.is_allowed[clause] {
+            (self.reach.probe, self.speculation) = (Some(PROBE), self.speculation + 1);
+            let is_hidden = !earlier.is_empty() && self.cover(goal, earlier).is_some();
+            (self.reach.probe, self.speculation) = (None, self.speculation - 1);
+            (self.reach.is_hidden[clause], self.reach.is_allowed[clause]) = (is_hidden, !is_hidden);
+        }
         for &clause in later {
             if !self.reach.is_allowed[clause] && !self.reach.is_hidden[clause] {
                 self.reach.is_hidden[clause] = !matches!(self.try_clause(goal, clause), Match::Never);
