@@ -155,7 +155,7 @@ fn alone(analysis: &Analysis, project: Project, id: DeclId) -> Standing {
     let outcomes = || [Some(&signature.outcome), body.map(|body| &checks::body(body.db(), body.node).outcome)];
     let outcomes: Vec<&Outcome> = outcomes().into_iter().flatten().collect();
     let loops = |body: Part<'_>| body.termination().any(|diagnostic| diagnostic.severity == Severity::Error);
-    let fault = match is_function && body.is_none_or(loops) {
+    let fault = match is_function && (body.is_none_or(loops) || signature.totality == Totality::Total(None)) {
         true => Some(Status::Failed),
         false => outcomes.iter().filter_map(|outcome| outcome.own_fault()).max(),
     };

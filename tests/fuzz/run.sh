@@ -1,9 +1,9 @@
 #!/bin/sh
-# Usage: run.sh parser|checker [SECONDS [MORE-SEED-FOLDERS...]]
+# Usage: run.sh parser|reparse|checker [SECONDS [MORE-SEED-FOLDERS...]]
 # Fuzzes one target, starting from the project's own Beluga files. Needs `cargo install cargo-fuzz --locked`.
 set -eu
 
-target=${1:?usage: run.sh parser|checker [SECONDS]}
+target=${1:?usage: run.sh parser|reparse|checker [SECONDS]}
 seconds=${2:-1200}
 shift $(($# < 2 ? $# : 2))
 here=$(cd "$(dirname "$0")" && pwd)

@@ -1,21 +1,18 @@
 //! Definitional equality, up to η and the definitions in the store, and the recognition of variables.
 
-use crate::{Ctx, Head, Mappable, MetaType, MetaVar, Notes, Object, Root, Store, Sub, Term, TermKind, Type, tick};
+use crate::*;
 
 impl<N: Notes> Store<N> {
     /// `Ψ ⊢ M ≡ N`, for terms of one type.
     pub fn equal_terms(&self, left: &Term, right: &Term) -> bool {
         if left.is(right) {
-            return !left.has_error();
+            return !left.flags().error;
         }
         tick();
-        if let Some(left) = self.unfold(left) {
-            return self.equal_terms(&left, right);
-        }
-        if let Some(right) = self.unfold(right) {
-            return self.equal_terms(left, &right);
-        }
+        let unfolded = [left, right].map(|term| self.unfold(term));
+        let (left, right) = (unfolded[0].as_ref().unwrap_or(left), unfolded[1].as_ref().unwrap_or(right));
         match (left.kind(), right.kind()) {
+            _ if left.is(right) => !left.flags().error,
             (TermKind::Root(left), TermKind::Root(right)) => self.equal_roots(left, right),
             (TermKind::Lambda(..), TermKind::Lambda(..) | TermKind::Root(_))
             | (TermKind::Root(_), TermKind::Lambda(..)) => self.equal_terms(&left.body(), &right.body()),
@@ -23,14 +20,24 @@ impl<N: Notes> Store<N> {
             (TermKind::Tuple(terms), _) | (_, TermKind::Tuple(terms)) => {
                 (0..terms.len() as u32).all(|field| self.equal_terms(&left.project(field), &right.project(field)))
             }
+            _ => self.equal_lf_types(left, right),
+        }
+    }
+
+    /// `Ψ ⊢ A ≡ B`. Types have no η, so whatever equals a well-formed type has its arity.
+    fn equal_lf_types(&self, left: &Term, right: &Term) -> bool {
+        tick();
+        let unfolded = [left, right].map(|ty| self.unfold(ty));
+        match (unfolded[0].as_ref().unwrap_or(left).kind(), unfolded[1].as_ref().unwrap_or(right).kind()) {
+            _ if left.is(right) => !left.flags().error,
+            (TermKind::Root(left), TermKind::Root(right)) => self.equal_roots(left, right),
             (TermKind::Pi(_, domain, codomain), TermKind::Pi(_, other_domain, other_codomain)) => {
-                self.equal_terms(domain, other_domain) && self.equal_terms(codomain, other_codomain)
+                self.equal_lf_types(domain, other_domain) && self.equal_lf_types(codomain, other_codomain)
             }
             (TermKind::Sigma(left), TermKind::Sigma(right)) => {
-                left.len() == right.len() && left.iter().zip(right).all(|((_, a), (_, b))| self.equal_terms(a, b))
+                left.len() == right.len() && left.iter().zip(right).all(|((_, a), (_, b))| self.equal_lf_types(a, b))
             }
-            (TermKind::Type, TermKind::Type) => true,
-            _ => false,
+            (left, right) => matches!((left, right), (TermKind::Type, TermKind::Type)),
         }
     }
 
@@ -77,7 +84,7 @@ impl<N: Notes> Store<N> {
         match (self.resolve_context(left), self.resolve_context(right)) {
             (Ctx::Snoc(left), Ctx::Snoc(right)) => {
                 std::sync::Arc::ptr_eq(left, right)
-                    || self.equal_contexts(&left.rest, &right.rest) && self.equal_terms(&left.ty, &right.ty)
+                    || self.equal_contexts(&left.rest, &right.rest) && self.equal_lf_types(&left.ty, &right.ty)
             }
             (left, right) => left == right,
         }
@@ -87,7 +94,7 @@ impl<N: Notes> Store<N> {
         match (left, right) {
             (MetaType::Term(context, ty), MetaType::Term(other_context, other))
             | (MetaType::Parameter(context, ty), MetaType::Parameter(other_context, other)) => {
-                self.equal_contexts(context, other_context) && self.equal_terms(ty, other)
+                self.equal_contexts(context, other_context) && self.equal_lf_types(ty, other)
             }
             (
                 MetaType::Substitution { range, domain, renaming },
@@ -115,8 +122,8 @@ impl<N: Notes> Store<N> {
 
     /// `Δ ⊢ τ ≡ τ'`
     pub fn equal_types(&mut self, globals: &crate::Globals<'_>, left: &Type, right: &Type) -> bool {
-        tick();
         match (left, right) {
+            _ if left.is(right) => true,
             (Type::Box(left), Type::Box(right)) => self.equal_meta_types(left, right),
             (Type::Data(family, left), Type::Data(other, right)) => {
                 // Only a substitution needs its type.

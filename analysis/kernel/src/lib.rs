@@ -8,23 +8,48 @@
 #![forbid(unsafe_code)]
 
 mod budget;
-mod coverage;
+mod declaration;
 mod equality;
+mod globals;
 mod positivity;
-mod signature;
 mod store;
-mod syntax;
-mod termination;
+mod subordination;
 mod typing;
 
-pub use budget::{Exhausted, release, tick, with_budget};
-pub use coverage::{Alternative, Clash, Equation, Goal, Step, Tree, Unknown, erases_nothing, matches};
-pub use positivity::{Occurrence, Stratum, check_strata, occurrences};
-pub use signature::{
-    DeclId, Declaration, DeclarationKind, Flavour, Globals, Relevance, SchemaElement, Signature, Statement,
-    Subordination, subordination,
-};
-pub use store::{Mark, Notes, Store, Var, Variable};
-pub use syntax::*;
-pub use termination::{Call, Change, Facts, Relation, Shape, Sizes, descend, terminate};
-pub use typing::{Body, Fault, Group, Kernel, Problem, Regroup, Regrouping};
+/// Fully explicit terms. LF variables are de Bruijn indices. A meta-level variable is an index under a
+/// computation-level Pi type, and otherwise an entry of the store.
+mod syntax {
+    pub(crate) mod context;
+    pub(crate) mod expr;
+    pub(crate) mod mapping;
+    pub(crate) mod meta;
+    pub(crate) mod substitution;
+    pub(crate) mod telescope;
+    pub(crate) mod term;
+}
+
+/// An *instance* of a goal gives each variable in scope a closed value of its type, such that all definitions and
+/// equations of the goal hold. Every step here keeps every instance, by extending it to the variables that it adds.
+mod coverage {
+    pub(crate) mod goal;
+    pub(crate) mod independence;
+    pub(crate) mod invert;
+    pub(crate) mod prune;
+    pub(crate) mod solve;
+    pub(crate) mod split;
+    pub(crate) mod tree;
+}
+
+mod termination {
+    pub(crate) mod calls;
+    pub(crate) mod cycles;
+    pub(crate) mod shape;
+    pub(crate) mod size;
+}
+
+pub use coverage::{goal::*, prune::erases_nothing, solve::*, split::Alternative, tree::*};
+pub use syntax::{context::*, expr::*, mapping::*, meta::*, substitution::*, telescope::*, term::*};
+pub use termination::{calls::*, cycles::*, shape::*, size::*};
+pub use {budget::*, declaration::*, globals::*, positivity::*, store::*, subordination::*, typing::*};
+
+pub type Name = smol_str::SmolStr;

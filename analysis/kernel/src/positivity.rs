@@ -2,9 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::{
-    DeclId, Declaration, DeclarationKind, Facts, Globals, Mappable, Object, Relation, Shape, Sizes, Store, Type, tick,
-};
+use crate::*;
 
 /// A family of the group, where a constructor or observation of `owner` mentions it.
 pub struct Occurrence {
@@ -23,7 +21,7 @@ pub struct Stratum {
 }
 
 /// Those in the arguments of a constructor, or in the result of an observation.
-pub fn occurrences(globals: &Globals<'_>, member: &Declaration) -> Vec<Occurrence> {
+pub fn occurrences(globals: &Globals, member: &Declaration) -> Vec<Occurrence> {
     let (mut store, mut found) = (Store::default(), Vec::new());
     let mut rest = member.computation_type().cloned().unwrap_or(Type::Error);
     let subject = loop {
@@ -81,7 +79,7 @@ fn visit(store: &mut Store<()>, ty: &Type, is_positive: bool, found: &mut Vec<(T
 }
 
 /// Whether no family of the group that `globals` declares mentions a higher stratum, nor its own to the left of an arrow.
-pub fn check_strata(globals: &Globals<'_>, strata: &FxHashMap<DeclId, Stratum>) -> bool {
+pub fn check_strata(globals: &Globals, strata: &FxHashMap<DeclId, Stratum>) -> bool {
     let holds = |found: &Occurrence| {
         let (Some(own), Some(other)) = (strata.get(&found.owner), strata.get(&found.family)) else { return false };
         let enough = if found.is_strictly_positive { Relation::NoLarger } else { Relation::Smaller };

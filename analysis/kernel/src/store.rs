@@ -6,12 +6,7 @@
 
 use std::ops::{Deref, DerefMut, Index, IndexMut};
 
-use rustc_hash::{FxHashMap, FxHashSet};
-
-use crate::{Ctx, Flat, Head, Mappable, MetaType, MetaVar, Name, Object, Replacement, Root, Sub, Term, TermKind, tick};
-
-/// Past this many definitions, a traversal remembers those that it has seen.
-const UNSHARED: u32 = 32;
+use crate::*;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Var(u32);
@@ -59,7 +54,7 @@ impl<N> DerefMut for Variable<N> {
 #[derive(Clone, Debug)]
 enum Change<N> {
     Assigned(Var),
-    Edited(Var, Box<(MetaType, N)>),
+    Edited(Var, Box<Variable<N>>),
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -74,16 +69,10 @@ impl Mark {
     }
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub struct Store<N> {
     variables: Vec<Variable<N>>,
     trail: Vec<Change<N>>,
-}
-
-impl<N> Default for Store<N> {
-    fn default() -> Self {
-        Store { variables: Vec::new(), trail: Vec::new() }
-    }
 }
 
 impl<N> Index<Var> for Store<N> {
@@ -103,17 +92,15 @@ impl<N> IndexMut<Var> for Store<N> {
 
 impl<N: Notes> Store<N> {
     pub fn declare(&mut self, hint: Name, ty: MetaType) -> Var {
-        self.push(N::hinted(hint), ty)
+        self.variables.push(Variable { ty, value: None, notes: N::hinted(hint) });
+        Var(self.variables.len() as u32 - 1)
     }
 
     /// A variable that stands for `original` at another type.
     pub(crate) fn successor(&mut self, original: Var, ty: MetaType) -> Var {
-        self.push(self[original].inherited(), ty)
-    }
-
-    fn push(&mut self, notes: N, ty: MetaType) -> Var {
-        self.variables.push(Variable { ty, value: None, notes });
-        Var(self.variables.len() as u32 - 1)
+        let variable = self.declare(Name::default(), ty);
+        self[variable].notes = self[original].inherited();
+        variable
     }
 
     /// It is `None` if a rollback has taken the variable back.
@@ -136,8 +123,7 @@ impl<N: Notes> Store<N> {
 
     /// For a change of type or notes that a rollback undoes. The kernel makes none.
     pub fn edit(&mut self, variable: Var) -> &mut Variable<N> {
-        let Variable { ty, notes, .. } = &self[variable];
-        self.trail.push(Change::Edited(variable, Box::new((ty.clone(), notes.clone()))));
+        self.trail.push(Change::Edited(variable, Box::new(self[variable].clone())));
         &mut self[variable]
     }
 
@@ -154,10 +140,7 @@ impl<N: Notes> Store<N> {
         for change in self.trail.drain(mark.trail..).rev() {
             match change {
                 Change::Assigned(variable) => self.variables[variable.index()].value = None,
-                Change::Edited(variable, before) => {
-                    let entry = &mut self.variables[variable.index()];
-                    (entry.ty, entry.notes) = *before;
-                }
+                Change::Edited(variable, before) => self.variables[variable.index()] = *before,
             }
         }
         self.variables.truncate(mark.variables);
@@ -304,33 +287,20 @@ impl<N: Notes> Store<N> {
         }
     }
 
-    /// Unfolds every definition.
-    pub fn normalize<T: Mappable>(&self, subject: &T) -> T {
-        self.normalize_with(subject, &mut FxHashMap::default())
-    }
-
-    /// As [`Store::normalize`], sharing the definitions already unfolded in `done`.
-    pub fn normalize_with<T: Mappable>(&self, subject: &T, done: &mut FxHashMap<Var, Object>) -> T {
-        if !subject.any_variable(&mut |variable| self[variable].value.is_some()) {
-            return subject.clone();
-        }
-        subject.map_free(|variable, _| {
-            let Some(value) = &self[variable].value else { return Replacement::Keep };
-            if let Some(value) = done.get(&variable) {
-                return Replacement::Object(value.clone());
-            }
-            let value = self.normalize_with(value, done);
-            done.insert(variable, value.clone());
-            Replacement::Object(value)
+    /// Unfolds the definitions of the variables that were declared after `mark`.
+    pub(crate) fn unfold_since<T: Mappable>(&self, mark: Mark, subject: &T) -> T {
+        subject.map_free(|variable, _| match &self[variable].value {
+            Some(value) if mark.precedes(variable) => Replacement::Object(self.unfold_since(mark, value)),
+            _ => Replacement::Keep,
         })
     }
 
     /// Whether `test` holds of an undefined variable that `subject` or a definition in it mentions.
     pub fn mentions<T: Mappable>(&self, subject: &T, test: &mut dyn FnMut(Var) -> bool) -> bool {
-        self.search(subject, test, &mut (0, FxHashSet::default()))
+        self.search(subject, test, &mut Seen::default())
     }
 
-    fn search<T: Mappable>(&self, subject: &T, test: &mut dyn FnMut(Var) -> bool, seen: &mut Seen) -> bool {
+    fn search<T: Mappable>(&self, subject: &T, test: &mut dyn FnMut(Var) -> bool, seen: &mut Seen<Var>) -> bool {
         subject.any_variable(&mut |variable| {
             let Some(value) = &self[variable].value else { return test(variable) };
             seen.0 += 1;
@@ -338,5 +308,3 @@ impl<N: Notes> Store<N> {
         })
     }
 }
-
-type Seen = (u32, FxHashSet<Var>);

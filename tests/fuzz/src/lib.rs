@@ -33,7 +33,7 @@ fn phrase(tokens: &[Token], index: usize) -> Range<usize> {
 }
 
 /// Most of these edits keep the syntax right, so that the text reaches the checker.
-fn edit(text: &str, random: &mut Rng) -> Option<String> {
+pub fn edit(text: &str, random: &mut Rng) -> Option<String> {
     let tokens: Vec<_> = tokenize(text).into_iter().filter(|token| !token.kind.is_trivia()).collect();
     let index = random.choice(0..tokens.len())?;
     let target = phrase(&tokens, index);

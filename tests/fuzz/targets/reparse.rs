@@ -4,7 +4,15 @@
 
 use std::hash::{DefaultHasher, Hash, Hasher};
 
-use beluga_fuzz::{mutate, on_large_stack};
+use beluga_fuzz::{edit, mutate, on_large_stack};
+
+/// Types or deletes one character, which can join or part tokens and comments.
+fn keystroke(text: &str, random: &mut fastrand::Rng) -> Option<String> {
+    let (at, old) = random.choice(text.char_indices().collect::<Vec<_>>())?;
+    let typed = random.choice(" \n%{}[]()|;.:/#$-=>xX_⊢".chars().collect::<Vec<_>>())?.to_string();
+    let (piece, skipped) = if random.bool() { (typed.as_str(), 0) } else { ("", old.len_utf8()) };
+    Some([&text[..at], piece, &text[at + skipped..]].concat())
+}
 
 libfuzzer_sys::fuzz_mutator!(|data: &mut [u8], size: usize, max: usize, seed: u32| {
     mutate(data, size, max, seed, 32)
@@ -19,10 +27,8 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     on_large_stack(|| {
         let mut parsed = beluga_syntax::parse(&text);
         for _ in 0..4 {
-            let (mut bytes, room) = (text.clone().into_bytes(), text.len() + 200);
-            bytes.resize(room, 0);
-            let size = mutate(&mut bytes, text.len(), room, random.u32(..), u32::MAX);
-            let edited = String::from_utf8_lossy(&bytes[..size]).into_owned();
+            let edited = if random.bool() { edit(&text, &mut random) } else { keystroke(&text, &mut random) };
+            let Some(edited) = edited else { return };
             let (reparsed, whole) = (parsed.clone().reparse(&text, &edited), beluga_syntax::parse(&edited));
             assert!(reparsed.syntax().green() == whole.syntax().green(), "from\n{text}\nto\n{edited}");
             assert_eq!(reparsed.errors(), whole.errors(), "from\n{text}\nto\n{edited}");

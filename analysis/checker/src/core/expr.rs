@@ -3,7 +3,7 @@
 use beluga_kernel::Site;
 use beluga_resolve::hir::CaseForm;
 
-use super::{Copattern, DeclId, Mappable, MetaType, Object, Span, Type, ValueId, Var};
+use super::{Copattern, DeclId, Faulty, MetaType, Object, Span, Type, ValueId, Var};
 
 pub(crate) fn site_of(span: Span) -> Site {
     Site(span.start, span.end)

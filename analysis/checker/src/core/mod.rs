@@ -1,6 +1,7 @@
 //! The kernel's terms, with what only reconstruction and messages need: notes on variables, notation and positions.
 
 mod expr;
+mod extras;
 mod globals;
 mod store;
 mod totality;
@@ -13,6 +14,7 @@ pub(crate) use beluga_kernel::{
 pub use beluga_kernel::{Declaration, Subordination};
 pub(crate) use beluga_resolve::hir::{DeclId, Flavour, Name, Span};
 pub(crate) use expr::{Case, Clause, Elimination, Expr, ExprKind, site_of, span_of};
+pub(crate) use extras::{Erroneous, Faulty, Plicities, close, for_each_object, next_implicit, result_after};
 pub(crate) use globals::Globals;
 pub use globals::{Environment, Notation, subordination};
 pub(crate) use store::{Notes, Store};

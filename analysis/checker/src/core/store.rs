@@ -4,9 +4,9 @@
 
 use std::ops::{Deref, DerefMut};
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Ctx, Mappable, MetaType, Name, Span, Var};
+use super::{Ctx, Mappable, MetaType, Name, Object, Replacement, Span, Var};
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Notes {
@@ -70,6 +70,27 @@ impl Store {
     /// Whether a type is that of substitutions from the empty context, of which there is exactly one.
     pub fn is_empty_substitution(&self, ty: &MetaType) -> bool {
         matches!(ty, MetaType::Substitution { domain, .. } if *self.resolve_context(domain) == Ctx::Empty)
+    }
+
+    /// Unfolds every definition.
+    pub fn normalize<T: Mappable>(&self, subject: &T) -> T {
+        self.normalize_with(subject, &mut FxHashMap::default())
+    }
+
+    /// As [`Store::normalize`], sharing the definitions already unfolded in `done`.
+    pub fn normalize_with<T: Mappable>(&self, subject: &T, done: &mut FxHashMap<Var, Object>) -> T {
+        if !subject.any_variable(&mut |variable| self[variable].value.is_some()) {
+            return subject.clone();
+        }
+        subject.map_free(|variable, _| {
+            let Some(value) = &self[variable].value else { return Replacement::Keep };
+            if let Some(value) = done.get(&variable) {
+                return Replacement::Object(value.clone());
+            }
+            let value = self.normalize_with(value, done);
+            done.insert(variable, value.clone());
+            Replacement::Object(value)
+        })
     }
 
     /// Appends the undefined variables of `subject` to `found`, from left to right and each after those of its type.

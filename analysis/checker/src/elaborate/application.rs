@@ -6,7 +6,8 @@ use beluga_resolve::hir::{self, ExprKind as Written};
 use super::naming::Aliased;
 use super::{Binding, Elaborator, Subject};
 use crate::core::{
-    DeclId, DeclarationKind, Elimination, Expr, ExprKind, MetaType, Name, Object, Parameter, Span, Telescope, Type,
+    DeclId, DeclarationKind, Elimination, Erroneous, Expr, ExprKind, MetaType, Name, Object, Parameter, Plicities,
+    Span, Telescope, Type,
 };
 
 /// An application whose last steps are still to come.

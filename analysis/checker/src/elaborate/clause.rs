@@ -6,8 +6,8 @@ use rustc_hash::FxHashMap;
 use super::naming::Naming;
 use super::{Elaborator, Entry, Phase};
 use crate::core::{
-    Argument, Case, Clause, Copattern, Expr, ExprKind, Mappable, Mark, Object, Pattern, Span, Store, Sub, Term, Type,
-    Var, tick,
+    Argument, Case, Clause, Copattern, Expr, ExprKind, Faulty, Mappable, Mark, Object, Pattern, Span, Store, Sub, Term,
+    Type, Var, for_each_object, tick,
 };
 use crate::unify::{Clash, Mode, Unifier};
 
@@ -222,7 +222,7 @@ impl Elaborator<'_> {
                 variables: Vec::new(),
                 open: Vec::new(),
             };
-            copatterns.iter_mut().for_each(|copattern| copattern.for_each_object(&mut |object| found.settle(object)));
+            copatterns.iter_mut().for_each(|copattern| for_each_object(copattern, &mut |object| found.settle(object)));
             values.iter_mut().for_each(|value| found.settle(value));
             found.variables
         };

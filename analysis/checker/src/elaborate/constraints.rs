@@ -3,7 +3,7 @@
 use beluga_resolve::diagnostic::Diagnostic;
 
 use super::{Elaborator, Phase};
-use crate::core::{Ctx, DeclId, Mappable, MetaType, Object, Span, Term, Type};
+use crate::core::{Ctx, DeclId, Faulty, MetaType, Object, Span, Term, Type};
 use crate::print::Printer;
 use crate::unify::{Constraint, Equation, Misfit, Mode, Obligation, Unified, Unifier};
 

@@ -6,7 +6,8 @@ use rustc_hash::FxHashSet;
 
 use super::{Elaborator, Phase, Subject};
 use crate::core::{
-    Binder, DeclId, DeclarationKind, Mappable, MetaType, Name, Parameter, Span, Store, Telescope, Type, Var, tick,
+    Binder, DeclId, DeclarationKind, Erroneous, Mappable, MetaType, Name, Parameter, Span, Store, Telescope, Type, Var,
+    close, next_implicit, tick,
 };
 use crate::unify::Mode;
 
@@ -42,7 +43,7 @@ impl Draft {
         tick();
         match self {
             Draft::Pi { variable, implicit, codomain } => {
-                let domain = store.normalize(&store[*variable].ty).close(bound);
+                let domain = close(&store.normalize(&store[*variable].ty), bound);
                 bound.push(*variable);
                 let codomain = codomain.close(store, bound);
                 bound.pop();
@@ -50,7 +51,7 @@ impl Draft {
             }
             Draft::Arrow(domain, codomain) => Type::arrow(domain.close(store, bound), codomain.close(store, bound)),
             Draft::Tuple(components) => Type::Tuple(components.iter().map(|inner| inner.close(store, bound)).collect()),
-            Draft::Closed(ty) => store.normalize(ty).close(bound),
+            Draft::Closed(ty) => close(&store.normalize(ty), bound),
         }
     }
 }
@@ -156,7 +157,7 @@ impl Elaborator<'_> {
     pub(super) fn supply_implicit(&mut self, origin: Span, telescope: &mut Telescope) -> usize {
         self.unifier.origin = origin;
         let before = telescope.objects().len();
-        while let Some((name, ty)) = telescope.implicit() {
+        while let Some((name, ty)) = next_implicit(telescope) {
             telescope.supply(self.unifier.fresh_object(&name, &ty));
         }
         telescope.objects().len() - before

@@ -3,7 +3,7 @@
 use beluga_resolve::hir::{self, ExprKind as Written};
 
 use super::{Elaborator, Entry, Subject};
-use crate::core::{Binder, Expr, ExprKind, Mappable, MetaType, Span, Type, Var, tick};
+use crate::core::{Binder, Erroneous, Expr, ExprKind, Mappable, MetaType, Span, Type, Var, tick};
 
 impl Elaborator<'_> {
     /// `Δ; Γ ⊢ e ⇐ τ`

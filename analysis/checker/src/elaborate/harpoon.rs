@@ -6,7 +6,8 @@ use super::clause::Anonymous;
 use super::naming::Naming;
 use super::{Binding, Elaborator, Subject};
 use crate::core::{
-    Argument, Clause, Copattern, Elimination, Expr, ExprKind, MetaType, Object, Parameter, Pattern, Span, Type, tick,
+    Argument, Clause, Copattern, Elimination, Erroneous, Expr, ExprKind, MetaType, Object, Parameter, Pattern, Span,
+    Type, tick,
 };
 use crate::totality::coverage::{Alternative, Goal, Unknown, filled};
 

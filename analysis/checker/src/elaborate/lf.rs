@@ -4,7 +4,8 @@ use beluga_resolve::hir::{self, HeadKind, Lf, LfKind, LocalId};
 
 use super::{Binding, Elaborator, Phase, Subject};
 use crate::core::{
-    Ctx, DeclarationKind, Head, LfTelescope, MetaType, Name, Root, Span, Spine, Sub, Term, TermKind, tick,
+    Ctx, DeclarationKind, Erroneous, Head, LfTelescope, MetaType, Name, Root, Span, Spine, Sub, Term, TermKind,
+    result_after, tick,
 };
 use crate::print::Printer;
 
@@ -271,7 +272,7 @@ impl Elaborator<'_> {
             telescope.supply(spine[spine.len() - 1].clone());
         }
         // Where it can, the goal goes first: then the arguments have known types, and a slip is blamed where it is.
-        let early = goal.zip(telescope.result_after(arguments.len()));
+        let early = goal.zip(result_after(&telescope, arguments.len()));
         let early =
             early.map(|((span, expected), found)| (self.expect_result_type(span, scope, &found, expected), found));
         for argument in arguments {

@@ -4,7 +4,9 @@ use beluga_resolve::hir::{self, ContextHead, HeadKind, LfKind, MetaObjectKind, M
 
 use super::lf::LfScope;
 use super::{Binding, Elaborator, Entry, Phase, Subject};
-use crate::core::{Ctx, DeclarationKind, Mappable, MetaType, MetaVar, Name, Object, Span, Sub, Term, TermKind, Var};
+use crate::core::{
+    Ctx, DeclarationKind, Erroneous, Faulty, MetaType, MetaVar, Name, Object, Span, Sub, Term, TermKind, Var,
+};
 
 const WRONG_CONTEXT: &str = "this is not the expected context";
 

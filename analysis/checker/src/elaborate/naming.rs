@@ -5,8 +5,8 @@ use beluga_resolve::hir::{self, CaseForm, LocalId};
 use super::draft::Draft;
 use super::{Binding, Elaborator};
 use crate::core::{
-    Argument, Clause, Copattern, DeclId, Elimination, Expr, ExprKind, Mark, MetaType, Pattern, Span, TermKind, Type,
-    ValueId, Var,
+    Argument, Clause, Copattern, DeclId, Elimination, Expr, ExprKind, Mark, MetaType, Pattern, Plicities, Span,
+    TermKind, Type, ValueId, Var,
 };
 
 #[derive(Clone, Copy)]

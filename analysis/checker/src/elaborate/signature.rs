@@ -9,8 +9,8 @@ use super::draft::Draft;
 use super::lf::LfScope;
 use super::{Elaborator, Phase};
 use crate::core::{
-    Ctx, DeclarationKind, Environment, Expr, Flavour, Globals, Mappable, SchemaElement, Span, Term, TermKind, Totality,
-    Type,
+    Ctx, DeclarationKind, Environment, Expr, Faulty, Flavour, Globals, Mappable, SchemaElement, Span, Sub, Term,
+    TermKind, Totality, Type,
 };
 
 /// What reconstruction made of a part.
@@ -220,7 +220,7 @@ impl Elaborator<'_> {
         if self.store().uses(&codomain, 0) {
             (Term::pi(name.clone(), domain.clone(), codomain), kept + 1)
         } else {
-            (codomain.instantiate_with(Term::error()), kept)
+            (codomain.substitute(&Sub::IDENTITY.dot(Term::error())), kept)
         }
     }
 

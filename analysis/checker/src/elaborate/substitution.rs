@@ -5,7 +5,7 @@ use beluga_resolve::hir::{self, SubstitutionHead};
 
 use super::lf::LfScope;
 use super::{Binding, Elaborator, Phase, Subject};
-use crate::core::{Ctx, MetaType, MetaVar, Name, Span, Sub, Term, Var};
+use crate::core::{Ctx, Erroneous, MetaType, MetaVar, Name, Span, Sub, Term, Var};
 use crate::print::Printer;
 use crate::unify::Unifier;
 

@@ -6,7 +6,7 @@ use beluga_resolve::hir::{self, HeadKind, LocalId, LocalKind, Projection, Substi
 use super::lf::{LfScope, Typed};
 use super::only_field::selects;
 use super::{Binding, Elaborator, Entry, Phase, Subject};
-use crate::core::{Ctx, Head, MetaType, MetaVar, Name, Span, Sub, Term, TermKind, Var};
+use crate::core::{Ctx, Erroneous, Head, MetaType, MetaVar, Name, Span, Sub, Term, TermKind, Var};
 
 impl Elaborator<'_> {
     /// A head other than a constant. It is `None` after a fault.

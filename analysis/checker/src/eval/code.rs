@@ -6,8 +6,8 @@ use rustc_hash::FxHashMap;
 
 use super::regroup::{Occurrences, belongs};
 use crate::core::{
-    self, Argument, Copattern, DeclId, Elimination, Expr, ExprKind, Mappable, MetaType, Object, Parameter, Span,
-    Telescope, Type, ValueId, Var, tick,
+    self, Argument, Copattern, DeclId, Elimination, Erroneous, Expr, ExprKind, Mappable, MetaType, Object, Parameter,
+    Span, Telescope, Type, ValueId, Var, tick,
 };
 use crate::unify::{Mode, Unifier};
 

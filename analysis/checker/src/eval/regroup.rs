@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::value::Value;
 use crate::core::{
-    Ctx, DeclId, Head, Mappable, MetaType, MetaVar, Name, Object, SchemaElement, Sub, Term, TermKind, Type, tick,
+    Ctx, DeclId, Faulty, Head, MetaType, MetaVar, Name, Object, SchemaElement, Sub, Term, TermKind, Type, tick,
 };
 use crate::unify::{Clash, Unifier};
 

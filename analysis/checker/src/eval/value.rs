@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::code::{Code, Match};
 use super::regroup::Cast;
-use crate::core::{Ctx, DeclId, Mappable, Object, Replacement, ValueId, Var, release, tick};
+use crate::core::{Ctx, DeclId, Faulty, Mappable, Object, Replacement, ValueId, Var, release, tick};
 
 /// A value, or one use of a function: a value, a meta-object or an observation.
 #[derive(Clone)]
@@ -92,7 +92,7 @@ impl Bindings {
     }
 
     /// Replaces each meta-level variable by its value. It is `None` if one has none, and so stands for a hole.
-    pub fn close<T: Mappable>(&self, subject: &T) -> Option<T> {
+    pub fn close<T: Mappable + Faulty>(&self, subject: &T) -> Option<T> {
         let mut is_complete = true;
         let closed = subject.map_free(|variable, _| {
             let Some(Value::Object(object)) = self.get(Key::Meta(variable)) else {

@@ -4,8 +4,8 @@ use super::fill::holds;
 use super::goal::{meta_hypotheses, value_hypotheses};
 use super::inspection::Reader;
 use crate::core::{
-    Ctx, DeclId, Expr, Measured, MetaType, Name, Object, Parameter, SchemaElement, Sub, Telescope, Term, TermKind,
-    Totality, Type, Var,
+    Ctx, DeclId, Expr, Measured, MetaType, Name, Object, Parameter, Plicities, SchemaElement, Sub, Telescope, Term,
+    TermKind, Totality, Type, Var,
 };
 use crate::elaborate::Site;
 use crate::print::{Names, Printer};

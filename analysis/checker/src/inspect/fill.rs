@@ -3,8 +3,8 @@
 use super::Inspection;
 use super::goal::{goal_type, value_hypotheses};
 use crate::core::{
-    Ctx, DeclId, Environment, Flavour, Head, Mappable, MetaType, MetaVar, Name, Object, Parameter, Sub, Telescope,
-    Term, TermKind, Type, Var,
+    Ctx, DeclId, Environment, Faulty, Flavour, Head, MetaType, MetaVar, Name, Object, Parameter, Sub, Telescope, Term,
+    TermKind, Type, Var,
 };
 use crate::elaborate::{Site, Subject};
 use crate::print::{Names, Printer};

@@ -1,7 +1,10 @@
 //! How well names would fit at a place, for ranking completions.
 
 use super::inspection::{Inspection, Reader};
-use crate::core::{Ctx, DeclId, Environment, MetaType, Name, Parameter, Span, Store, Telescope, Term, TermKind, Type};
+use crate::core::{
+    Ctx, DeclId, Environment, MetaType, Name, Parameter, Plicities, Span, Store, Telescope, Term, TermKind, Type,
+    next_implicit,
+};
 use crate::elaborate::{Site, Subject};
 use crate::print::Printer;
 use crate::unify::{Mode, Unified, Unifier};
@@ -156,7 +159,7 @@ fn computation_fit(unifier: &mut Unifier<'_>, ty: &Type, goal: &Type) -> Option<
     let arguments = explicit(ty).checked_sub(explicit(goal))?;
     let (mut telescope, mut left) = (Telescope::new(ty.clone()), arguments);
     while let Some(parameter) = telescope.parameter() {
-        if telescope.implicit().is_none() {
+        if next_implicit(&telescope).is_none() {
             let Some(fewer) = left.checked_sub(1) else { break };
             left = fewer;
         }

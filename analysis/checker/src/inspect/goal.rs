@@ -4,7 +4,7 @@ use rustc_hash::FxHashSet;
 
 use super::Inspection;
 use super::calls::recursive_calls;
-use crate::core::{DeclId, Environment, Globals, MetaType, Name, Span, Store, Totality, Type, ValueId, Var};
+use crate::core::{DeclId, Environment, Erroneous, Globals, MetaType, Name, Span, Store, Totality, Type, ValueId, Var};
 use crate::elaborate::{Entry, Scope, Site, Subject, namesake};
 use crate::print::Printer;
 

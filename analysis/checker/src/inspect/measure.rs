@@ -4,7 +4,7 @@
 //! calls that make it smaller. Setting calls aside never harms a later round, so no round is taken back.
 
 use super::Inspection;
-use crate::core::{DeclId, Environment, Name, Totality, Type};
+use crate::core::{DeclId, Environment, Name, Plicities, Totality, Type};
 use crate::elaborate::{Entry, Subject};
 use crate::totality::{Relation, Shape, Survey, SurveyedCall, cyclic_edges};
 

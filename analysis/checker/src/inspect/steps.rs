@@ -2,7 +2,7 @@
 
 use super::Inspection;
 use super::goal::{meta_hypotheses, value_hypotheses};
-use crate::core::{Environment, Mappable, MetaType, Name, Parameter, Store, Telescope, Term, TermKind, Type, Var};
+use crate::core::{Environment, Faulty, MetaType, Name, Parameter, Store, Telescope, Term, TermKind, Type, Var};
 use crate::elaborate::{Scope, Subject};
 use crate::print::{Names, Printer};
 use crate::totality::Survey;
@@ -119,7 +119,7 @@ impl Splitter<'_, '_> {
     /// The latest value comes first. One that has been matched already is left out.
     fn values(&mut self, cases: impl Fn(Coverage<'_, '_>, &Type) -> Option<Vec<String>>) -> Vec<Split> {
         let mut values = value_hypotheses(self.scope);
-        values.retain(|(value, _, ty)| !ty.has_error() && !self.survey.facts.has_matched(*value));
+        values.retain(|(value, _, ty)| !ty.has_error() && !self.survey.has_matched(*value));
         let split = |(value, _, ty)| {
             let name = self.names.values().find(|(other, _)| *other == value)?.1.clone();
             self.split(name.clone(), name.to_string(), |coverage| cases(coverage, ty))

@@ -3,6 +3,8 @@
 mod body;
 mod gaps;
 mod signature;
+#[cfg(test)]
+mod tests;
 
 use beluga_resolve::diagnostic::{Diagnostic, Severity};
 pub use body::{CheckedBody, check_body};

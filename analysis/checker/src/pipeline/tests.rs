@@ -3,16 +3,16 @@
 use std::sync::Arc;
 
 use beluga_kernel::{
-    Body, Case, Change, Elimination, Expr, ExprKind, Fault, Group, Kernel, Problem, Regroup, Site, Statement, Step,
-    Stratum, Tree, Unknown, check_strata, terminate,
+    Body, Case, Change, Elimination, Equation, Expr, ExprKind, Fault, Goal, Group, Kernel, Problem, Regroup, Site,
+    Statement, Step, Stratum, Tree, Unknown, check_strata, terminate,
 };
 use beluga_resolve::hir::{self, Part};
 use beluga_resolve::{Hir, Scopes, lower, outline, part_sources};
 use rustc_hash::FxHashMap;
 
 use crate::core::{
-    Ctx, DeclId, Declaration, Environment, Globals, MetaType, Notation, Object, Store, Sub, Subordination, Term,
-    Totality,
+    Ctx, DeclId, Declaration, Environment, Globals, Head, MetaType, Notation, Object, Store, Sub, Subordination, Term,
+    TermKind, Totality, Type,
 };
 use crate::elaborate::{Elaborator, Options, elaborate_body};
 use crate::print::Names;
@@ -58,7 +58,12 @@ impl Environment for Development {
     }
 
     fn notation(&self, id: DeclId) -> Notation {
-        Notation { name: self.scopes.declaration(id).unwrap().name.clone(), fixity: None, meta_hint: None, bound_hint: None }
+        Notation {
+            name: self.scopes.declaration(id).unwrap().name.clone(),
+            fixity: None,
+            meta_hint: None,
+            bound_hint: None,
+        }
     }
 
     fn is_declared(&self, _: &str) -> bool {
@@ -213,7 +218,8 @@ fn no_damaged_case_tree_is_taken() {
                 ExprKind::Fun(_, _, tree) => *tree = variant.clone(),
                 _ => {}
             });
-            let verdict = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| development.judge(&mut store, &body)));
+            let verdict =
+                std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| development.judge(&mut store, &body)));
             assert!(verdict.is_ok_and(|verdict| verdict.is_err()), "{variant:?} was taken for {source}");
             refused += 1;
         }
@@ -235,7 +241,10 @@ fn only_a_variable_in_scope_shows_a_goal_empty() {
     );
     let (mut store, body) = development.certified();
     for variable in store.variables() {
-        for tree in [Tree::Split(Unknown::Meta(variable), Vec::new()), Tree::Step(Step::Detach(variable, 0), Box::new(Tree::Gap))] {
+        for tree in [
+            Tree::Split(Unknown::Meta(variable), Vec::new()),
+            Tree::Step(Step::Detach(variable, 0), Box::new(Tree::Gap)),
+        ] {
             assert!(development.judge(&mut store, &with_case(&body, |case| case.tree = tree)).is_err());
         }
     }
@@ -243,8 +252,9 @@ fn only_a_variable_in_scope_shows_a_goal_empty() {
 
 #[test]
 fn a_step_drops_nothing_that_can_occur() {
-    let development =
-        Development::new("rec f : {M : [x : tm |- tm]} [ |- tm] = mlam M => let [x : tm |- N[]] = [x : tm |- M] in [ |- N];");
+    let development = Development::new(
+        "rec f : {M : [x : tm |- tm]} [ |- tm] = mlam M => let [x : tm |- N[]] = [x : tm |- M] in [ |- N];",
+    );
     let (mut store, body) = development.certified();
     let ExprKind::Mlam(variable, _) = body.kind else { panic!() };
     let mut guesses = store.clone();
@@ -263,7 +273,7 @@ fn a_refinement_must_follow_from_the_match() {
     let development = Development::new("rec f : {N : [ |- nat]} List -> List = mlam N => fn l => let m = l in m;");
     let (mut store, body) = development.certified();
     let ExprKind::Mlam(variable, _) = body.kind else { panic!() };
-    let zero = Object::Term(Term::head(crate::core::Head::Constant(development.id("z"))));
+    let zero = Object::Term(Term::head(Head::Constant(development.id("z"))));
     let forged = with_case(&body, |case| case.clauses[0].refinement.push((variable, zero)));
     assert!(matches!(development.judge(&mut store, &forged), Err(Fault::Leaf(_))));
 }
@@ -289,7 +299,11 @@ fn no_call_is_smaller_than_it_is() {
                 }
                 _ => {}
             });
-            assert_eq!(development.judge(&mut store, &body).is_ok(), true_of(call, change), "{change:?} at call {call}");
+            assert_eq!(
+                development.judge(&mut store, &body).is_ok(),
+                true_of(call, change),
+                "{change:?} at call {call}"
+            );
         }
     }
     assert!(!terminate(&[&development.judge(&mut store, &body).unwrap()], &|_, _, _| true));
@@ -297,7 +311,8 @@ fn no_call_is_smaller_than_it_is() {
 
 #[test]
 fn a_call_counts_even_if_nothing_is_claimed_of_it() {
-    let development = Development::new("rec f : List -> List = / total 1 / fn a => case a of Nil => a | Cons n l => f l;");
+    let development =
+        Development::new("rec f : List -> List = / total 1 / fn a => case a of Nil => a | Cons n l => f l;");
     let (mut store, mut body) = development.certified();
     let checked = development.judge(&mut store, &body).unwrap();
     assert!(terminate(&[&checked], &|_, _, _| true));
@@ -322,7 +337,9 @@ fn only_the_right_regrouping_is_taken() {
     let (mut store, body) = development.certified();
     let choices = [None, Some(0), Some(1), Some(2), Some(3)];
     let mut taken = Vec::new();
-    for (first, second, third) in choices.iter().flat_map(|&a| choices.iter().flat_map(move |&b| choices.map(|c| (a, b, c)))) {
+    for (first, second, third) in
+        choices.iter().flat_map(|&a| choices.iter().flat_map(move |&b| choices.map(|c| (a, b, c))))
+    {
         for instance in [Sub::Empty, Sub::Empty.dot(Term::variable(0)), Sub::Empty.dot(Term::variable(1))] {
             let groups = vec![
                 Group { element: 0, instance: Sub::Empty, fields: vec![first] },
@@ -364,7 +381,8 @@ fn only_indices_that_shrink_stratify() {
 
 #[test]
 fn the_list_of_a_family_is_checked_both_ways() {
-    let mut development = Development::new("rec f : [ |- nat] -> List = fn n => case n of [ |- z] => Nil | [ |- s N] => Nil;");
+    let mut development =
+        Development::new("rec f : [ |- nat] -> List = fn n => case n of [ |- z] => Nil | [ |- s N] => Nil;");
     let (mut store, body) = development.certified();
     let declare = |development: &Development, name: &str| {
         let statement = Statement::clone(&development.declarations[&development.id(name)]);
@@ -376,4 +394,39 @@ fn the_list_of_a_family_is_checked_both_ways() {
     assert!(declare(&development, "z") && !declare(&development, "s"));
     development.misfiled = Some((development.id("lam"), true));
     assert!(development.judge(&mut store, &body).is_err());
+}
+
+#[test]
+fn no_annotation_is_believed() {
+    let development = Development::new("rec f : {N : [ |- nat]} [ |- nat] = mlam N => [ |- N];");
+    let (store, body) = development.certified();
+    let ExprKind::Mlam(variable, _) = body.kind else { panic!() };
+    let nat = Term::head(Head::Constant(development.id("nat")));
+    // Each of these is `nat` up to an η-rule for terms.
+    for junk in [Term::new(TermKind::Tuple(Vec::new())), Term::lambda("x".into(), nat.body())] {
+        let (mut forged, mut annotated, junk) = (store.clone(), body.clone(), MetaType::Term(Ctx::Empty, junk));
+        forged[variable].ty = junk.clone();
+        assert!(development.judge(&mut forged, &body).is_err());
+        each(&mut annotated, &mut |kind| {
+            if let ExprKind::Box(_, ty) = kind {
+                *ty = junk.clone();
+            }
+        });
+        assert!(development.judge(&mut store.clone(), &annotated).is_err());
+    }
+}
+
+#[test]
+fn a_function_type_behind_a_definition_is_still_one() {
+    let development = Development::new("");
+    let (globals, mut store) = (Globals::new(&development), Store::default());
+    let constant = |name: &str| Term::head(Head::Constant(development.id(name)));
+    let hidden = store.declare("D".into(), MetaType::Term(Ctx::Empty, Term::sort()));
+    store.assign(hidden, Object::Term(Term::pi("".into(), constant("tm"), constant("tm"))));
+    let context = Ctx::Empty.extend("x".into(), constant("tm")).extend("y".into(), constant("tm"));
+    let function = store.declare("F".into(), MetaType::Term(context, Term::meta(hidden, Sub::Empty)));
+    let merged = Term::meta(function, Sub::Empty.dot(Term::variable(0)).dot(Term::variable(0)));
+    let equations = vec![Equation::Terms(merged, constant("app").apply(&[Term::variable(0)]))];
+    let mut goal = Goal { equations, ..Goal::of_uses(Type::Sort) };
+    assert!(goal.step(&globals, &mut store, Step::Strengthen(hidden)).is_ok());
 }

@@ -2,8 +2,8 @@
 
 use super::{Printer, Text, Tightness};
 use crate::core::{
-    Ctx, DeclId, Declaration, DeclarationKind, Mappable, MetaType, Object, SchemaElement, Term, TermKind, Type, Var,
-    tick,
+    Ctx, DeclId, Declaration, DeclarationKind, Erroneous, Mappable, MetaType, Object, SchemaElement, Term, TermKind,
+    Type, Var, tick,
 };
 
 impl Printer<'_> {

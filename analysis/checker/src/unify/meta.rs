@@ -1,7 +1,7 @@
 //! Unification of contexts, meta-objects and computation-level types.
 
 use super::{Blocker, Clash, Mode, Obligation, Unified, Unifier};
-use crate::core::{Ctx, Mappable, MetaType, MetaVar, Object, Type, Var, tick};
+use crate::core::{Ctx, Erroneous, Faulty, Mappable, MetaType, MetaVar, Object, Type, Var, tick};
 
 impl Unifier<'_> {
     /// `Δ ⊢ Ψ ≐ Φ`
@@ -103,6 +103,7 @@ impl Unifier<'_> {
         tick();
         match (left, right) {
             (Type::Error, _) | (_, Type::Error) | (Type::Sort, Type::Sort) => Ok(()),
+            _ if left.is(right) => Ok(()),
             (Type::Box(left), Type::Box(right)) => self.meta_types(left, right),
             (Type::Data(family, left), Type::Data(other, right)) if family == other => {
                 let needs_types = left.iter().any(|index| matches!(index, Object::Sub(_)));

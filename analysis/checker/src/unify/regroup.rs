@@ -3,7 +3,7 @@
 use beluga_kernel::{Group, Problem, Regrouping};
 
 use super::{Clash, Mode, Unifier};
-use crate::core::{Ctx, Globals, Mappable, Mark, Name, Store, Sub, Term, tick};
+use crate::core::{Ctx, Faulty, Globals, Mappable, Mark, Name, Store, Sub, Term, tick};
 
 /// How many choices of a field one search may try. There can be as many ways as there are orders of the fields.
 const CHOICES: u32 = 20_000;

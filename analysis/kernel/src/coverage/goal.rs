@@ -1,12 +1,8 @@
 //! Goals, and the steps that narrow one.
 
 use super::independence::is_independent;
-use super::solve::{Clash, Equation, Solver};
-use super::split::{Alternative, alternatives_of, fresh_object};
-use crate::{
-    Argument, Copattern, Expr, ExprKind, Flavour, Globals, Name, Notes, Object, Parameter, Pattern, Store, Telescope,
-    Type, ValueId, Var, tick,
-};
+use super::split::{Alternatives, alternatives_of, fresh_object};
+use crate::*;
 
 /// Something unknown that can be split.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -47,7 +43,7 @@ impl Goal {
     }
 
     /// All the values of type `ty` that agree with the boxes of `scrutinee`.
-    pub fn of_value<N: Notes>(store: &mut Store<N>, ty: &Type, scrutinee: Option<&Expr>) -> Goal {
+    pub fn of_value(store: &mut Store<impl Notes>, ty: &Type, scrutinee: Option<&Expr>) -> Goal {
         let mut goal = Goal::of_uses(Type::Sort);
         let pattern = goal.fresh_pattern(store, ty, scrutinee);
         Goal { copatterns: vec![Copattern::Argument(Argument::Value(pattern))], ..goal }
@@ -61,7 +57,7 @@ impl Goal {
         }
     }
 
-    fn fresh_pattern<N: Notes>(&mut self, store: &mut Store<N>, ty: &Type, known: Option<&Expr>) -> Pattern {
+    fn fresh_pattern(&mut self, store: &mut Store<impl Notes>, ty: &Type, known: Option<&Expr>) -> Pattern {
         tick();
         match (ty, known.map(Expr::bare)) {
             (Type::Box(boxed), Some(ExprKind::Box(object, _))) => {
@@ -82,7 +78,7 @@ impl Goal {
         }
     }
 
-    fn fresh_argument<N: Notes>(&mut self, store: &mut Store<N>, telescope: &mut Telescope) -> Option<Argument> {
+    fn fresh_argument(&mut self, store: &mut Store<impl Notes>, telescope: &mut Telescope) -> Option<Argument> {
         Some(match telescope.parameter()? {
             Parameter::Meta(binder, ty) => {
                 let object = fresh_object(store, &binder.name, &ty);
@@ -96,13 +92,8 @@ impl Goal {
         })
     }
 
-    /// Every form that `unknown` can have, or `None` if its type does not tell.
-    pub fn alternatives<N: Notes>(
-        &self,
-        globals: &Globals<'_>,
-        store: &Store<N>,
-        unknown: Unknown,
-    ) -> Option<Vec<Alternative>> {
+    /// Every form that `unknown` can have.
+    pub fn alternatives(&self, globals: &Globals, store: &Store<impl Notes>, unknown: Unknown) -> Alternatives {
         let ty = match unknown {
             Unknown::Meta(variable) => return alternatives_of(globals, store, variable),
             Unknown::Slot(slot) => &self.slots.get(slot).filter(|(_, value)| value.is_none())?.0,
@@ -120,28 +111,23 @@ impl Goal {
     /// Narrows the goal and the store to one of its alternatives. A clash means that no instance has that form.
     pub fn enter<N: Notes>(
         &mut self,
-        globals: &Globals<'_>,
+        globals: &Globals,
         store: &mut Store<N>,
-        unknown: Unknown,
-        alternative: Alternative,
-    ) -> Result<(), Clash> {
-        self.assume(globals, store, unknown, alternative);
+        of: Unknown,
+        form: Alternative,
+    ) -> Solved {
+        self.assume(globals, store, of, form);
         Solver { globals, store, equations: &mut self.equations }.simplify()
     }
 
     /// As [`Goal::enter`], but it leaves the equations unsolved.
-    pub fn assume<N: Notes>(
-        &mut self,
-        globals: &Globals<'_>,
-        store: &mut Store<N>,
-        unknown: Unknown,
-        alternative: Alternative,
-    ) {
+    pub fn assume(&mut self, globals: &Globals, store: &mut Store<impl Notes>, unknown: Unknown, form: Alternative) {
         tick();
         let member = |id| Telescope::new(globals.type_of(id).cloned().unwrap_or(Type::Error));
-        let (found, expected) = match (unknown, alternative) {
+        let (found, expected) = match (unknown, form) {
             (Unknown::Meta(variable), _) => {
-                return Solver { globals, store, equations: &mut self.equations }.assume(variable, alternative);
+                Solver { globals, store, equations: &mut self.equations }.assume(variable, form);
+                return;
             }
             (Unknown::Slot(slot), Alternative::Constant(constructor)) => {
                 let mut telescope = member(constructor);
@@ -168,12 +154,20 @@ impl Goal {
         let (Type::Data(family, found), Type::Data(_, expected)) = (found, expected) else { return };
         let needs_types = found.iter().any(|index| matches!(index, Object::Sub(_)));
         let mut types = if needs_types { globals.index_types(family, &expected) } else { Vec::new() }.into_iter();
-        let equate = |(left, right)| Equation::between(left, right, types.next().map(|(_, ty)| ty));
-        self.equations.extend(found.iter().zip(expected.iter()).filter_map(equate));
+        for (left, right) in found.iter().cloned().zip(expected.iter().cloned()) {
+            self.equations.push(match (left, right, types.next()) {
+                (Object::Term(left), Object::Term(right), _) => Equation::Terms(left, right),
+                (Object::Ctx(left), Object::Ctx(right), _) => Equation::Contexts(left, right),
+                (Object::Sub(left), Object::Sub(right), Some((_, MetaType::Substitution { domain, .. }))) => {
+                    Equation::Subs(left, right, domain)
+                }
+                _ => continue,
+            });
+        }
     }
 
     /// Takes a step, and tells whether it changed anything.
-    pub fn step<N: Notes>(&mut self, globals: &Globals<'_>, store: &mut Store<N>, step: Step) -> Result<bool, Clash> {
+    pub fn step(&mut self, globals: &Globals, store: &mut Store<impl Notes>, step: Step) -> Solved<bool> {
         let mut solver = Solver { globals, store, equations: &mut self.equations };
         let changed = match step {
             Step::Strengthen(variable) => solver.strengthen(variable),

@@ -4,16 +4,16 @@
 //! which other indices must then be clean, and whether the derivation must. It starts by assuming everything of the
 //! premises, and weakens its assumptions until every constructor bears them out.
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
-use crate::{Ctx, DeclId, Globals, Head, MetaType, Notes, Relevance, Store, Term, TermKind, Var, tick};
+use crate::*;
 
 /// A set of index positions, as bits. The last bit stands for the derivation.
 type Clean = u64;
 const DERIVATION: Clean = 1 << 63;
 
 /// Whether no instance of the meta-variable mentions the declaration `index` of its context.
-pub(super) fn is_independent<N: Notes>(globals: &Globals<'_>, store: &Store<N>, variable: Var, index: u32) -> bool {
+pub(super) fn is_independent(globals: &Globals, store: &Store<impl Notes>, variable: Var, index: u32) -> bool {
     let analyse = || {
         let MetaType::Term(context, ty) = &store[variable].ty else { return None };
         let (tracked, ty) = (store.variable_type(context, index)?, store.whnf(ty));
@@ -44,23 +44,18 @@ fn unfold(ty: &Term) -> (Vec<Term>, Term) {
 
 /// The families whose terms can be variables somewhere within a term of type `ty`.
 /// It is `None` if such a variable can be a function, which is beyond this analysis.
-fn assumed_families<N: Notes>(
-    globals: &Globals<'_>,
-    store: &Store<N>,
-    context: &Ctx,
-    ty: &Term,
-) -> Option<FxHashSet<DeclId>> {
+fn assumed_families<N: Notes>(globals: &Globals, store: &Store<N>, context: &Ctx, ty: &Term) -> Option<Families> {
     let (relevance, flat) = (Relevance::of(globals, store, context, ty)?, store.flatten(context));
-    let mut assumptions: Vec<Term> = flat.entries.iter().map(|(_, declared)| store.normalize(declared)).collect();
+    let mut assumptions: Vec<Term> = flat.entries.iter().map(|(_, declared)| declared.clone()).collect();
     if let Some(MetaType::Context(Some(schema))) = flat.head.map(|head| &store[head].ty) {
         assumptions.extend(globals.schema(*schema)?.iter().map(|element| element.body.clone()));
     }
     for &constructor in relevance.families().flat_map(|family| globals.members(family)) {
         assumptions.extend(unfold(globals.lf(constructor)?.0).0.iter().flat_map(|premise| unfold(premise).0));
     }
-    let mut families = FxHashSet::default();
+    let mut families = Families::default();
     while let Some(assumption) = assumptions.pop() {
-        match assumption.kind() {
+        match store.whnf(&assumption).kind() {
             TermKind::Sigma(fields) => assumptions.extend(fields.iter().map(|(_, field)| field.clone())),
             TermKind::Root(root) => drop(families.insert(root.constant()?)),
             _ if relevance.admits(store, &assumption) => return None,
@@ -76,7 +71,7 @@ struct Analysis<'a, N> {
     context: &'a Ctx,
     /// The type of the variable.
     tracked: Term,
-    assumed: FxHashSet<DeclId>,
+    assumed: Families,
     /// What is assumed to be clean in a derivation of a family, given which indices are.
     table: FxHashMap<(DeclId, Clean), Clean>,
 }

@@ -3,14 +3,13 @@
 use smallvec::SmallVec;
 
 use super::prune::{Plan, Retain, erases_nothing};
-use super::solve::Solver;
-use crate::{Ctx, Head, MetaType, MetaVar, Notes, Root, Spine, Sub, Term, TermKind, Var, tick};
+use crate::*;
 
 /// A variable, or one field of it.
 type Place = (u32, Option<u32>);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Failure {
+pub(crate) enum Failure {
     /// Every instance of the term mentions a variable that the substitution does not give.
     Escape,
     /// Every instance of the term is larger than the variable being solved.
@@ -18,9 +17,9 @@ pub(super) enum Failure {
     Stuck,
 }
 
-type Inverted<T> = Result<T, Failure>;
+pub(crate) type Inverted<T> = Result<T, Failure>;
 
-pub(super) struct Inverse {
+pub(crate) struct Inverse {
     /// Where each place of the range comes from. A place that is listed twice has no preimage that is certain.
     places: SmallVec<[(Place, Place); 4]>,
     /// The shift that follows the listed entries, and how many those are.
@@ -52,7 +51,7 @@ impl Inverse {
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct Inversion<'a> {
+pub(crate) struct Inversion<'a> {
     pub inverse: &'a Inverse,
     pub solving: Var,
     /// Whether every instance of this position is known to have a preimage, so that variables here may be pruned.

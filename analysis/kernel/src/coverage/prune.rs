@@ -1,11 +1,10 @@
 //! Shrinking the context of a variable that is known not to mention part of it.
 
-use super::invert::{Failure, Inversion};
-use super::solve::Solver;
-use crate::{Ctx, Globals, MetaType, Notes, Object, Relevance, Store, Sub, Term, TermKind, Var, tick};
+use super::invert::{Failure, Inversion, Inverted};
+use crate::*;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(super) enum Retain {
+pub(crate) enum Retain {
     All,
     Nothing,
     /// Some fields of a block, which become declarations of their own.
@@ -23,13 +22,13 @@ impl Retain {
 }
 
 /// What stays of a context: its context variable, and each declaration from the outermost.
-pub(super) struct Plan {
+pub(crate) struct Plan {
     pub head: bool,
     pub entries: Vec<Retain>,
 }
 
 /// Whether every part of a term survives the substitution: no entry can be a function that drops its argument.
-pub fn erases_nothing<N: Notes>(globals: &Globals<'_>, store: &Store<N>, sub: &Sub, domain: &Ctx) -> bool {
+pub fn erases_nothing(globals: &Globals, store: &Store<impl Notes>, sub: &Sub, domain: &Ctx) -> bool {
     tick();
     let keeps = |term: &Term, ty: &Term| match store.whnf(ty).kind() {
         TermKind::Sigma(fields) => (fields.iter().zip(0..))
@@ -55,7 +54,7 @@ impl<N: Notes> Solver<'_, N> {
     ///
     /// Once the types of what stays are free of what goes, so is the variable's own type, which may thus be pruned.
     /// Those types may be pruned too if `is_by_subordination`, and must otherwise be free of it as they stand.
-    pub fn prune(&mut self, variable: Var, plan: &Plan, is_by_subordination: bool) -> Result<(), Failure> {
+    pub fn prune(&mut self, variable: Var, plan: &Plan, is_by_subordination: bool) -> Inverted<()> {
         let ty = self.store[variable].ty.clone();
         let (flat, classifier) = (self.store.flatten(ty.context()), ty.classifier().ok_or(Failure::Stuck)?);
         let keeps_head = plan.head && flat.head.is_some();
@@ -96,14 +95,7 @@ impl<N: Notes> Solver<'_, N> {
     }
 
     /// Moves a type back along a weakening from `domain`.
-    fn restrict(
-        &mut self,
-        solving: Var,
-        ty: &Term,
-        weakening: &Sub,
-        domain: &Ctx,
-        prune: bool,
-    ) -> Result<Term, Failure> {
+    fn restrict(&mut self, solving: Var, ty: &Term, weakening: &Sub, domain: &Ctx, prune: bool) -> Inverted<Term> {
         let inverse = self.inverse(weakening, domain).ok_or(Failure::Stuck)?;
         self.invert(Inversion { inverse: &inverse, solving, prune }, ty, 0).or(Err(Failure::Stuck))
     }

@@ -5,17 +5,14 @@
 
 use super::invert::{Failure, Inversion};
 use super::prune::{Plan, Retain, erases_nothing};
-use super::split::{Alternative, fresh_instance};
-use crate::{
-    Ctx, Globals, Head, Mappable, MetaType, MetaVar, Notes, Object, Root, SchemaElement, Spine, Store, Sub, Term,
-    TermKind, Var, tick,
-};
+use super::split::fresh_instance;
+use crate::*;
 
 /// The goal has no instance.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Clash;
 
-type Solved<T = ()> = Result<T, Clash>;
+pub type Solved<T = ()> = Result<T, Clash>;
 
 #[derive(Clone, Debug)]
 pub enum Equation {
@@ -25,45 +22,25 @@ pub enum Equation {
     Contexts(Ctx, Ctx),
 }
 
-impl Equation {
-    pub(super) fn between(left: &Object, right: &Object, ty: Option<MetaType>) -> Option<Equation> {
-        match (left.clone(), right.clone(), ty) {
-            (Object::Term(left), Object::Term(right), _) => Some(Equation::Terms(left, right)),
-            (Object::Ctx(left), Object::Ctx(right), _) => Some(Equation::Contexts(left, right)),
-            (Object::Sub(left), Object::Sub(right), Some(MetaType::Substitution { domain, .. })) => {
-                Some(Equation::Subs(left, right, domain))
-            }
-            _ => None,
-        }
-    }
-}
-
-pub(super) struct Solver<'a, N> {
+pub(crate) struct Solver<'a, N> {
     pub globals: &'a Globals<'a>,
     pub store: &'a mut Store<N>,
     pub equations: &'a mut Vec<Equation>,
 }
 
-/// Values for the `some` variables that may make an element equal to `ty`. Whoever asks must check them.
-pub(crate) fn propose_instance<N: Notes>(
-    globals: &Globals<'_>,
-    store: &mut Store<N>,
-    context: &Ctx,
-    ty: &Term,
-    element: &SchemaElement,
-) -> Option<Sub> {
-    if element.some == Ctx::Empty {
-        return Some(Sub::Empty);
-    }
-    let (mark, instance) = (store.mark(), fresh_instance(store, context, element));
-    let equations = &mut vec![Equation::Terms(element.body.substitute(&instance), ty.clone())];
-    let solved = Solver { globals, store, equations }.solve().ok();
-    let instance = solved.map(|()| store.normalize(&instance));
-    store.rollback(mark);
-    instance.filter(|instance| !instance.any_variable(&mut |variable| mark.precedes(variable)))
-}
-
 impl<N: Notes> Solver<'_, N> {
+    /// Values for the `some` variables that may make an element equal to `ty`. Whoever asks must check them.
+    pub fn propose_instance(mut self, context: &Ctx, ty: &Term, element: &SchemaElement) -> Option<Sub> {
+        if element.some == Ctx::Empty {
+            return Some(Sub::Empty);
+        }
+        let (mark, instance) = (self.store.mark(), fresh_instance(self.store, context, element));
+        self.equations.push(Equation::Terms(element.body.substitute(&instance), ty.clone()));
+        let instance = self.solve().ok().map(|()| self.store.unfold_since(mark, &instance));
+        self.store.rollback(mark);
+        instance.filter(|instance| !instance.any_variable(&mut |variable| mark.precedes(variable)))
+    }
+
     /// Solves what it can, and then again after strengthening the variables of what is stuck.
     pub fn simplify(&mut self) -> Solved {
         self.solve()?;
@@ -127,7 +104,7 @@ impl<N: Notes> Solver<'_, N> {
 
     /// The meta-variable that a root is, with its substitution. A parameter does not count.
     pub fn unknown<'r>(&self, root: &'r Root) -> Option<(Var, &'r Sub)> {
-        let is_term = |variable: Var| matches!(self.store[variable].ty, MetaType::Term(..));
+        let is_term = |variable| matches!(&self.store[variable].ty, MetaType::Term(_, ty) if self.store.is_atomic(ty));
         root.head.closure().filter(|(variable, _)| root.is_bare() && is_term(*variable))
     }
 

@@ -1,10 +1,6 @@
 //! The forms that a meta-level variable can have.
 
-use super::solve::{Equation, Solver};
-use crate::{
-    Ctx, DeclId, DeclarationKind, Globals, Head, LfTelescope, MetaType, MetaVar, Name, Notes, Object, SchemaElement,
-    Spine, Store, Sub, Term, TermKind, Var, tick,
-};
+use crate::*;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Alternative {
@@ -20,16 +16,15 @@ pub enum Alternative {
     Only,
 }
 
+/// It is `None` if the type of an unknown does not tell its forms.
+pub type Alternatives = Option<Vec<Alternative>>;
+
 fn schema_of<'a, N: Notes>(globals: &'a Globals<'_>, store: &Store<N>, context: Var) -> Option<&'a [SchemaElement]> {
     let MetaType::Context(Some(schema)) = store[context].ty else { return None };
     globals.schema(schema)
 }
 
-pub(super) fn alternatives_of<N: Notes>(
-    globals: &Globals<'_>,
-    store: &Store<N>,
-    variable: Var,
-) -> Option<Vec<Alternative>> {
+pub(super) fn alternatives_of(globals: &Globals, store: &Store<impl Notes>, variable: Var) -> Alternatives {
     let (context, ty, is_parameter) = match &store.get(variable).filter(|entry| entry.value.is_none())?.ty {
         MetaType::Context(_) => {
             let extended = (0..schema_of(globals, store, variable)?.len()).map(Alternative::Extended);
@@ -79,7 +74,7 @@ pub(super) fn alternatives_of<N: Notes>(
 
 /// False only if the target of a constant's type and `wanted` have different constants at some rigid position.
 /// It spares most constructors the creation of their arguments.
-fn may_produce<N: Notes>(store: &Store<N>, own: &Term, wanted: &Term) -> bool {
+fn may_produce(store: &Store<impl Notes>, own: &Term, wanted: &Term) -> bool {
     if let TermKind::Pi(_, _, codomain) = own.kind() {
         return may_produce(store, codomain, wanted);
     }
@@ -90,7 +85,7 @@ fn may_produce<N: Notes>(store: &Store<N>, own: &Term, wanted: &Term) -> bool {
 }
 
 /// An unknown term, η-expanded so that its variables have atomic types.
-fn fresh_term<N: Notes>(store: &mut Store<N>, hint: &Name, context: &Ctx, ty: &Term) -> Term {
+fn fresh_term(store: &mut Store<impl Notes>, hint: &Name, context: &Ctx, ty: &Term) -> Term {
     tick();
     let ty = store.whnf(ty);
     match ty.kind() {
@@ -111,7 +106,7 @@ fn fresh_term<N: Notes>(store: &mut Store<N>, hint: &Name, context: &Ctx, ty: &T
     }
 }
 
-pub(super) fn fresh_object<N: Notes>(store: &mut Store<N>, hint: &Name, ty: &MetaType) -> Object {
+pub(super) fn fresh_object(store: &mut Store<impl Notes>, hint: &Name, ty: &MetaType) -> Object {
     match ty {
         MetaType::Term(context, ty) => Object::Term(fresh_term(store, hint, context, ty)),
         _ => ty.object(store.declare(hint.clone(), ty.clone())),
@@ -119,7 +114,7 @@ pub(super) fn fresh_object<N: Notes>(store: &mut Store<N>, hint: &Name, ty: &Met
 }
 
 /// Unknown values in `context` for the `some` variables of an element.
-pub(super) fn fresh_instance<N: Notes>(store: &mut Store<N>, context: &Ctx, element: &SchemaElement) -> Sub {
+pub(super) fn fresh_instance(store: &mut Store<impl Notes>, context: &Ctx, element: &SchemaElement) -> Sub {
     store.flatten(&element.some).entries.iter().fold(Sub::Empty, |sub, (name, ty)| {
         let term = fresh_term(store, name, context, &ty.substitute(&sub));
         sub.dot(term)
@@ -129,11 +124,7 @@ pub(super) fn fresh_instance<N: Notes>(store: &mut Store<N>, context: &Ctx, elem
 impl<N: Notes> Solver<'_, N> {
     /// Defines a variable as one of its alternatives, and notes the equation between their types.
     /// If that cannot be done, the variable stays as it is, which loses nothing.
-    pub fn assume(&mut self, variable: Var, alternative: Alternative) {
-        _ = self.try_assume(variable, alternative);
-    }
-
-    fn try_assume(&mut self, variable: Var, alternative: Alternative) -> Option<()> {
+    pub fn assume(&mut self, variable: Var, alternative: Alternative) -> Option<()> {
         let ty = self.store[variable].ty.clone();
         let context = ty.context();
         let (head, projection) = match alternative {
@@ -178,7 +169,9 @@ impl<N: Notes> Solver<'_, N> {
     /// substitution, or a substitution with a last entry.
     pub fn expand(&mut self, variable: Var) -> bool {
         let value = match &self.store[variable].ty {
-            MetaType::Term(context, ty) if matches!(ty.kind(), TermKind::Pi(..) | TermKind::Sigma(_)) => {
+            MetaType::Term(context, ty)
+                if matches!(self.store.whnf(ty).kind(), TermKind::Pi(..) | TermKind::Sigma(_)) =>
+            {
                 let (context, ty) = (context.clone(), ty.clone());
                 Object::Term(fresh_term(self.store, &Name::default(), &context, &ty))
             }

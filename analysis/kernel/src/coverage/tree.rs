@@ -1,11 +1,6 @@
 //! The check of a case tree.
 
-use super::{Goal, Step, Unknown};
-use crate::typing::Checked;
-use crate::{
-    Argument, Clause, Copattern, Fault, Globals, Kernel, MetaType, MetaVar, Notes, Object, Pattern, Site, Store, Sub,
-    tick,
-};
+use crate::*;
 
 /// Why the clauses of a match cover a goal. The kernel numbers new variables as [`Goal`] does on the same store.
 #[derive(Clone, Debug)]
@@ -20,22 +15,16 @@ pub enum Tree {
     Gap,
 }
 
-/// Whether the kernel would take a leaf, were all variables in scope but those of its clause. It is for searches.
-pub fn matches<N: Notes>(
-    globals: &Globals<'_>,
-    store: &mut Store<N>,
-    goal: &Goal,
-    clause: &Clause,
-    values: &[Object],
-) -> bool {
-    let mut kernel = Kernel::new(globals, store, &|_| None, Site::default());
-    for variable in kernel.store.variables().filter(|variable| !clause.variables.contains(variable)) {
-        _ = kernel.enter(variable);
-    }
-    kernel.is_leaf(goal, clause, values)
-}
-
 impl<N: Notes> Kernel<'_, N> {
+    /// Whether it would take a leaf, were all variables in scope but those of its clause. This is for searches.
+    pub fn would_take(mut self, goal: &Goal, clause: &Clause, values: &[Object]) -> bool {
+        self.store
+            .variables()
+            .filter(|it| !clause.variables.contains(it))
+            .for_each(|variable| _ = self.enter(variable));
+        self.is_leaf(goal, clause, values)
+    }
+
     /// Every instance of `goal` matches one of `clauses`, which are well typed.
     pub(crate) fn check_tree(&mut self, goal: &Goal, clauses: &[Clause], tree: &Tree) -> Checked {
         tick();
@@ -106,7 +95,7 @@ fn pairwise<T>(values: &[T], patterns: &[T], agree: impl Fn(&T, &T) -> bool) -> 
     values.len() == patterns.len() && values.iter().zip(patterns).all(|(value, pattern)| agree(value, pattern))
 }
 
-fn same_object<N: Notes>(store: &Store<N>, value: &Object, pattern: &Object) -> bool {
+fn same_object(store: &Store<impl Notes>, value: &Object, pattern: &Object) -> bool {
     let ty = match value {
         Object::Sub(Sub::Variable(closure)) => match closure.variable {
             MetaVar::Free(variable) => &store[variable].ty,
@@ -117,7 +106,7 @@ fn same_object<N: Notes>(store: &Store<N>, value: &Object, pattern: &Object) -> 
     store.equal_objects(value, pattern, ty)
 }
 
-fn same_argument<N: Notes>(store: &Store<N>, goal: &Goal, value: &Argument, pattern: &Argument) -> bool {
+fn same_argument(store: &Store<impl Notes>, goal: &Goal, value: &Argument, pattern: &Argument) -> bool {
     match (value, pattern) {
         (Argument::Value(value), Argument::Value(pattern)) => same_pattern(store, goal, value, pattern),
         (Argument::Meta(value), Argument::Meta(pattern)) => same_object(store, value, pattern),
@@ -125,7 +114,7 @@ fn same_argument<N: Notes>(store: &Store<N>, goal: &Goal, value: &Argument, patt
     }
 }
 
-fn same_pattern<N: Notes>(store: &Store<N>, goal: &Goal, value: &Pattern, pattern: &Pattern) -> bool {
+fn same_pattern(store: &Store<impl Notes>, goal: &Goal, value: &Pattern, pattern: &Pattern) -> bool {
     tick();
     match (goal.resolve(value), pattern) {
         (_, Pattern::Variable(_) | Pattern::Wildcard) => true,

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::{Flags, MetaVar, Name, Term, Var};
+use crate::*;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Ctx {

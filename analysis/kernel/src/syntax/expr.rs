@@ -1,6 +1,6 @@
 //! Computation-level expressions, with every implicit argument, refinement and certificate written out.
 
-use crate::{Change, DeclId, MetaType, Object, Tree, Type, Var};
+use crate::*;
 
 /// A computation-level variable.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -93,31 +93,11 @@ impl Expr {
     }
 }
 
-impl Copattern {
-    pub fn for_each_object(&mut self, visit: &mut dyn FnMut(&mut Object)) {
-        match self {
-            Copattern::Argument(argument) => argument.for_each_object(visit),
-            Copattern::Observe(_, objects) => objects.iter_mut().for_each(visit),
-        }
-    }
-}
-
-impl Argument {
-    fn for_each_object(&mut self, visit: &mut dyn FnMut(&mut Object)) {
-        match self {
-            Argument::Value(pattern) => pattern.for_each_object(visit),
-            Argument::Meta(object) => visit(object),
-        }
-    }
-}
-
-impl Pattern {
-    fn for_each_object(&mut self, visit: &mut dyn FnMut(&mut Object)) {
-        match self {
-            Pattern::Variable(_) | Pattern::Wildcard => {}
-            Pattern::Box(object) => visit(object),
-            Pattern::Constructor(_, arguments) => arguments.iter_mut().for_each(|inner| inner.for_each_object(visit)),
-            Pattern::Tuple(components) => components.iter_mut().for_each(|inner| inner.for_each_object(visit)),
-        }
+impl Case {
+    /// Whether its one branch only names the value. It then needs no tree.
+    pub fn is_naming(&self) -> bool {
+        let [Clause { variables, refinement, copatterns, .. }] = &self.clauses[..] else { return false };
+        let binds = matches!(copatterns[..], [Copattern::Argument(Argument::Value(Pattern::Variable(_)))]);
+        binds && variables.is_empty() && refinement.is_empty()
     }
 }

@@ -2,7 +2,9 @@
 
 use std::sync::Arc;
 
-use crate::{Binder, Ctx, Flags, Head, MetaType, MetaVar, Object, Sub, Term, Type, Var, map_spine, tick};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::*;
 
 pub enum Replacement {
     Keep,
@@ -14,6 +16,8 @@ pub enum Replacement {
 pub struct Mapper<'a> {
     free: bool,
     replace: &'a mut dyn FnMut(MetaVar, u32) -> Replacement,
+    visited: u32,
+    done: FxHashMap<([usize; 2], u32), Type>,
 }
 
 impl Mapper<'_> {
@@ -28,14 +32,12 @@ pub trait Mappable: Sized + Clone {
     /// Whether `test` holds of a store entry in it. Solutions are not entered.
     fn any_variable(&self, test: &mut dyn FnMut(Var) -> bool) -> bool;
 
-    fn has_error(&self) -> bool;
-
     fn map_free(&self, mut replace: impl FnMut(Var, u32) -> Replacement) -> Self {
         let replace = &mut |variable, depth| match variable {
             MetaVar::Free(variable) => replace(variable, depth),
             MetaVar::Bound(_) => Replacement::Keep,
         };
-        self.map(&mut Mapper { free: true, replace }, 0)
+        self.map(&mut Mapper { free: true, replace, visited: 0, done: FxHashMap::default() }, 0)
     }
 
     /// Replaces the loose bound variables. The last object is for the innermost.
@@ -46,19 +48,11 @@ pub trait Mappable: Sized + Clone {
         let replace = &mut |variable, depth| match variable {
             MetaVar::Bound(index) if index >= depth => match objects.iter().nth_back((index - depth) as usize) {
                 Some(object) => Replacement::Object(object.clone()),
-                None => Replacement::Object(Object::error()),
+                None => Replacement::Object(Object::Term(Term::error())),
             },
             _ => Replacement::Keep,
         };
-        self.map(&mut Mapper { free: false, replace }, 0)
-    }
-
-    /// Turns store entries into bound variables. The last becomes the innermost.
-    fn close(&self, variables: &[Var]) -> Self {
-        self.map_free(|variable, depth| match variables.iter().rev().position(|&other| other == variable) {
-            Some(index) => Replacement::Rename(MetaVar::Bound(depth + index as u32)),
-            None => Replacement::Keep,
-        })
+        self.map(&mut Mapper { free: false, replace, visited: 0, done: FxHashMap::default() }, 0)
     }
 }
 
@@ -106,10 +100,6 @@ impl Mappable for Term {
         };
         in_head || self.any_child(|child, _| child.any_variable(test))
     }
-
-    fn has_error(&self) -> bool {
-        self.flags().error
-    }
 }
 
 fn holds(variable: MetaVar, test: &mut dyn FnMut(Var) -> bool) -> bool {
@@ -142,10 +132,6 @@ impl Mappable for Sub {
             Sub::Variable(closure) => holds(closure.variable, test) || closure.sub.any_variable(test),
         }
     }
-
-    fn has_error(&self) -> bool {
-        self.flags().error
-    }
 }
 
 impl Mappable for Ctx {
@@ -170,10 +156,6 @@ impl Mappable for Ctx {
             Ctx::Snoc(snoc) => self.flags().free && (snoc.rest.any_variable(test) || snoc.ty.any_variable(test)),
         }
     }
-
-    fn has_error(&self) -> bool {
-        self.flags().error
-    }
 }
 
 impl Mappable for Object {
@@ -190,14 +172,6 @@ impl Mappable for Object {
             Object::Term(term) => term.any_variable(test),
             Object::Sub(sub) => sub.any_variable(test),
             Object::Ctx(context) => context.any_variable(test),
-        }
-    }
-
-    fn has_error(&self) -> bool {
-        match self {
-            Object::Term(term) => term.has_error(),
-            Object::Sub(sub) => sub.has_error(),
-            Object::Ctx(context) => context.has_error(),
         }
     }
 }
@@ -225,55 +199,72 @@ impl Mappable for MetaType {
             MetaType::Context(_) => false,
         }
     }
-
-    fn has_error(&self) -> bool {
-        match self {
-            MetaType::Term(context, ty) | MetaType::Parameter(context, ty) => context.has_error() || ty.has_error(),
-            MetaType::Substitution { range, domain, .. } => range.has_error() || domain.has_error(),
-            MetaType::Context(_) => false,
-        }
-    }
 }
 
 impl Mappable for Type {
     fn map(&self, mapper: &mut Mapper<'_>, depth: u32) -> Type {
-        tick();
-        match self {
+        let key = self.address(&mut mapper.visited).map(|address| (address, depth));
+        if let Some(done) = key.and_then(|key| mapper.done.get(&key)) {
+            return done.clone();
+        }
+        let mapped = match self {
             Type::Box(boxed) => Type::Box(boxed.map(mapper, depth)),
             Type::Data(family, indices) => {
-                Type::Data(*family, indices.iter().map(|index| index.map(mapper, depth)).collect())
+                Type::Data(*family, indices.iter().map(|it| it.map(mapper, depth)).collect())
             }
             Type::Arrow(domain, codomain) => Type::arrow(domain.map(mapper, depth), codomain.map(mapper, depth)),
             Type::Pi(binder, codomain) => {
                 let domain = binder.domain.map(mapper, depth);
                 let binder = Binder { name: binder.name.clone(), implicit: binder.implicit, domain };
-                Type::Pi(Arc::new(binder), Arc::new(codomain.map(mapper, depth + 1)))
+                Type::pi(binder, codomain.map(mapper, depth + 1))
             }
             Type::Tuple(components) => Type::Tuple(components.iter().map(|ty| ty.map(mapper, depth)).collect()),
             Type::Sort | Type::Error => self.clone(),
-        }
+        };
+        mapper.done.extend(key.map(|key| (key, mapped.clone())));
+        mapped
     }
 
     fn any_variable(&self, test: &mut dyn FnMut(Var) -> bool) -> bool {
-        match self {
+        self.any_part(&mut Seen::default(), &mut |part| match part {
             Type::Box(boxed) => boxed.any_variable(test),
             Type::Data(_, indices) => indices.iter().any(|index| index.any_variable(test)),
-            Type::Arrow(domain, codomain) => domain.any_variable(test) || codomain.any_variable(test),
-            Type::Pi(binder, codomain) => binder.domain.any_variable(test) || codomain.any_variable(test),
-            Type::Tuple(components) => components.iter().any(|ty| ty.any_variable(test)),
-            Type::Sort | Type::Error => false,
+            Type::Pi(binder, _) => binder.domain.any_variable(test),
+            _ => false,
+        })
+    }
+}
+
+/// How many nodes a traversal has visited, and which, once those are so many that sharing matters.
+pub type Seen<T> = (u32, FxHashSet<T>);
+pub(crate) const UNSHARED: u32 = 64;
+
+impl Type {
+    /// What identifies an arrow or a tuple. A chain of `let`s or abbreviations shares them exponentially often.
+    pub fn address(&self, visited: &mut u32) -> Option<[usize; 2]> {
+        tick();
+        *visited += 1;
+        match self {
+            _ if *visited < UNSHARED => None,
+            Type::Arrow(domain, codomain) => Some([Arc::as_ptr(domain).addr(), Arc::as_ptr(codomain).addr()]),
+            Type::Tuple(components) => Some([components.as_ptr().addr(), 0]),
+            _ => None,
         }
     }
 
-    fn has_error(&self) -> bool {
+    /// Whether `test` holds of it, or of a type within it.
+    pub fn any_part(&self, seen: &mut Seen<[usize; 2]>, test: &mut dyn FnMut(&Type) -> bool) -> bool {
         match self {
-            Type::Box(boxed) => boxed.has_error(),
-            Type::Data(_, indices) => indices.iter().any(Object::has_error),
-            Type::Arrow(domain, codomain) => domain.has_error() || codomain.has_error(),
-            Type::Pi(binder, codomain) => binder.domain.has_error() || codomain.has_error(),
-            Type::Tuple(components) => components.iter().any(Type::has_error),
-            Type::Sort => false,
-            Type::Error => true,
+            _ if self.address(&mut seen.0).is_some_and(|address| !seen.1.insert(address)) => false,
+            Type::Arrow(domain, codomain) => domain.any_part(seen, test) || codomain.any_part(seen, test),
+            Type::Pi(_, codomain) => test(self) || codomain.any_part(seen, test),
+            Type::Tuple(components) => components.iter().any(|component| component.any_part(seen, test)),
+            _ => test(self),
         }
+    }
+
+    pub fn is(&self, other: &Type) -> bool {
+        let address = |ty: &Type| ty.address(&mut { UNSHARED });
+        address(self).is_some_and(|own| Some(own) == address(other))
     }
 }

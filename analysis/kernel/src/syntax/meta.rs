@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::{Ctx, DeclId, Name, Sub, Term, Var};
+use crate::*;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum MetaType {
@@ -49,14 +49,6 @@ pub enum Type {
 }
 
 impl MetaType {
-    pub fn error() -> MetaType {
-        MetaType::Term(Ctx::Empty, Term::error())
-    }
-
-    pub fn is_error(&self) -> bool {
-        matches!(self, MetaType::Term(_, ty) if ty.is_error())
-    }
-
     /// The context that an object of this type lives in.
     pub fn context(&self) -> &Ctx {
         match self {
@@ -89,12 +81,6 @@ impl MetaType {
     }
 }
 
-impl Object {
-    pub fn error() -> Object {
-        Object::Term(Term::error())
-    }
-}
-
 impl Type {
     pub fn arrow(domain: Type, codomain: Type) -> Type {
         Type::Arrow(Arc::new(domain), Arc::new(codomain))
@@ -110,19 +96,5 @@ impl Type {
             Type::Arrow(_, codomain) | Type::Pi(_, codomain) => codomain.result(),
             _ => self,
         }
-    }
-
-    /// For each argument in turn, whether it is implicit.
-    pub fn plicities(&self) -> impl Iterator<Item = bool> {
-        let mut rest = self;
-        std::iter::from_fn(move || {
-            let implicit;
-            (implicit, rest) = match rest {
-                Type::Arrow(_, codomain) => (false, &**codomain),
-                Type::Pi(binder, codomain) => (binder.implicit, &**codomain),
-                _ => return None,
-            };
-            Some(implicit)
-        })
     }
 }

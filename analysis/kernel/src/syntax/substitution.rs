@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::{Flags, Head, MetaVar, Name, Spine, Term, TermKind, Var, map_spine, tick};
+use crate::*;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Sub {
@@ -50,7 +50,7 @@ impl Sub {
     pub fn flags(&self) -> Flags {
         match self {
             Sub::Empty => Flags::default(),
-            Sub::Shift(_) => Flags::loose(u32::MAX),
+            Sub::Shift(_) => Flags { loose: u32::MAX, ..Flags::default() },
             Sub::Variable(closure) => closure.flags,
             Sub::Dot(dot) => dot.flags,
         }
@@ -143,11 +143,6 @@ impl Term {
 
     pub fn shifted(&self, amount: u32) -> Term {
         self.substitute(&Sub::Shift(amount))
-    }
-
-    /// Replaces the innermost variable.
-    pub fn instantiate_with(&self, argument: Term) -> Term {
-        self.substitute(&Sub::IDENTITY.dot(argument))
     }
 
     fn substitute_under(&self, sub: &Sub, depth: u32) -> Term {

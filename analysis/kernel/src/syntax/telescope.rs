@@ -2,11 +2,12 @@
 
 use std::sync::Arc;
 
-use crate::{Binder, Mappable, MetaType, Name, Notes, Object, Store, Sub, Term, TermKind, Type};
+use crate::*;
 
 pub struct LfTelescope {
-    rest: Term,
-    arguments: Sub,
+    /// What is left of the type, under the `arguments` so far.
+    pub rest: Term,
+    pub arguments: Sub,
 }
 
 impl LfTelescope {
@@ -15,7 +16,7 @@ impl LfTelescope {
     }
 
     /// The name and type of the next argument, if the rest is known to be a function type.
-    pub fn domain<N: Notes>(&mut self, store: &Store<N>) -> Option<(Name, Term)> {
+    pub fn domain(&mut self, store: &Store<impl Notes>) -> Option<(Name, Term)> {
         if self.rest.as_root().is_some_and(|root| root.constant().is_none()) {
             *self = LfTelescope::new(store.whnf(&self.rest()));
         }
@@ -36,21 +37,6 @@ impl LfTelescope {
         }
     }
 
-    /// The type that remains after `count` more arguments, if it is atomic and they are all taken by arrows.
-    pub fn result_after(&self, count: usize) -> Option<Term> {
-        let mut rest = &self.rest;
-        for _ in 0..count {
-            let TermKind::Pi(name, _, codomain) = rest.kind() else { return None };
-            rest = name.is_empty().then_some(codomain)?;
-        }
-        rest.as_root()?.constant()?;
-        if rest.flags().loose == 0 {
-            return Some(rest.clone());
-        }
-        // Nothing mentions the argument of an arrow, so any term can stand in for it.
-        Some(rest.substitute(&(0..count).fold(self.arguments.clone(), |arguments, _| arguments.dot(rest.clone()))))
-    }
-
     pub fn rest(&self) -> Term {
         self.rest.substitute(&self.arguments)
     }
@@ -63,7 +49,8 @@ pub enum Parameter {
 
 #[derive(Clone)]
 pub struct Telescope {
-    rest: Type,
+    /// What is left of the type, under the `objects` so far.
+    pub rest: Type,
     objects: Vec<Object>,
 }
 
@@ -76,16 +63,6 @@ impl Telescope {
         match &self.rest {
             Type::Pi(binder, _) => Some(Parameter::Meta(binder.clone(), binder.domain.instantiate(&self.objects))),
             Type::Arrow(domain, _) => Some(Parameter::Value(domain.instantiate(&self.objects))),
-            _ => None,
-        }
-    }
-
-    /// The name and type of the next argument if it is implicit.
-    pub fn implicit(&self) -> Option<(Name, MetaType)> {
-        match &self.rest {
-            Type::Pi(binder, _) if binder.implicit => {
-                Some((binder.name.clone(), binder.domain.instantiate(&self.objects)))
-            }
             _ => None,
         }
     }

@@ -1,11 +1,10 @@
 //! LF terms, types and kinds, in one β-normal representation. Equality is up to η, so terms may be η-short.
 
-use std::fmt;
 use std::sync::Arc;
 
 use smallvec::SmallVec;
 
-use crate::{DeclId, Name, Sub, Var};
+use crate::*;
 
 /// What a term contains, cached so that traversals skip the parts that they would not change.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -18,10 +17,6 @@ pub struct Flags {
 }
 
 impl Flags {
-    pub fn loose(loose: u32) -> Flags {
-        Flags { loose, ..Flags::default() }
-    }
-
     pub fn of(variable: MetaVar) -> Flags {
         let free = matches!(variable, MetaVar::Free(_));
         Flags { free, bound: !free, ..Flags::default() }
@@ -80,7 +75,7 @@ pub enum TermKind {
     Error,
 }
 
-#[derive(PartialEq, Eq)]
+#[derive(Debug, PartialEq, Eq)]
 struct Node {
     flags: Flags,
     kind: TermKind,
@@ -92,14 +87,8 @@ impl Drop for Node {
     }
 }
 
-#[derive(Clone, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Term(Arc<Node>);
-
-impl fmt::Debug for Term {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.kind().fmt(formatter)
-    }
-}
 
 impl Term {
     pub fn new(kind: TermKind) -> Term {
@@ -162,10 +151,6 @@ impl Term {
 
     pub fn is(&self, other: &Term) -> bool {
         Arc::ptr_eq(&self.0, &other.0)
-    }
-
-    pub fn is_error(&self) -> bool {
-        matches!(self.kind(), TermKind::Error)
     }
 
     pub fn as_root(&self) -> Option<&Root> {
@@ -232,7 +217,7 @@ impl Head {
     pub fn flags(&self) -> Flags {
         match self {
             Head::Constant(_) => Flags::default(),
-            Head::Variable(index) => Flags::loose(index + 1),
+            Head::Variable(index) => Flags { loose: index + 1, ..Flags::default() },
             Head::Meta(variable, sub) | Head::Entry(variable, _, sub) => Flags::of(*variable).join(sub.flags()),
         }
     }
@@ -249,13 +234,7 @@ impl Head {
 
     /// Whether two heads are the same but for their substitutions.
     pub fn is_same_variable(&self, other: &Head) -> bool {
-        match (self, other) {
-            (Head::Meta(one, _), Head::Meta(other, _)) => one == other,
-            (Head::Entry(one, index, _), Head::Entry(other, same, _)) => (one, index) == (other, same),
-            (Head::Constant(one), Head::Constant(other)) => one == other,
-            (Head::Variable(one), Head::Variable(other)) => one == other,
-            _ => false,
-        }
+        self.with_sub(Sub::Empty) == other.with_sub(Sub::Empty)
     }
 
     /// The same head under another substitution.

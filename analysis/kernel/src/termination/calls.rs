@@ -1,10 +1,6 @@
 //! The check of what each call claims of its arguments. The body is known to be well typed.
 
-use super::{Facts, Relation, Shape, Sizes};
-use crate::typing::Checked;
-use crate::{
-    Clause, Copattern, DeclId, Elimination, Expr, ExprKind, Fault, Globals, Notes, Site, Store, Telescope, Type, tick,
-};
+use crate::*;
 
 /// The claim that an argument of the callee is no larger than one of the caller. Positions count all arguments, from 0.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -38,7 +34,7 @@ struct Position {
 
 const CONSUMED: Position = Position { is_outermost: false, observations: None };
 
-pub(crate) fn check_claims<N: Notes>(globals: &Globals<'_>, store: &mut Store<N>, body: &Expr) -> Checked {
+pub(crate) fn check_claims(globals: &Globals, store: &mut Store<impl Notes>, body: &Expr) -> Checked {
     let mut claims = Claims { globals, store, parameters: Vec::new(), facts: Facts::default() };
     claims.expr(body, Position { is_outermost: true, observations: Some(0) })
 }
@@ -126,7 +122,7 @@ impl<N: Notes> Claims<'_, N> {
             ExprKind::Constant(callee, changes) if !changes.is_empty() => (*callee, changes),
             _ => return Ok(()),
         };
-        let arguments = self.facts.arguments(self.globals, self.store, Some(callee), eliminations);
+        let arguments = self.facts.arguments(self.globals, self.store, (Some(callee), eliminations));
         let observed = eliminations.iter().filter(|step| matches!(step, Elimination::Observe(..))).count();
         let mut sizes = Sizes::new(self.globals, self.store, &self.facts);
         for &Change { from, to, is_smaller } in changes {

@@ -2,8 +2,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Call, Change};
-use crate::{Body, DeclId, tick};
+use crate::*;
 
 /// A path of calls from one function to another, with its changes in order and each pair of positions once.
 type Graph = (DeclId, DeclId, Vec<Change>);

@@ -2,10 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::{
-    Argument, DeclId, Elimination, Expr, ExprKind, Globals, MetaType, Notes, Object, Parameter, Pattern, Store,
-    Telescope, Type, ValueId, tick,
-};
+use crate::*;
 
 /// Parts are shared, so a chain of `let`s takes linear space.
 #[derive(Clone, Debug)]
@@ -21,7 +18,7 @@ pub enum Shape {
 
 impl Shape {
     /// The shape of a pattern for the next argument of `function`. It moves past that argument.
-    pub fn of_argument(globals: &Globals<'_>, argument: &Argument, function: &mut Telescope) -> Shape {
+    pub fn of_argument(globals: &Globals, argument: &Argument, function: &mut Telescope) -> Shape {
         match (argument, function.parameter()) {
             (Argument::Meta(object), Some(Parameter::Meta(_, ty))) => {
                 function.supply(object.clone());
@@ -35,7 +32,7 @@ impl Shape {
         }
     }
 
-    fn of_pattern(globals: &Globals<'_>, pattern: &Pattern, ty: &Type) -> Shape {
+    fn of_pattern(globals: &Globals, pattern: &Pattern, ty: &Type) -> Shape {
         tick();
         match (pattern, ty) {
             (Pattern::Variable(value), _) => Shape::Variable(*value),
@@ -54,13 +51,15 @@ impl Shape {
     }
 }
 
+type Application<'a> = (Option<DeclId>, &'a [Elimination]);
+
 /// What the enclosing patterns have shown, outermost first.
 #[derive(Clone, Default)]
 pub struct Facts {
     /// A variable, and what it was bound to.
     aliases: Vec<(ValueId, Shape)>,
     /// A variable, a result or a box, and a pattern that it matched.
-    pub(super) matches: Vec<(Shape, Shape)>,
+    pub matches: Vec<(Shape, Shape)>,
 }
 
 impl Facts {
@@ -73,20 +72,12 @@ impl Facts {
         self.matches.truncate(matches);
     }
 
-    /// Whether an enclosing pattern has taken this variable apart.
-    pub fn has_matched(&self, value: ValueId) -> bool {
-        let Shape::Variable(value) = self.variable(value) else { return false };
-        self.matches
-            .iter()
-            .any(|fact| matches!(fact.0, Shape::Variable(other) | Shape::Result(other) if other == value))
-    }
-
     pub fn variable(&self, value: ValueId) -> Shape {
         let alias = self.aliases.iter().rfind(|(other, _)| *other == value);
         alias.map_or(Shape::Variable(value), |(_, shape)| shape.clone())
     }
 
-    pub fn shape<N: Notes>(&self, globals: &Globals<'_>, store: &Store<N>, expr: &Expr) -> Shape {
+    pub fn shape(&self, globals: &Globals, store: &Store<impl Notes>, expr: &Expr) -> Shape {
         tick();
         match expr.bare() {
             ExprKind::Variable(value) => self.variable(*value),
@@ -103,7 +94,7 @@ impl Facts {
             ExprKind::Apply(head, steps) => match self.shape(globals, store, head) {
                 Shape::Variable(function) | Shape::Result(function) => Shape::Result(function),
                 Shape::Built(constructor, earlier) => {
-                    let later = self.arguments(globals, store, constructor.filter(|_| earlier.is_empty()), steps);
+                    let later = self.arguments(globals, store, (constructor.filter(|_| earlier.is_empty()), steps));
                     Shape::Built(constructor, earlier.iter().cloned().chain(later).collect())
                 }
                 _ => Shape::Unknown,
@@ -113,14 +104,9 @@ impl Facts {
     }
 
     /// The arguments before the first observation. Meta-objects are known only if they are given to a constant.
-    pub fn arguments<N: Notes>(
-        &self,
-        globals: &Globals<'_>,
-        store: &Store<N>,
-        head: Option<DeclId>,
-        eliminations: &[Elimination],
-    ) -> Vec<Shape> {
-        let mut telescope = Telescope::new(head.and_then(|head| globals.type_of(head)).cloned().unwrap_or(Type::Error));
+    pub fn arguments(&self, globals: &Globals, store: &Store<impl Notes>, call: Application) -> Vec<Shape> {
+        let mut telescope =
+            Telescope::new(call.0.and_then(|head| globals.type_of(head)).cloned().unwrap_or(Type::Error));
         let shape = |elimination: &Elimination| match elimination {
             Elimination::Value(argument) => {
                 telescope.skip();
@@ -134,7 +120,7 @@ impl Facts {
             }
             Elimination::Observe(..) => None,
         };
-        eliminations.iter().map_while(shape).collect()
+        call.1.iter().map_while(shape).collect()
     }
 
     /// Records that `value` matched `pattern`.
@@ -153,7 +139,7 @@ impl Facts {
 }
 
 /// Whether an argument is a context with blocks that serves at another schema. Regrouping can make it longer.
-fn may_be_unpacked<N: Notes>(globals: &Globals<'_>, store: &Store<N>, argument: &Object, ty: &MetaType) -> bool {
+fn may_be_unpacked(globals: &Globals, store: &Store<impl Notes>, argument: &Object, ty: &MetaType) -> bool {
     let Object::Ctx(context) = argument else { return false };
     let Some(head) = store.flatten(context).head.filter(|&head| store[head].ty != *ty) else { return false };
     let MetaType::Context(Some(schema)) = store[head].ty else { return true };

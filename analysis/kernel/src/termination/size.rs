@@ -8,8 +8,7 @@
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::{Facts, Shape};
-use crate::{Ctx, DeclId, Globals, Head, MetaType, Notes, Object, Root, Store, Term, TermKind, ValueId, Var, tick};
+use crate::*;
 
 /// How a value compares with another, in every instance.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]

@@ -1,8 +1,6 @@
 //! The judgements for declarations and bodies. Each uses up its kernel.
 
-use super::{Body, Checked, Kernel};
-use crate::termination::check_claims;
-use crate::{Ctx, DeclId, Declaration, DeclarationKind, Expr, Flavour, Mappable, Notes, Statement, Type};
+use crate::*;
 
 impl<N: Notes> Kernel<'_, N> {
     /// `Σ ⊢ c : classifier`
@@ -27,7 +25,7 @@ impl<N: Notes> Kernel<'_, N> {
             }
             DeclarationKind::Data { kind, .. } => {
                 self.closed(kind)?;
-                self.check_quantified(kind, &mut |kernel, end| kernel.require(*end == Type::Sort, "not a kind"))?;
+                self.check_quantified(kind, |kernel, end| kernel.require(*end == Type::Sort, "not a kind"))?;
             }
             DeclarationKind::Typedef { .. } => {}
             DeclarationKind::Constructor(ty) | DeclarationKind::Observation(ty) => {

@@ -1,10 +1,6 @@
 //! The judgements for expressions and patterns.
 
-use super::{Checked, Kernel};
-use crate::{
-    Argument, Call, Clause, Copattern, Ctx, DeclId, DeclarationKind, Elimination, Expr, ExprKind, Goal, Mappable,
-    MetaType, Notes, Object, Parameter, Pattern, Telescope, Type, ValueId, tick,
-};
+use crate::*;
 
 impl<N: Notes> Kernel<'_, N> {
     /// `Δ; Γ ⊢ e ⇐ τ`
@@ -19,11 +15,12 @@ impl<N: Notes> Kernel<'_, N> {
                 Ok(())
             }
             (ExprKind::Mlam(variable, body), Type::Pi(binder, codomain)) => {
+                self.check_meta_type(&self.store[*variable].ty)?;
                 let agrees = self.store.equal_meta_types(&self.store[*variable].ty, &binder.domain);
                 self.require(agrees, "a bound meta-variable has the wrong type")?;
                 self.enter(*variable)?;
                 self.check(body, &codomain.instantiate(&[self.store.object(*variable)]))?;
-                self.leave(*variable);
+                self.in_scope[variable.index()] = false;
                 Ok(())
             }
             (ExprKind::Fun(clauses, own, tree), _) => {
@@ -42,6 +39,9 @@ impl<N: Notes> Kernel<'_, N> {
                     self.check_clause(clause, &function)?;
                 }
                 self.site = expr.site;
+                if case.is_naming() {
+                    return Ok(());
+                }
                 let mark = self.store.mark();
                 let goal = Goal::of_value(self.store, &scrutinee, case.is_dependent.then_some(&case.scrutinee));
                 self.check_tree(&goal, &case.clauses, &case.tree)?;
@@ -183,7 +183,7 @@ impl<N: Notes> Kernel<'_, N> {
         for value in &bound {
             self.values.remove(value);
         }
-        clause.variables.iter().for_each(|&variable| self.leave(variable));
+        clause.variables.iter().for_each(|variable| self.in_scope[variable.index()] = false);
         self.store.rollback(mark);
         Ok(())
     }

@@ -2,8 +2,7 @@
 
 use std::borrow::Cow;
 
-use super::{Checked, Kernel};
-use crate::{Ctx, Head, LfTelescope, MetaType, MetaVar, Notes, Root, Sub, Term, TermKind, tick};
+use crate::*;
 
 impl<N: Notes> Kernel<'_, N> {
     /// `Δ ⊢ Ψ ctx`
@@ -25,15 +24,12 @@ impl<N: Notes> Kernel<'_, N> {
 
     /// `Δ; Ψ ⊢ K kind`
     pub(crate) fn check_lf_kind(&self, context: &Ctx, kind: &Term) -> Checked {
-        tick();
-        match kind.kind() {
-            TermKind::Type => Ok(()),
-            TermKind::Pi(name, domain, codomain) => {
-                self.check_lf_type(context, domain)?;
-                self.check_lf_kind(&context.extend(name.clone(), domain.clone()), codomain)
-            }
-            _ => self.fail("not a kind"),
-        }
+        let TermKind::Pi(name, domain, codomain) = kind.kind() else {
+            return self.require(matches!(kind.kind(), TermKind::Type), "not a kind");
+        };
+        self.check_lf_type(context, domain)?;
+        self.require(!self.store.is_block(domain), "a block within a kind")?;
+        self.check_lf_kind(&context.extend(name.clone(), domain.clone()), codomain)
     }
 
     /// `Δ; Ψ ⊢ A ⇐ type`

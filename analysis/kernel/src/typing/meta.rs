@@ -1,7 +1,6 @@
 //! The judgements for meta-objects, schemas and computation-level types.
 
-use super::{Checked, Kernel};
-use crate::{DeclarationKind, MetaType, Notes, Object, Parameter, Telescope, Type, tick};
+use crate::*;
 
 impl<N: Notes> Kernel<'_, N> {
     /// `Δ ⊢ U mtype`
@@ -59,18 +58,14 @@ impl<N: Notes> Kernel<'_, N> {
                 self.check_type(domain)?;
                 self.check_type(codomain)
             }
-            Type::Pi(..) => self.check_quantified(ty, &mut Self::check_type),
+            Type::Pi(..) => self.check_quantified(ty, Self::check_type),
             Type::Tuple(components) => components.iter().try_for_each(|component| self.check_type(component)),
             Type::Sort | Type::Error => self.fail("not a type"),
         }
     }
 
     /// Checks the Pi binders that a type or kind starts with, and has `check_end` check what follows them.
-    pub(super) fn check_quantified(
-        &mut self,
-        ty: &Type,
-        check_end: &mut dyn FnMut(&mut Self, &Type) -> Checked,
-    ) -> Checked {
+    pub(super) fn check_quantified(&mut self, ty: &Type, check_end: fn(&mut Self, &Type) -> Checked) -> Checked {
         let (mark, mut telescope) = (self.store.mark(), Telescope::new(ty.clone()));
         while let Some(Parameter::Meta(binder, domain)) = telescope.parameter() {
             self.check_meta_type(&domain)?;

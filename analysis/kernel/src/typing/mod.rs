@@ -11,7 +11,7 @@ mod schema;
 use rustc_hash::FxHashMap;
 pub use schema::{Group, Problem, Regroup, Regrouping};
 
-use crate::{Call, DeclId, Globals, Mark, Notes, Site, Store, Type, ValueId, Var};
+use crate::*;
 
 /// Why the kernel refuses something.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -107,9 +107,5 @@ impl<'a, N: Notes> Kernel<'a, N> {
         self.require(self.is_free(variable), "a bound meta-variable is not new")?;
         self.in_scope[variable.index()] = true;
         Ok(())
-    }
-
-    fn leave(&mut self, variable: Var) {
-        self.in_scope[variable.index()] = false;
     }
 }

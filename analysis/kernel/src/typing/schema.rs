@@ -4,22 +4,16 @@
 //! schema, if the fields that this drops or adds cannot occur in any object of the function's type. The call then stands
 //! for translating the arguments to the regrouped context, and the result back.
 
-use rustc_hash::FxHashSet;
-
-use super::{Checked, Fault, Kernel};
-use crate::coverage::propose_instance;
-use crate::{
-    Ctx, DeclId, Mappable, MetaType, Name, Notes, Relevance, SchemaElement, Sub, Telescope, Term, Type, Var, tick,
-};
+use crate::*;
 
 /// What a [`Regrouping`] must do.
 pub struct Problem<'a> {
     pub own: &'a SchemaElement,
     pub elements: &'a [SchemaElement],
     /// The families of which no field may be added.
-    pub visible: &'a FxHashSet<DeclId>,
+    pub visible: &'a Families,
     /// The families of which no field may be dropped.
-    pub needed: &'a FxHashSet<DeclId>,
+    pub needed: &'a Families,
 }
 
 /// The declarations that stand for one element of another schema.
@@ -66,7 +60,8 @@ impl<N: Notes> Kernel<'_, N> {
     /// `Δ; Ψ ⊢ A ∈ G`
     fn is_element(&mut self, context: &Ctx, ty: &Term, elements: &[SchemaElement]) -> bool {
         elements.iter().any(|element| {
-            propose_instance(self.globals, self.store, context, ty, element).is_some_and(|instance| {
+            let solver = Solver { globals: self.globals, store: self.store, equations: &mut Vec::new() };
+            solver.propose_instance(context, ty, element).is_some_and(|instance| {
                 self.check_sub(context, &instance, &element.some).is_ok()
                     && self.store.equal_terms(&element.body.substitute(&instance), ty)
             })
@@ -154,8 +149,6 @@ impl<N: Notes> Kernel<'_, N> {
         own.iter().enumerate().all(|(field, ty)| placed.contains(&Some(field)) || is_spared(ty)).then_some(())
     }
 }
-
-type Families = FxHashSet<DeclId>;
 
 impl Group {
     /// The substitution from the `some` variables and the first `count` fields of an element into a regrouped context.

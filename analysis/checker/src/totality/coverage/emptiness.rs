@@ -4,7 +4,7 @@ use beluga_kernel::Tree;
 use rustc_hash::FxHashSet;
 
 use super::{Coverage, Goal, Unknown, filled};
-use crate::core::{MetaType, Var};
+use crate::core::{MetaType, Var, for_each_object};
 
 /// How many nested splits may be spent on one goal.
 const DEPTH: u32 = 3;
@@ -53,7 +53,7 @@ impl Coverage<'_, '_> {
         let store = &self.unifier.store;
         let (mut seen, mut found) = (FxHashSet::default(), Vec::new());
         for mut copattern in filled(goal) {
-            copattern.for_each_object(&mut |object| store.collect(object, &mut seen, &mut found));
+            for_each_object(&mut copattern, &mut |object| store.collect(object, &mut seen, &mut found));
         }
         let open = goal.slots.iter().enumerate().filter(|(_, (_, value))| value.is_none());
         open.clone().for_each(|(_, (ty, _))| store.collect(ty, &mut seen, &mut found));

@@ -10,13 +10,13 @@ mod matching;
 mod reach;
 
 pub(crate) use beluga_kernel::{Alternative, Goal, Unknown};
-use beluga_kernel::{Case, Clause, Expr, ExprKind, Step, Tree};
+use beluga_kernel::{Case, Clause, Expr, ExprKind, Kernel, Site, Step, Tree};
 pub(crate) use gaps::filled;
 use matching::{Match, demand, match_clause};
 use reach::Reach;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::core::{Argument, Copattern, Ctx, DeclId, MetaType, Pattern, Store, Sub, Term, Type, Var, tick};
+use crate::core::{Ctx, DeclId, MetaType, Store, Sub, Term, Type, Var, tick};
 use crate::print::Names;
 use crate::unify::{Blocker, Unifier};
 
@@ -88,11 +88,7 @@ impl<'c, 'a> Coverage<'c, 'a> {
 
     /// Searches for a `case`, `let` or `impossible`.
     pub fn case(mut self, case: &'c Case, is_impossible: bool) -> Covered {
-        if let [Clause { variables, refinement, copatterns, .. }] = &case.clauses[..]
-            && let [Copattern::Argument(Argument::Value(Pattern::Variable(_)))] = copatterns[..]
-            && variables.is_empty()
-            && refinement.is_empty()
-        {
+        if case.is_naming() {
             let (missing, unreachable) = Default::default();
             return Covered { tree: Tree::Leaf(0, Vec::new()), is_dependent: false, missing, unreachable };
         }
@@ -243,15 +239,11 @@ impl<'c, 'a> Coverage<'c, 'a> {
 
     fn try_clause(&mut self, goal: &Goal, clause: usize) -> Match {
         let (globals, clause) = (self.unifier.globals, &self.clauses[clause]);
-        match match_clause(self.unifier, goal, clause) {
-            Match::Covers(values)
-                if self.is_careful
-                    && !beluga_kernel::matches(globals, &mut self.unifier.store, goal, clause, &values) =>
-            {
-                Match::Blocked(Vec::new())
-            }
-            outcome => outcome,
-        }
+        let outcome = match_clause(self.unifier, goal, clause);
+        let Match::Covers(values) = &outcome else { return outcome };
+        let kernel = |store| Kernel::new(globals, store, &|_| None, Site::default());
+        let is_taken = !self.is_careful || kernel(&mut *self.unifier.store).would_take(goal, clause, values);
+        if is_taken { outcome } else { Match::Blocked(Vec::new()) }
     }
 
     fn demand(&self, goal: &Goal, clause: usize, unknown: Unknown) -> Option<DeclId> {

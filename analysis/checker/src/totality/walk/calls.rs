@@ -3,7 +3,9 @@
 use beluga_kernel::{Change, Elimination, Relation, Shape, Sizes};
 
 use super::{Position, Walk};
-use crate::core::{Ctx, DeclId, Expr, Mappable, Measured, Name, Notes, Object, Span, Term, Type, Var, span_of};
+use crate::core::{
+    Ctx, DeclId, Expr, Mappable, Measured, Name, Notes, Object, Plicities, Span, Term, Type, Var, span_of,
+};
 use crate::print::{Names, Printer};
 use crate::totality::recursion::{Call, Component};
 
@@ -17,7 +19,7 @@ impl Walk<'_> {
         position: Position,
     ) -> Vec<Change> {
         let Some((_, totality)) = self.group.iter().find(|(id, _)| *id == callee) else { return Vec::new() };
-        let arguments = self.facts.arguments(self.unifier.globals, &self.unifier.store, Some(callee), steps);
+        let arguments = self.facts.arguments(self.unifier.globals, &self.unifier.store, (Some(callee), steps));
         self.note_call(&arguments);
         let mut changes = self.changes(callee, totality.measure(), &arguments);
         let mut components: Vec<Component> = Vec::new();
@@ -142,32 +144,43 @@ impl Walk<'_> {
 
     /// How the arguments of a call compare with the parameters, as far as the measures, or a slip in them, could need it.
     fn changes(&self, callee: DeclId, measure: &[Measured], arguments: &[Shape]) -> Vec<Change> {
-        let mut measured = self.group.iter().flat_map(|(_, totality)| totality.measure());
-        let has_implicit = measured.clone().any(|measured| measured.is_implicit);
-        let has_measure = measured.clone().next().is_some();
-        let may_slip = self.group.len() > 1 || self.measure.len() > 1 || measured.any(|measured| measured.is_meta);
-        let compared = |function: Option<DeclId>, measure: &[Measured]| -> Vec<u32> {
-            let plicities =
-                function.and_then(|it| self.unifier.globals.type_of(it)).into_iter().flat_map(Type::plicities);
-            let is_measured = |position: u32| measure.iter().any(|measured| measured.position == position);
-            let is_compared =
-                |position, implicit: bool| is_measured(position) || may_slip && (has_implicit || !implicit);
-            (0..)
-                .zip(plicities)
-                .filter(|&(position, implicit)| is_compared(position, implicit))
-                .map(|it| it.0)
-                .collect()
-        };
-        let (own, mut sizes, mut changes) = (compared(self.function, self.measure), self.sizes(), Vec::new());
-        for to in compared(Some(callee).filter(|_| has_measure), measure) {
-            for &from in &own {
-                if let Some((argument, parameter)) = arguments.get(to as usize).zip(self.parameters.get(from as usize))
-                {
-                    changes.extend(change(from, to, sizes.relate(argument, parameter)));
+        let mut pairs: Vec<(u32, u32)> =
+            self.measure.iter().zip(measure).map(|(own, other)| (own.position, other.position)).collect();
+        if self.may_slip() {
+            let has_implicit = self.group.iter().flat_map(|(_, claim)| claim.measure()).any(|it| it.is_implicit);
+            let is_mutual = self.group.len() > 1;
+            let plicities = |function: Option<DeclId>| -> Vec<bool> {
+                function.and_then(|it| self.unifier.globals.type_of(it)).into_iter().flat_map(Type::plicities).collect()
+            };
+            let (own, other) = (plicities(self.function), plicities(Some(callee)));
+            let family = |shape: &Shape| match shape {
+                Shape::Box(_, ty) => ty.classifier().and_then(|ty| self.unifier.store.target(ty)),
+                _ => None,
+            };
+            for ((from, parameter), &is_implicit) in (0..).zip(&self.parameters).zip(&own) {
+                for ((to, argument), &is_other_implicit) in (0..).zip(arguments).zip(&other) {
+                    let is_wanted = match (is_implicit || is_other_implicit, self.is_careful) {
+                        (false, _) => from == to || is_mutual || self.is_careful,
+                        (true, true) => has_implicit,
+                        (true, false) => has_implicit && is_mutual && family(parameter) == family(argument),
+                    };
+                    pairs.extend(is_wanted.then_some((from, to)));
                 }
             }
         }
-        changes
+        pairs.sort_unstable();
+        pairs.dedup();
+        let mut sizes = self.sizes();
+        let compare = |(from, to): (u32, u32)| {
+            change(from, to, sizes.relate(arguments.get(to as usize)?, self.parameters.get(from as usize)?))
+        };
+        pairs.into_iter().filter_map(compare).collect()
+    }
+
+    /// Whether the measures of the group are of a kind that can be pardoned.
+    pub fn may_slip(&self) -> bool {
+        let mut measured = self.group.iter().flat_map(|(_, totality)| totality.measure());
+        measured.any(|measured| measured.is_meta || self.group.len() > 1 || self.measure.len() > 1)
     }
 
     pub(super) fn sizes(&self) -> Sizes<'_, Notes> {

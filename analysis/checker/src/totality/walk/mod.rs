@@ -11,7 +11,7 @@ pub(crate) use survey::{Matched, Survey, SurveyedCall};
 use super::coverage::{Coverage, Covered};
 use super::recursion::Call;
 use crate::core::{
-    Case, Clause, Copattern, DeclId, Elimination, Expr, ExprKind, Globals, Mappable, Measured, Span, Store, Telescope,
+    Case, Clause, Copattern, DeclId, Elimination, Expr, ExprKind, Faulty, Globals, Measured, Span, Store, Telescope,
     Totality, Type, Var, site_of, tick,
 };
 use crate::print::Names;
@@ -58,7 +58,7 @@ pub(crate) struct Walk<'a> {
     facts: Facts,
     /// If present, it is taken in place of the coverage checks.
     survey: Option<Survey>,
-    /// Whether coverage asks the kernel about each leaf.
+    /// Whether to ask the kernel about each leaf, and to compare every argument of a call with every parameter.
     pub is_careful: bool,
     pub gaps: Vec<Gap>,
     pub calls: Vec<Call>,

@@ -3,7 +3,7 @@
 use beluga_kernel::{Facts, Relation, Shape};
 
 use super::Walk;
-use crate::core::{DeclId, Expr, ExprKind, Globals, Mappable, Span, Store, Totality, Type};
+use crate::core::{DeclId, Expr, ExprKind, Faulty, Globals, Span, Store, Totality, Type, ValueId};
 use crate::print::Names;
 use crate::totality::recursion::Call;
 
@@ -37,6 +37,13 @@ pub(crate) struct SurveyedCall {
 }
 
 impl Survey {
+    /// Whether a pattern around the target has taken this variable apart.
+    pub fn has_matched(&self, value: ValueId) -> bool {
+        let Shape::Variable(value) = self.facts.variable(value) else { return false };
+        let mut subjects = self.facts.matches.iter().map(|(subject, _)| subject);
+        subjects.any(|subject| matches!(subject, Shape::Variable(other) | Shape::Result(other) if *other == value))
+    }
+
     /// Walks a body, and notes its calls to the functions of `group`.
     pub fn of(globals: &Globals<'_>, mut store: Store, body: &Expr, group: &[DeclId], target: Option<Span>) -> Survey {
         store.freeze();

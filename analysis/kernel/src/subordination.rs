@@ -5,8 +5,9 @@
 
 use std::collections::BTreeSet;
 
-use crate::{Ctx, DeclId, Globals, MetaType, Notes, Store, Term, TermKind, tick};
+use crate::*;
 
+pub type Families = rustc_hash::FxHashSet<DeclId>;
 type Rule = (DeclId, DeclId);
 
 /// What the signature alone says about one family.
@@ -17,11 +18,11 @@ pub struct Subordination {
     /// Rules met on the way, which an assumption elsewhere may bring into play.
     rules: BTreeSet<Rule>,
     /// The family that it is about, unless something on the way was faulty.
-    pub(super) subject: Option<DeclId>,
+    pub(crate) subject: Option<DeclId>,
 }
 
 /// Computes the families that terms of `family` can contain. Its constructors must all be declared.
-pub fn subordination(globals: &Globals<'_>, family: DeclId) -> Subordination {
+pub fn subordination(globals: &Globals, family: DeclId) -> Subordination {
     let (store, mut found) = (Store::<()>::default(), Subordination::default());
     let mut pending = vec![family];
     while let Some(family) = pending.pop() {
@@ -51,7 +52,7 @@ fn awakened<'a>(families: &BTreeSet<DeclId>, rules: impl Iterator<Item = &'a Rul
 }
 
 /// Adds the rules of a constant or assumption of type `ty`. It is false if part of the type is unknown.
-fn add_rules<N: Notes>(store: &Store<N>, target: Option<DeclId>, ty: &Term, rules: &mut Vec<Rule>) -> bool {
+fn add_rules(store: &Store<impl Notes>, target: Option<DeclId>, ty: &Term, rules: &mut Vec<Rule>) -> bool {
     tick();
     let ty = store.whnf(ty);
     match ty.kind() {
@@ -68,12 +69,12 @@ fn add_rules<N: Notes>(store: &Store<N>, target: Option<DeclId>, ty: &Term, rule
     }
 }
 
-fn add_assumption<N: Notes>(store: &Store<N>, ty: &Term, rules: &mut Vec<Rule>) -> bool {
+fn add_assumption(store: &Store<impl Notes>, ty: &Term, rules: &mut Vec<Rule>) -> bool {
     add_rules(store, store.target(ty), ty, rules)
 }
 
 /// The family of a type, or those of the fields of a block.
-fn targets<N: Notes>(store: &Store<N>, ty: &Term) -> Vec<DeclId> {
+fn targets(store: &Store<impl Notes>, ty: &Term) -> Vec<DeclId> {
     let ty = store.whnf(ty);
     match ty.kind() {
         TermKind::Sigma(fields) => fields.iter().flat_map(|(_, field)| targets(store, field)).collect(),
@@ -89,7 +90,7 @@ pub struct Relevance<'a> {
 
 impl<'a> Relevance<'a> {
     /// `None` if part of the context or type, or the schema, is not known yet.
-    pub fn of<N: Notes>(globals: &'a Globals<'_>, store: &Store<N>, context: &Ctx, ty: &Term) -> Option<Self> {
+    pub fn of(globals: &'a Globals<'_>, store: &Store<impl Notes>, context: &Ctx, ty: &Term) -> Option<Self> {
         let flat = store.flatten(context);
         let mut rules = Vec::new();
         let mut known = add_rules(store, None, ty, &mut rules);
@@ -124,7 +125,7 @@ impl<'a> Relevance<'a> {
     }
 
     /// Whether an assumption of this type can occur.
-    pub fn admits<N: Notes>(&self, store: &Store<N>, ty: &Term) -> bool {
+    pub fn admits(&self, store: &Store<impl Notes>, ty: &Term) -> bool {
         targets(store, ty).into_iter().any(|family| self.includes(family))
     }
 }

@@ -6,10 +6,7 @@ use std::sync::Arc;
 use elsa::FrozenMap;
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
-use crate::{
-    DeclId, Declaration, DeclarationKind, Flavour, MetaType, Object, Parameter, SchemaElement, Subordination,
-    Telescope, Term, Type,
-};
+use crate::*;
 
 /// The rest of a development. It must give every check the same answers.
 pub trait Signature {

@@ -1,6 +1,6 @@
 //! What a checked declaration offers to later ones. Nothing here mentions a store.
 
-use crate::{Ctx, Name, Term, TermKind, Type};
+use crate::*;
 
 /// A declared name: a family, constant, schema, constructor, observation, function or value. It survives edits.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]

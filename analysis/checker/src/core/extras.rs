@@ -1,0 +1,174 @@
+//! What reconstruction and the editor ask of the kernel's types, and the kernel has no use for.
+
+use beluga_kernel::Seen;
+
+use super::{
+    Argument, Copattern, Ctx, LfTelescope, Mappable, MetaType, MetaVar, Name, Object, Pattern, Replacement, Sub,
+    Telescope, Term, TermKind, Type, Var,
+};
+
+/// Something that can hold the error term, which stands for a fault that has been reported.
+pub(crate) trait Faulty {
+    fn has_error(&self) -> bool;
+}
+
+/// Something that can be nothing but an error.
+pub(crate) trait Erroneous {
+    fn error() -> Self;
+    fn is_error(&self) -> bool;
+}
+
+impl Faulty for Term {
+    fn has_error(&self) -> bool {
+        self.flags().error
+    }
+}
+
+impl Faulty for Sub {
+    fn has_error(&self) -> bool {
+        self.flags().error
+    }
+}
+
+impl Faulty for Ctx {
+    fn has_error(&self) -> bool {
+        self.flags().error
+    }
+}
+
+impl Faulty for Object {
+    fn has_error(&self) -> bool {
+        match self {
+            Object::Term(term) => term.has_error(),
+            Object::Sub(sub) => sub.has_error(),
+            Object::Ctx(context) => context.has_error(),
+        }
+    }
+}
+
+impl Faulty for MetaType {
+    fn has_error(&self) -> bool {
+        match self {
+            MetaType::Term(context, ty) | MetaType::Parameter(context, ty) => context.has_error() || ty.has_error(),
+            MetaType::Substitution { range, domain, .. } => range.has_error() || domain.has_error(),
+            MetaType::Context(_) => false,
+        }
+    }
+}
+
+impl Faulty for Type {
+    fn has_error(&self) -> bool {
+        self.any_part(&mut Seen::default(), &mut |part| match part {
+            Type::Box(boxed) => boxed.has_error(),
+            Type::Data(_, indices) => indices.iter().any(Object::has_error),
+            Type::Pi(binder, _) => binder.domain.has_error(),
+            _ => matches!(part, Type::Error),
+        })
+    }
+}
+
+impl Erroneous for Term {
+    fn error() -> Term {
+        Term::new(TermKind::Error)
+    }
+
+    fn is_error(&self) -> bool {
+        matches!(self.kind(), TermKind::Error)
+    }
+}
+
+impl Erroneous for Object {
+    fn error() -> Object {
+        Object::Term(Term::error())
+    }
+
+    fn is_error(&self) -> bool {
+        matches!(self, Object::Term(term) if term.is_error())
+    }
+}
+
+impl Erroneous for MetaType {
+    fn error() -> MetaType {
+        MetaType::Term(Ctx::Empty, Term::error())
+    }
+
+    fn is_error(&self) -> bool {
+        matches!(self, MetaType::Term(_, ty) if ty.is_error())
+    }
+}
+
+/// Turns store entries into bound variables. The last becomes the innermost.
+pub(crate) fn close<T: Mappable>(subject: &T, variables: &[Var]) -> T {
+    subject.map_free(|variable, depth| match variables.iter().rev().position(|&other| other == variable) {
+        Some(index) => Replacement::Rename(MetaVar::Bound(depth + index as u32)),
+        None => Replacement::Keep,
+    })
+}
+
+pub(crate) trait Plicities {
+    /// For each argument in turn, whether it is implicit.
+    fn plicities(&self) -> impl Iterator<Item = bool>;
+}
+
+impl Plicities for Type {
+    fn plicities(&self) -> impl Iterator<Item = bool> {
+        let mut rest = self;
+        std::iter::from_fn(move || {
+            let implicit;
+            (implicit, rest) = match rest {
+                Type::Arrow(_, codomain) => (false, &**codomain),
+                Type::Pi(binder, codomain) => (binder.implicit, &**codomain),
+                _ => return None,
+            };
+            Some(implicit)
+        })
+    }
+}
+
+/// The name and type of the next argument if it is implicit.
+pub(crate) fn next_implicit(telescope: &Telescope) -> Option<(Name, MetaType)> {
+    match &telescope.rest {
+        Type::Pi(binder, _) if binder.implicit => {
+            Some((binder.name.clone(), binder.domain.instantiate(telescope.objects())))
+        }
+        _ => None,
+    }
+}
+
+/// The type that remains after `count` more arguments, if it is atomic and they are all taken by arrows.
+pub(crate) fn result_after(telescope: &LfTelescope, count: usize) -> Option<Term> {
+    let mut rest = &telescope.rest;
+    for _ in 0..count {
+        let TermKind::Pi(name, _, codomain) = rest.kind() else { return None };
+        rest = name.is_empty().then_some(codomain)?;
+    }
+    rest.as_root()?.constant()?;
+    if rest.flags().loose == 0 {
+        return Some(rest.clone());
+    }
+    // Nothing mentions the argument of an arrow, so any term can stand in for it.
+    Some(rest.substitute(&(0..count).fold(telescope.arguments.clone(), |arguments, _| arguments.dot(rest.clone()))))
+}
+
+pub(crate) fn for_each_object(copattern: &mut Copattern, visit: &mut dyn FnMut(&mut Object)) {
+    match copattern {
+        Copattern::Argument(argument) => in_argument(argument, visit),
+        Copattern::Observe(_, objects) => objects.iter_mut().for_each(visit),
+    }
+}
+
+fn in_argument(argument: &mut Argument, visit: &mut dyn FnMut(&mut Object)) {
+    match argument {
+        Argument::Value(pattern) => in_pattern(pattern, visit),
+        Argument::Meta(object) => visit(object),
+    }
+}
+
+fn in_pattern(pattern: &mut Pattern, visit: &mut dyn FnMut(&mut Object)) {
+    match pattern {
+        Pattern::Variable(_) | Pattern::Wildcard => {}
+        Pattern::Box(object) => visit(object),
+        Pattern::Constructor(_, arguments) => arguments.iter_mut().for_each(|inner| in_argument(inner, visit)),
+        Pattern::Tuple(components) => components.iter_mut().for_each(|inner| in_pattern(inner, visit)),
+    }
+}
