@@ -159,7 +159,7 @@ impl<N: Notes> Store<N> {
 
     fn value(&self, variable: MetaVar) -> Option<&Object> {
         match variable {
-            MetaVar::Free(variable) => self[variable].value.as_ref(),
+            MetaVar::Free(variable) => self.get(variable)?.value.as_ref(),
             MetaVar::Bound(_) => None,
         }
     }
@@ -174,7 +174,7 @@ impl<N: Notes> Store<N> {
     #[inline]
     pub fn unfold(&self, term: &Term) -> Option<Term> {
         let root = term.as_root()?;
-        self[root.head.closure()?.0].value.as_ref().and_then(|_| self.unfold_root(root))
+        self.get(root.head.closure()?.0)?.value.as_ref().and_then(|_| self.unfold_root(root))
     }
 
     fn unfold_root(&self, root: &Root) -> Option<Term> {
@@ -302,7 +302,7 @@ impl<N: Notes> Store<N> {
 
     fn search<T: Mappable>(&self, subject: &T, test: &mut dyn FnMut(Var) -> bool, seen: &mut Seen<Var>) -> bool {
         subject.any_variable(&mut |variable| {
-            let Some(value) = &self[variable].value else { return test(variable) };
+            let Some(value) = self.value(MetaVar::Free(variable)) else { return test(variable) };
             seen.0 += 1;
             (seen.0 < UNSHARED || seen.1.insert(variable)) && self.search(value, test, seen)
         })

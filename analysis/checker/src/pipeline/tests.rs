@@ -218,9 +218,7 @@ fn no_damaged_case_tree_is_taken() {
                 ExprKind::Fun(_, _, tree) => *tree = variant.clone(),
                 _ => {}
             });
-            let verdict =
-                std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| development.judge(&mut store, &body)));
-            assert!(verdict.is_ok_and(|verdict| verdict.is_err()), "{variant:?} was taken for {source}");
+            assert!(development.judge(&mut store, &body).is_err(), "{variant:?} was taken for {source}");
             refused += 1;
         }
     }

@@ -94,7 +94,7 @@ impl Expr {
 }
 
 impl Case {
-    /// Whether its one branch only names the value. It then needs no tree.
+    /// Whether its one branch only names the value. Its type and tree are then not read.
     pub fn is_naming(&self) -> bool {
         let [Clause { variables, refinement, copatterns, .. }] = &self.clauses[..] else { return false };
         let binds = matches!(copatterns[..], [Copattern::Argument(Argument::Value(Pattern::Variable(_)))]);

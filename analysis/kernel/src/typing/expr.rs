@@ -31,7 +31,6 @@ impl<N: Notes> Kernel<'_, N> {
             }
             (ExprKind::Case(case), _) => {
                 let scrutinee = self.infer(&case.scrutinee)?;
-                self.same_type(&scrutinee, &case.ty)?;
                 let function = Type::arrow(scrutinee.clone(), ty.clone());
                 for clause in &case.clauses {
                     let is_value = matches!(clause.copatterns[..], [Copattern::Argument(Argument::Value(_))]);
@@ -42,6 +41,7 @@ impl<N: Notes> Kernel<'_, N> {
                 if case.is_naming() {
                     return Ok(());
                 }
+                self.same_type(&scrutinee, &case.ty)?;
                 let mark = self.store.mark();
                 let goal = Goal::of_value(self.store, &scrutinee, case.is_dependent.then_some(&case.scrutinee));
                 self.check_tree(&goal, &case.clauses, &case.tree)?;
