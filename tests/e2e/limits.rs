@@ -111,6 +111,37 @@ fn every_construct_may_be_nested_deeply() {
     assert_eq!(status, 0);
 }
 
+/// Each of these would run out of its budget, were the work exponential or quadratic.
+#[test]
+fn shared_deep_and_wide_proofs_stay_within_the_budget() {
+    let chain = |line: &dyn Fn(usize, usize) -> String| (0..60).map(|at| line(at + 1, at)).collect::<String>();
+    let nodes = chain(&|next, at| format!("let t{next} = Node t{at} t{at} in "));
+    let terms = chain(&|next, at| format!("let [ ⊢ T{next}] = [ ⊢ pair T{at} T{at}] in "));
+    let tuples = chain(&|next, at| format!("let t{next} = (t{at}, t{at}) in "));
+    let (deep, shallower) = (nest("(Node Leaf ", "t", ")", 300), nest("(Node Leaf ", "t", ")", 299));
+    let each = |line: &dyn Fn(usize) -> String| (0..20_000).map(line).collect::<String>();
+    let (constants, branches) = (each(&|at| format!("| c{at} : wide ")), each(&|at| format!("| [ ⊢ c{at}] ⇒ w ")));
+    let (indices, kind) = ((0..12).map(|at| format!("[ ⊢ X{at}] ")).collect::<String>(), "[ ⊢ n] → ".repeat(13));
+    let link = |at| {
+        format!(
+            "and inductive L{at} : {kind} ctype = | M{at} : L{} {indices}[ ⊢ N] → L{at} {indices}[ ⊢ N] ",
+            (at + 1) % 9
+        )
+    };
+    let links: String = (1..9).map(link).collect();
+    let source = format!(
+        "{PREAMBLE} inductive Tree : ctype = | Leaf : Tree | Node : Tree → Tree → Tree; LF wide : type = {constants};
+        rec nodes : Tree → Tree → Tree = / total {{1 2}} /
+          fn a, t0 ⇒ case a of Leaf ⇒ a | Node b c ⇒ {nodes} nodes b t60;
+        rec terms : [ ⊢ t] → [ ⊢ t] = / total / fn x ⇒ let [ ⊢ T0] = x in {terms} [ ⊢ T60];
+        rec tuples : Tree → Tree = / total / fn t0 ⇒ {tuples} t0;
+        rec deep : Tree → Tree = / total 1 / fn a ⇒ case a of {deep} ⇒ deep {shallower} | b ⇒ b;
+        rec many : [ ⊢ wide] → [ ⊢ wide] = / total / fn w ⇒ case w of {branches};
+        stratified L0 : {kind} ctype = | M0 : (L1 {indices}[ ⊢ N] → Tree) → L0 {indices}[ ⊢ next N] {links};"
+    );
+    assert_eq!(codes(&Folder::new(&[("a.bel", &source)]), "--strict a.bel"), [""; 0]);
+}
+
 #[test]
 fn a_project_is_limited_in_its_files_and_in_its_depth() {
     let folder = Folder::new(&[("0.cfg", "large.bel\n1.cfg\nwrong.bel"), ("wrong.bel", "c : unknown → type.")]);

@@ -99,6 +99,9 @@ impl Erroneous for MetaType {
 
 /// Turns store entries into bound variables. The last becomes the innermost.
 pub(crate) fn close<T: Mappable>(subject: &T, variables: &[Var]) -> T {
+    if !subject.any_variable(&mut |_| true) {
+        return subject.clone();
+    }
     subject.map_free(|variable, depth| match variables.iter().rev().position(|&other| other == variable) {
         Some(index) => Replacement::Rename(MetaVar::Bound(depth + index as u32)),
         None => Replacement::Keep,
