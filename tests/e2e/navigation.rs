@@ -206,3 +206,19 @@ fn a_projection_leads_to_its_field_and_back() {
     }
     assert_eq!(ask(&mut client, "documentHighlight", "b.bel", "y b.1").as_array().unwrap().len(), 5);
 }
+
+#[test]
+fn nothing_is_offered_where_a_line_is_about_to_end() {
+    let folder = Folder::new(&[]);
+    let mut client = Client::start(&folder);
+    let text = "LF oft : type = | input : oft;\nrec f : [ ⊢ oft] → [ ⊢ oft] = / total / fn x ⇒ let y = x in case y of";
+    let mut offered = |end: &str| {
+        let typed = &text[..text.rfind(end).unwrap() + end.len()];
+        client.open_with("a.bel", &format!("{typed}\n"));
+        let column = typed.lines().last().unwrap().encode_utf16().count();
+        let at = client.at("a.bel", "", json!({ "position": { "line": 1, "character": column } }));
+        !client.request("textDocument/completion", at).is_null()
+    };
+    assert_eq!(["] =", "total /", "⇒", " in", " of"].map(&mut offered), [false; 5]);
+    assert_eq!(["⊢ of", "⇒ ", " in "].map(&mut offered), [true; 3]);
+}

@@ -65,6 +65,14 @@ fn is_word(token: &SyntaxToken) -> bool {
     kind.is_name() || kind.is_keyword() || matches!(kind, PragmaKeyword | Hash | Underscore) || token.text() == "$"
 }
 
+/// Whether a line break is likely to follow a token, so that Enter must not find a completion to accept.
+fn ends_line(token: &SyntaxToken) -> bool {
+    match token.kind() {
+        OfKeyword | InKeyword => token.parent().is_some_and(|parent| matches!(parent.kind(), Case | Let)),
+        kind => matches!(kind, Equals | ThickArrow | ForwardArrow | BackwardArrow | Slash | Semicolon),
+    }
+}
+
 fn words(list: &'static str) -> impl Iterator<Item = Offer> {
     list.split_whitespace().map(|word| Offer::new(word, None))
 }
@@ -74,6 +82,7 @@ impl Analysis {
         let before = self.token_near(unit, offset, |token| token.text_range().start() < offset);
         let is_inside = |token: &SyntaxToken| offset < token.text_range().end();
         let range = match &before {
+            Some(token) if ends_line(token) && !is_inside(token) => return Completions::default(),
             Some(token) if is_word(token) => token.text_range(),
             Some(token) if matches!(token.kind(), LineComment | Question | Integer) => return Completions::default(),
             Some(token) if token.kind() != Whitespace && is_inside(token) => return Completions::default(),

@@ -3,6 +3,7 @@ import { detectProjectFiles } from "./documents";
 import { Focus } from "./focus";
 import { GoalPanel } from "./goals/panel";
 import { registerHoleCommands } from "./holes";
+import { registerIndentation } from "./input/indenter";
 import { registerInput } from "./input/typing";
 import { Server } from "./server";
 import { StatusBar } from "./statusBar";
@@ -17,6 +18,7 @@ export function activate(context: vscode.ExtensionContext): void {
   context.subscriptions.push(
     detectProjectFiles(),
     registerInput(),
+    registerIndentation(),
     registerHoleCommands(server),
     vscode.commands.registerCommand("beluga.showStatus", (text: string) => {
       // A notification would turn `[text](target)` into a link, and Beluga is full of brackets.

@@ -4,6 +4,7 @@ mod editing;
 mod process;
 mod rows;
 mod server;
+mod slips;
 mod sources;
 
 use std::path::PathBuf;

@@ -7,6 +7,7 @@ use std::process::Command;
 use crate::editing::Editor;
 use crate::process::{Cost, median_cost, resident_megabytes};
 use crate::server::Server;
+use crate::slips::{Slip, Slips};
 use crate::{Options, Result, percentile, sources};
 
 #[derive(Clone, Copy, clap::ValueEnum)]
@@ -17,8 +18,12 @@ pub enum Row {
     Ccs,
     /// Cold check of carve
     Carve,
+    /// Cold check of standard-ml
+    StandardMl,
     /// Edits in 6_stepcong_lemma.bel, over LSP
     EditHarmony,
+    /// Misspelt names and new holes in the longest function of that file
+    SlipHarmony,
     /// Edits in the largest file of reversible-ccs, over LSP
     EditCcs,
     /// 100 renamed copies of Harmony against 10
@@ -37,6 +42,7 @@ const HARMONY: Development =
     Development { name: "Harmony", config: "beluga/case-studies/harmony-lemma-formalization/all.cfg" };
 const CCS: Development = Development { name: "reversible-ccs", config: "published/reversible-ccs/run_all.cfg" };
 const CARVE: Development = Development { name: "carve", config: "published/carve/run_all.cfg" };
+const STANDARD_ML: Development = Development { name: "standard-ml", config: "published/standard-ml/sources.cfg" };
 
 /// Memory has levelled off if its highest reading in the last half is within this factor of that in the first.
 const LEVEL: f64 = 1.1;
@@ -86,10 +92,15 @@ impl Bench<'_> {
     pub fn print(&mut self, row: Row) -> Result<()> {
         let stepcong = self.config(HARMONY).with_file_name("6_stepcong_lemma.bel");
         match row {
-            Row::Harmony => self.cold(HARMONY, Target::None),
-            Row::Ccs => self.cold(CCS, Target::AtLeast(3.0)),
-            Row::Carve => self.cold(CARVE, Target::None),
+            Row::Harmony => self.cold(HARMONY, 25.0, Target::None),
+            Row::Ccs => self.cold(CCS, 50.0, Target::AtLeast(3.0)),
+            Row::Carve => self.cold(CARVE, 20.0, Target::None),
+            Row::StandardMl => self.cold(STANDARD_ML, 10.0, Target::None),
             Row::EditHarmony => self.latency(HARMONY, &stepcong, Target::AtLeast(100.0)),
+            Row::SlipHarmony => {
+                self.slips(HARMONY, &stepcong, Slip::Misspelling, "A misspelt name")?;
+                self.slips(HARMONY, &stepcong, Slip::Hole, "A new hole")
+            }
             Row::EditCcs => self.latency(CCS, &sources::largest_file(&self.config(CCS))?, Target::AtLeast(500.0)),
             Row::Copies => self.copies(),
             Row::Session => self.session(HARMONY, &stepcong),
@@ -116,11 +127,11 @@ impl Bench<'_> {
         Ok(self.beluga_costs.get(&development).copied())
     }
 
-    fn cold(&mut self, development: Development, memory_target: Target) -> Result<()> {
+    fn cold(&mut self, development: Development, speedup: f64, memory_target: Target) -> Result<()> {
         let (ours, beluga) = (self.check(&self.config(development))?, self.beluga(development)?);
         let name = development.name;
         let work = format!("Cold check of {name}{}", if ours.refused { " (it reports errors)" } else { "" });
-        compare(&work, time, ours.seconds, beluga.map(|cost| cost.seconds), Target::AtLeast(20.0));
+        compare(&work, time, ours.seconds, beluga.map(|cost| cost.seconds), Target::AtLeast(speedup));
         let work = format!("Peak memory on {name}");
         compare(&work, memory, ours.megabytes, beluga.map(|cost| cost.megabytes), memory_target);
         Ok(())
@@ -150,6 +161,27 @@ impl Bench<'_> {
         let work = format!("Edit in {name} ({} edits in {} functions), median", samples.len(), editor.functions());
         compare(&work, time, percentile(samples.iter().copied(), 50), beluga, Target::None);
         compare("The same, 95th percentile", time, percentile(samples, 95), beluga, target);
+        Ok(())
+    }
+
+    fn slips(&mut self, development: Development, file: &Path, slip: Slip, what: &str) -> Result<()> {
+        let (beluga, text) = (self.beluga(development)?.map(|cost| cost.seconds), sources::read(file)?);
+        let slips = Slips::new(&text, slip).ok_or_else(|| format!("{} has no place for a slip", file.display()))?;
+        let (mut server, _) = Server::open(&self.binary, &self.config(development), file, &text)?;
+        let mut samples = Vec::new();
+        for number in 0..self.options.edits as usize {
+            let [make, mend] = slips.nth(number);
+            let answer = server.change(vec![make])?;
+            if !answer.codes.iter().any(|code| code == slip.code()) {
+                return Err(format!("slip {number} gave {:?} and not {}", answer.codes, slip.code()).into());
+            }
+            samples.push(answer.seconds);
+            server.change(vec![mend])?;
+        }
+        let name = file.file_name().unwrap_or_default().display();
+        let work = format!("{what} in the longest function of {name} ({} edits), median", samples.len());
+        compare(&work, time, percentile(samples.iter().copied(), 50), beluga, Target::None);
+        compare("The same, 95th percentile", time, percentile(samples, 95), beluga, Target::AtLeast(100.0));
         Ok(())
     }
 

@@ -22,6 +22,7 @@ pub struct Server {
 pub struct Answer {
     pub seconds: f64,
     pub errors: usize,
+    pub codes: Vec<String>,
 }
 
 fn uri(path: &Path) -> Result<String> {
@@ -60,7 +61,9 @@ impl Server {
         let seconds = start.elapsed().as_secs_f64();
         self.wait(|message| message["method"] == "beluga/checked")?;
         let diagnostics = message["params"]["diagnostics"].as_array().ok_or("no diagnostics were published")?;
-        Ok(Answer { seconds, errors: diagnostics.iter().filter(|diagnostic| diagnostic["severity"] == 1).count() })
+        let errors = diagnostics.iter().filter(|diagnostic| diagnostic["severity"] == 1).count();
+        let codes = diagnostics.iter().filter_map(|diagnostic| diagnostic["code"].as_str());
+        Ok(Answer { seconds, errors, codes: codes.map(str::to_owned).collect() })
     }
 
     fn request(&mut self, method: &str, parameters: Value) -> Result<()> {

@@ -1,4 +1,5 @@
 /** Runs a real VS Code workbench (code-server in Chromium) with the packaged extension, on a copy of the fixture. */
+import assert from "node:assert/strict";
 import { type ChildProcess, execFileSync, spawn } from "node:child_process";
 import { once } from "node:events";
 import * as fs from "node:fs";
@@ -68,6 +69,7 @@ export class Workbench {
     const entry = execFileSync(path.join(root, "scripts/install-workbench.sh"), { encoding: "utf8" }).trim();
     fs.cpSync(path.join(root, "test/fixture"), this.folder, { recursive: true });
     this.write("../config.yaml", "auth: none\n");
+    // Nothing here changes how the editor or the extension behaves.
     this.write(
       "../data/User/settings.json",
       JSON.stringify({
@@ -75,13 +77,9 @@ export class Workbench {
         "workbench.colorTheme": "Default Light Modern",
         "security.workspace.trust.startupPrompt": "never",
         "editor.minimap.enabled": false,
-        "editor.wordWrap": "on",
-        "editor.lightbulb.enabled": "off",
-        "editor.acceptSuggestionOnEnter": "off",
-        "beluga.inlayHints.implicitArguments": false,
-        "beluga.inlayHints.patternTypes": false,
         "editor.fontFamily": "DejaVu Sans Mono, monospace",
         "chat.commandCenter.enabled": false,
+        // This is the default on the desktop.
         "files.autoSave": "off",
       }),
     );
@@ -141,6 +139,14 @@ export class Workbench {
     fs.mkdirSync(path.dirname(target), { recursive: true });
     fs.writeFileSync(target, text, { mode });
     return target;
+  }
+
+  /** Saves the editor's text, and waits until `file` holds exactly `text`. */
+  async saves(file: string, text: string): Promise<void> {
+    await eventually(async () => {
+      await this.page.keyboard.press("Control+s");
+      assert.equal(fs.readFileSync(path.join(this.folder, file), "utf8"), text);
+    });
   }
 
   get editor(): Locator {
