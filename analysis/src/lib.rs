@@ -15,7 +15,7 @@ mod snapshot;
 mod status;
 mod text;
 
-pub use beluga_checker::{Hypothesis, HypothesisKind};
+pub use beluga_checker::{Hypothesis, HypothesisKind, Induction, Sequent};
 pub use beluga_resolve::diagnostic::Severity;
 pub use beluga_syntax::{TextRange, TextSize};
 
@@ -23,8 +23,8 @@ pub use db::{Project, Unit};
 pub use diagnostic::{Diagnostic, GROUPS, Policy};
 pub use host::Host;
 pub use ide::{
-    Action, ActionKind, Calls, Completion, Completions, Fold, Goal, Highlight, Hint, HintKind, Hover, NameKind, Place,
-    Reference, SignatureHelp, Symbol,
+    Action, ActionKind, Calls, Completion, Completions, Fold, Goal, Highlight, Hint, HintKind, Hover, Mention,
+    NameKind, Place, Reference, SignatureHelp, Symbol,
 };
 pub use panics::{Interrupted, STACK_SIZE, guard, silence_caught_panics, worker};
 pub use project::{Contents, Entry, FileSystem, Layout, Unreadable, is_config};

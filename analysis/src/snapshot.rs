@@ -8,12 +8,13 @@ use beluga_checker::{Environment, Options, Totality};
 use beluga_resolve::hir::{DeclId, Declared, Name, Signature, Span};
 use beluga_resolve::{Hir, Lowered, PartId, PartInfo, Scope, Scopes, SourceMap};
 use beluga_syntax::{GreenNode, Parse, TextRange, TextSize};
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 use salsa::Database as _;
 
 use crate::db::environment::PartEnvironment;
 use crate::db::parts::{self, Parsed, PartNode};
 use crate::db::{Database, Project, Unit, checks};
+use crate::ide::Habits;
 use crate::panics::guard;
 use crate::status::Standings;
 use crate::text::Text;
@@ -26,6 +27,7 @@ pub struct Analysis {
     pub(crate) faulty_projects: RefCell<FxHashSet<Project>>,
     /// The units that have been prepared for inspection.
     pub(crate) prepared: RefCell<FxHashSet<Unit>>,
+    pub(crate) habits: RefCell<FxHashMap<Unit, Habits>>,
 }
 
 impl Analysis {
@@ -35,6 +37,7 @@ impl Analysis {
             standings: RefCell::default(),
             faulty_projects: RefCell::default(),
             prepared: RefCell::default(),
+            habits: RefCell::default(),
         }
     }
 

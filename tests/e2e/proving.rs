@@ -3,7 +3,7 @@
 use serde_json::{Value, json};
 
 use crate::client::Client;
-use crate::folder::Folder;
+use crate::folder::{Folder, HOLE};
 
 const FILE: &str = "mirror.bel";
 
@@ -74,4 +74,32 @@ fn quick_fixes_mend_what_is_reported() {
     apply(&mut client, "case", "Add missing cases");
     apply(&mut client, "symmetric [ ⊢ Left]", "Infer the measure: / total m (symmetric _ _ m) /");
     assert_eq!(client.groups(FILE), ["hole"]);
+}
+
+#[test]
+fn a_panel_can_ask_for_more() {
+    let folder = Folder::trees();
+    folder.replace(FILE, HOLE.0, "(?goal)");
+    let mut client = Client::start(&folder);
+    client.open(FILE);
+    let goal = client.request("beluga/goal", client.at(FILE, "?goal", json!({})));
+    assert_eq!(goal.get("display"), None);
+    let holes = client.request("beluga/holes", client.at(FILE, "", json!({ "withGoals": true })));
+    assert_eq!(holes[0]["goal"], goal["goal"]);
+
+    let display =
+        client.request("beluga/goal", client.at(FILE, "?goal", json!({ "withDisplay": true })))["display"].take();
+    assert_eq!([&display["goal"], &display["hypotheses"]], [&goal["goal"], &goal["hypotheses"]]);
+    assert_eq!(display["inductionHypotheses"][0]["call"], "symmetric [ ⊢ Left]");
+    let names = &display["names"];
+    assert_eq!(
+        ["mirror", "fork", "Left", "m"].map(|name| &names[name]["kind"]),
+        ["type", "constructor", "meta", "value"]
+    );
+    assert_eq!(names["fork"]["declaration"], "fork : tree → tree → tree");
+    assert_eq!(
+        names["fork"]["definition"],
+        json!({ "uri": folder.uri("tree.bel"), "range": client.range("tree.bel", "fork") })
+    );
+    assert_eq!(names["Left"]["definition"]["range"], client.range(FILE, "Left"));
 }

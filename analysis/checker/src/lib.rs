@@ -19,7 +19,7 @@ pub use elaborate::{Options, Summary};
 #[doc(hidden)]
 pub use eval::trial::{Claim, Trial, try_function};
 pub use eval::{Evaluation, Program, Runtime, compile, evaluate};
-pub use inspect::{BlockOrigin, Candidate, Fit, Inferred, Rating};
+pub use inspect::{BlockOrigin, Candidate, Fit, Induction, Inferred, Rating, Sequent, goal_in_message};
 pub use inspect::{
     GoalView, Hypothesis, HypothesisKind, InferredMeasure, Inspection, Introduction, MissingCases, Split, describe,
     infer_measures,

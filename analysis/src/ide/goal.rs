@@ -1,13 +1,14 @@
 //! The goal at the cursor, and the holes of a file.
 
-use beluga_checker::Hypothesis;
+use beluga_checker::{Hypothesis, goal_in_message};
 use beluga_resolve::hir::{Name, Span};
 use beluga_syntax::ast::{self, AstNode};
 use beluga_syntax::{SyntaxKind, SyntaxNode, SyntaxToken, TextRange, TextSize};
 
 use super::style::Style;
 use crate::db::Unit;
-use crate::snapshot::Analysis;
+use crate::diagnostic::Policy;
+use crate::snapshot::{Analysis, Part, PartMap};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Goal {
@@ -23,14 +24,20 @@ pub struct Goal {
 }
 
 impl Analysis {
-    /// On a pattern or a binder, it is the goal of what follows.
-    pub fn goal(&self, unit: Unit, offset: TextSize, show_implicit: bool) -> Option<Goal> {
+    /// The tokens whose goal is shown at an offset.
+    pub(super) fn goal_span(&self, unit: Unit, offset: TextSize) -> Option<(Part<'_>, PartMap, Span)> {
         let root = self.parse(unit).syntax();
         let token = hole_at(&root, TextRange::empty(offset)).or_else(|| token_near(&root, offset))?;
         let range = body_after(&token).map_or(token.text_range(), |body| body.range());
         let part = self.part_at(unit, range.start())?;
         let map = part.map();
         let span = Span { start: map.token_at(range.start())?, end: map.token_at(range.end() - TextSize::new(1))? + 1 };
+        Some((part, map, span))
+    }
+
+    /// On a pattern or a binder, it is the goal of what follows.
+    pub fn goal(&self, unit: Unit, offset: TextSize, show_implicit: bool) -> Option<Goal> {
+        let (part, map, span) = self.goal_span(unit, offset)?;
         let mut view = part.inspection()?.goal(&part.environment(), span, part.group(), show_implicit)?;
 
         let style = Style::of(self, unit);
@@ -50,6 +57,14 @@ impl Analysis {
     pub fn holes(&self, unit: Unit) -> Vec<(TextRange, Option<Name>)> {
         let holes = self.parse(unit).syntax().descendants().filter_map(ast::Hole::cast);
         holes.map(|hole| (hole.range(), hole.name().map(Into::into))).collect()
+    }
+
+    /// The goal of each hole that has one, by the hole's range. The check has found these, so they cost nothing more.
+    pub fn hole_goals(&self, unit: Unit) -> Vec<(TextRange, String)> {
+        self.prepare(unit);
+        let (style, all) = (Style::of(self, unit), self.diagnostics(unit, &Policy::default()));
+        let holes = all.iter().filter(|diagnostic| diagnostic.code == "hole/goal");
+        holes.filter_map(|hole| Some((hole.range, style.spell(goal_in_message(&hole.message)?)))).collect()
     }
 }
 

@@ -16,6 +16,7 @@ mod navigation_tests;
 mod proving_tests;
 mod references;
 mod rename;
+mod sequent;
 mod signature_help;
 mod style;
 mod symbols;
@@ -30,7 +31,9 @@ pub use hover::Hover;
 pub use inlay_hints::{Hint, HintKind};
 pub use names::{NameKind, Place};
 pub use references::Reference;
+pub use sequent::Mention;
 pub use signature_help::SignatureHelp;
+pub(crate) use style::Habits;
 pub use symbols::Symbol;
 
 use beluga_checker::Inspection;

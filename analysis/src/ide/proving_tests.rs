@@ -3,10 +3,11 @@
 mod fixes;
 mod goals;
 mod holes;
+mod induction;
 mod printing;
 
 use crate::db::tests::Fixture;
-use crate::{Action, Analysis, Hypothesis, Policy, Severity, TextRange, TextSize, Unit};
+use crate::{Action, Analysis, Hypothesis, Induction, Policy, Severity, TextRange, TextSize, Unit};
 
 const THEORY: &str = "
 LF size : type = | nil : size | up : size → size;
@@ -29,6 +30,8 @@ enum Ask {
     /// The hypotheses, the goal after `▸`, and each recursive call after `↻`. `✝` marks what cannot be named.
     Goal,
     GoalWithImplicit,
+    /// The goal as a panel shows it, and each induction hypothesis after `↻`.
+    Display,
     /// The titles of the actions.
     Offers,
     /// What follows the first `=` after the action with a title that starts so. It must have no error.
@@ -71,6 +74,18 @@ fn goal(text: &str, show_implicit: bool) -> Option<String> {
 fn answer(ask: Ask, text: &str) -> Option<String> {
     match ask {
         Ask::Goal | Ask::GoalWithImplicit => goal(text, matches!(ask, Ask::GoalWithImplicit)),
+        Ask::Display => {
+            let (sequent, _) = at_cursor(text, |at| at.analysis.sequent(at.unit, at.offset, false))?;
+            let induction =
+                |it: Induction| format!("↻ {} : {}", it.call, [it.premises, vec![it.conclusion]].concat().join(" ⊃ "));
+            Some(
+                [sequent.goal]
+                    .into_iter()
+                    .chain(sequent.inductions.into_iter().map(induction))
+                    .collect::<Vec<_>>()
+                    .join(" ¦ "),
+            )
+        }
         Ask::Offers => Some(actions(text).into_iter().map(|action| action.title).collect::<Vec<_>>().join(" ¦ ")),
         Ask::Apply(title) => {
             let action = actions(text).into_iter().find(|action| action.title.starts_with(title))?;

@@ -45,12 +45,21 @@ export async function refine(
   editor: vscode.TextEditor,
   { action, hole, version }: Refinement,
 ): Promise<void> {
+  const start = editor.document.offsetAt(server.connection.protocol2CodeConverter.asPosition(hole.start));
   const edit = await server.connection.protocol2CodeConverter.asWorkspaceEdit(action.edit);
+  // A measure that is written above the hole moves it down.
+  const shift = (edit?.get(editor.document.uri) ?? [])
+    .map(({ range, newText }) => ({
+      end: editor.document.offsetAt(range.end),
+      growth: newText.length - editor.document.getText(range).length,
+    }))
+    .reduce((sum, { end, growth }) => (end < start ? sum + growth : sum), 0);
   if (!edit || editor.document.version !== version || !(await vscode.workspace.applyEdit(edit))) {
     throw new Error("the text changed in the meantime, so try again");
   }
   const edited = editor.document.version;
-  const next = holeFrom(await server.request("beluga/holes", editor.document.uri, {}), hole.start);
+  const from = editor.document.positionAt(start + shift);
+  const next = holeFrom(await server.request("beluga/holes", editor.document.uri, {}), from);
   if (next && editor.document.version === edited) select(editor, next.range);
 }
 
@@ -95,6 +104,7 @@ export function registerHoleCommands(server: Server): vscode.Disposable {
     command("previousHole", previousHole, "This file has no holes.", select),
     refining("introduce", "What to introduce", "This goal has no arguments to introduce."),
     refining("split", "The variable to split on", "No variable can be split here."),
+    refining("induction", "The induction hypothesis to use", "Nothing smaller is at hand. Split on an argument first."),
     refining("fill", "What to fill the hole with", "No hypothesis or single constructor fits this goal."),
   );
 }

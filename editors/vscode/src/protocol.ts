@@ -1,5 +1,5 @@
 /** The server's additions to the Language Server Protocol. docs/editors.md describes them. */
-import type { Range, TextDocumentIdentifier, TextDocumentPositionParams } from "vscode-languageclient";
+import type { Location, Range, TextDocumentIdentifier, TextDocumentPositionParams } from "vscode-languageclient";
 
 export interface Hypothesis {
   name: string;
@@ -11,6 +11,33 @@ export interface Hypothesis {
   accessible: boolean;
 }
 
+/** A recursive call on something smaller. */
+export interface InductionHypothesis {
+  /** An expression, with a hole for each premise. */
+  call: string;
+  premises: string[];
+  conclusion: string;
+}
+
+/** What a name in a goal stands for. */
+export interface Meaning {
+  kind: "type" | "constructor" | "function" | Hypothesis["kind"];
+  infix: boolean;
+  /** `name : type`. */
+  declaration: string;
+  documentation: string | null;
+  definition: Location | null;
+}
+
+/** A goal for a person to read, with parentheses between different infix operators. */
+export interface Display {
+  goal: string;
+  hypotheses: Hypothesis[];
+  inductionHypotheses: InductionHypothesis[];
+  /** A name that is not here is bound within a type. */
+  names: Record<string, Meaning>;
+}
+
 export interface Goal {
   declaration: string;
   range: Range;
@@ -19,11 +46,15 @@ export interface Goal {
   goal: string;
   hypotheses: Hypothesis[];
   recursiveCalls: string[];
+  /** Given `withDisplay`. */
+  display?: Display;
 }
 
 export interface Hole {
   range: Range;
   name: string | null;
+  /** Given `withGoals`, if the hole has one. */
+  goal?: string;
 }
 
 export interface ProjectStatus {
@@ -40,8 +71,11 @@ interface DocumentParams {
 }
 
 export interface Requests {
-  "beluga/goal": { params: TextDocumentPositionParams & { showImplicit: boolean }; result: Goal | null };
-  "beluga/holes": { params: DocumentParams; result: Hole[] };
+  "beluga/goal": {
+    params: TextDocumentPositionParams & { showImplicit: boolean; withDisplay?: boolean };
+    result: Goal | null;
+  };
+  "beluga/holes": { params: DocumentParams & { withGoals?: boolean }; result: Hole[] };
   "beluga/projectStatus": { params: DocumentParams; result: ProjectStatus };
   "beluga/selectProject": { params: DocumentParams & { project: string | null }; result: null };
 }

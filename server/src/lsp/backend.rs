@@ -13,7 +13,7 @@ use tower_lsp::lsp_types::*;
 use tower_lsp::{Client, ClientSocket, LanguageServer, LspService};
 
 use super::abilities::Abilities;
-use super::goal::{self, Goal, GoalParams, Hole};
+use super::goal::{self, Goal, GoalParams, Hole, HolesParams};
 use super::projects::{self, DocumentParams, ProjectStatus, SelectProjectParams};
 use super::publish::Publisher;
 use super::snapshot::Snapshot;
@@ -203,8 +203,10 @@ impl Backend {
             .await
     }
 
-    async fn holes(&self, params: DocumentParams) -> Result<Vec<Hole>> {
-        Ok(self.read_source(params.text_document.uri, goal::holes).await?.unwrap_or_default())
+    async fn holes(&self, params: HolesParams) -> Result<Vec<Hole>> {
+        let uri = params.text_document.uri.clone();
+        let holes = self.read_source(uri, move |snapshot, unit| Some(goal::holes(snapshot, unit, &params)));
+        Ok(holes.await?.unwrap_or_default())
     }
 
     async fn code_actions(&self, params: CodeActionParams) -> Result<Option<Vec<Value>>> {

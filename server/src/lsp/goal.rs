@@ -1,8 +1,10 @@
 //! `beluga/goal` and `beluga/holes`.
 
-use beluga_analysis::{HypothesisKind, Unit};
+use std::collections::BTreeMap;
+
+use beluga_analysis::{HypothesisKind, Mention, NameKind, TextSize, Unit};
 use serde::{Deserialize, Serialize};
-use tower_lsp::lsp_types::{Position, Range, TextDocumentIdentifier};
+use tower_lsp::lsp_types::{Location, Position, Range, TextDocumentIdentifier};
 
 use super::snapshot::Snapshot;
 
@@ -12,6 +14,14 @@ pub struct GoalParams {
     pub text_document: TextDocumentIdentifier,
     position: Position,
     show_implicit: Option<bool>,
+    with_display: Option<bool>,
+}
+
+#[derive(Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub struct HolesParams {
+    pub text_document: TextDocumentIdentifier,
+    with_goals: Option<bool>,
 }
 
 #[derive(Serialize)]
@@ -23,6 +33,34 @@ pub struct Goal {
     goal: String,
     hypotheses: Vec<Hypothesis>,
     recursive_calls: Vec<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    display: Option<Display>,
+}
+
+/// The same goal for a panel to show.
+#[derive(Serialize)]
+#[serde(rename_all = "camelCase")]
+struct Display {
+    goal: String,
+    hypotheses: Vec<Hypothesis>,
+    induction_hypotheses: Vec<Induction>,
+    names: BTreeMap<String, Meaning>,
+}
+
+#[derive(Serialize)]
+struct Induction {
+    call: String,
+    premises: Vec<String>,
+    conclusion: String,
+}
+
+#[derive(Serialize)]
+struct Meaning {
+    kind: &'static str,
+    infix: bool,
+    declaration: String,
+    documentation: Option<String>,
+    definition: Option<Location>,
 }
 
 #[derive(Serialize)]
@@ -39,12 +77,12 @@ struct Hypothesis {
 pub struct Hole {
     range: Range,
     name: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    goal: Option<String>,
 }
 
-pub fn goal(snapshot: &Snapshot, unit: Unit, params: &GoalParams) -> Option<Goal> {
-    let offset = snapshot.offset(unit, params.position);
-    let goal = snapshot.analysis.goal(unit, offset, params.show_implicit == Some(true))?;
-    let hypotheses = goal.hypotheses.into_iter().map(|hypothesis| Hypothesis {
+fn hypotheses(all: Vec<beluga_analysis::Hypothesis>) -> Vec<Hypothesis> {
+    let all = all.into_iter().map(|hypothesis| Hypothesis {
         name: hypothesis.name.into(),
         r#type: hypothesis.ty,
         value: hypothesis.value,
@@ -55,17 +93,63 @@ pub fn goal(snapshot: &Snapshot, unit: Unit, params: &GoalParams) -> Option<Goal
         },
         accessible: hypothesis.accessible,
     });
+    all.collect()
+}
+
+fn meaning(snapshot: &Snapshot, mention: Mention) -> (String, Meaning) {
+    let meaning = Meaning {
+        kind: match mention.kind {
+            NameKind::Module | NameKind::Schema | NameKind::LfFamily | NameKind::Type => "type",
+            NameKind::LfConstant | NameKind::Constructor | NameKind::Observation | NameKind::Field => "constructor",
+            NameKind::Function | NameKind::Value => "function",
+            NameKind::MetaVariable => "meta",
+            NameKind::Variable => "value",
+            NameKind::BoundVariable => "bound",
+        },
+        infix: mention.is_infix,
+        declaration: mention.declaration,
+        documentation: mention.documentation,
+        definition: mention.definition.and_then(|place| snapshot.location(place.unit, place.range)),
+    };
+    (mention.name, meaning)
+}
+
+fn display(snapshot: &Snapshot, unit: Unit, offset: TextSize, show_implicit: bool) -> Option<Display> {
+    let (sequent, mentions) = snapshot.analysis.sequent(unit, offset, show_implicit)?;
+    let inductions = sequent.inductions.into_iter();
+    Some(Display {
+        goal: sequent.goal,
+        hypotheses: hypotheses(sequent.hypotheses),
+        induction_hypotheses: inductions
+            .map(|it| Induction { call: it.call, premises: it.premises, conclusion: it.conclusion })
+            .collect(),
+        names: mentions.into_iter().map(|mention| meaning(snapshot, mention)).collect(),
+    })
+}
+
+pub fn goal(snapshot: &Snapshot, unit: Unit, params: &GoalParams) -> Option<Goal> {
+    let (offset, show_implicit) = (snapshot.offset(unit, params.position), params.show_implicit == Some(true));
+    let goal = snapshot.analysis.goal(unit, offset, show_implicit)?;
     Some(Goal {
         declaration: goal.declaration.into(),
         range: snapshot.range(unit, goal.range),
         hole: goal.hole.map(Into::into),
         goal: goal.goal,
-        hypotheses: hypotheses.collect(),
+        hypotheses: hypotheses(goal.hypotheses),
         recursive_calls: goal.recursive_calls,
+        display: (params.with_display == Some(true)).then(|| display(snapshot, unit, offset, show_implicit)).flatten(),
     })
 }
 
-pub fn holes(snapshot: &Snapshot, unit: Unit) -> Option<Vec<Hole>> {
-    let holes = snapshot.analysis.holes(unit).into_iter();
-    Some(holes.map(|(range, name)| Hole { range: snapshot.range(unit, range), name: name.map(Into::into) }).collect())
+pub fn holes(snapshot: &Snapshot, unit: Unit, params: &HolesParams) -> Vec<Hole> {
+    let holes = snapshot.analysis.holes(unit);
+    let goals = (params.with_goals == Some(true) && !holes.is_empty()).then(|| snapshot.analysis.hole_goals(unit));
+    // A hole's diagnostic may take in the parentheses around it.
+    let goals = goals.unwrap_or_default();
+    let holes = holes.into_iter().map(|(range, name)| {
+        let first = goals.partition_point(|(place, _)| place.end() < range.end());
+        let goal = goals.get(first).filter(|(place, _)| place.contains_range(range)).map(|(_, goal)| goal.clone());
+        Hole { range: snapshot.range(unit, range), name: name.map(Into::into), goal }
+    });
+    holes.collect()
 }

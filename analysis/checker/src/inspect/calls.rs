@@ -1,10 +1,12 @@
 //! The recursive calls that the measure allows at a place: the induction hypotheses.
 
+use rustc_hash::FxHashMap;
+
 use super::fill::holds;
 use super::goal::{meta_hypotheses, value_hypotheses};
 use super::inspection::Reader;
 use crate::core::{
-    Ctx, DeclId, Expr, Measured, MetaType, Name, Object, Parameter, Plicities, SchemaElement, Sub, Telescope, Term,
+    Ctx, DeclId, Expr, MetaType, Name, Object, Parameter, Plicities, SchemaElement, Store, Sub, Telescope, Term,
     TermKind, Totality, Type, Var,
 };
 use crate::elaborate::Site;
@@ -29,55 +31,153 @@ enum Shown {
     Open(Type),
 }
 
+/// An induction hypothesis: a recursive call on something smaller, with all its arguments.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Induction {
+    /// An expression, with a hole for each value that is yet to be given.
+    pub call: String,
+    /// The types of those holes.
+    pub premises: Vec<String>,
+    pub conclusion: String,
+}
+
+/// Without a measure, any argument may turn out to be the one, so only this many calls are guessed.
+const GUESSES: usize = 6;
+
+/// Which calls are wanted.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Wanted {
+    /// All that the measure allows, as far as their measured arguments.
+    Allowed,
+    /// Whole calls that the author can write, also if there is no measure yet.
+    Writable,
+}
+
+/// A call's function, its arguments, and the type that they leave.
+type Call<'c> = (&'c str, &'c [Shown], &'c Type);
+
+pub(super) fn inductions(
+    reader: &Reader<'_>,
+    site: &Site,
+    body: (DeclId, &Expr),
+    group: &[(DeclId, Totality)],
+    names: &Names,
+    show_implicit: bool,
+) -> Vec<Induction> {
+    calls(reader, site, body, group, names, Wanted::Writable, |printer, (name, arguments, rest)| {
+        let mut open = Vec::new();
+        printer.parts_operators = true;
+        let call = print_application(printer, name, arguments, &mut |_, ty| {
+            open.push(ty.clone());
+            "?".to_owned()
+        });
+        (printer.show_implicit, printer.marks_choices) = (show_implicit, true);
+        Induction { call, premises: open.iter().map(|ty| printer.ty(ty)).collect(), conclusion: printer.ty(rest) }
+    })
+}
+
 pub(super) fn recursive_calls(
+    reader: &Reader<'_>,
+    site: &Site,
+    body: (DeclId, &Expr),
+    group: &[(DeclId, Totality)],
+    names: &Names,
+    show_implicit: bool,
+) -> Vec<String> {
+    calls(reader, site, body, group, names, Wanted::Allowed, |printer, (name, arguments, rest)| {
+        (printer.show_implicit, printer.marks_choices) = (show_implicit, true);
+        let call = print_application(printer, name, arguments, &mut |printer, ty| format!("(? : {})", printer.ty(ty)));
+        call + " : " + &printer.ty(rest)
+    })
+}
+
+/// The orders in which a call may go down: each is a callee, with pairs of the caller's position and its own.
+fn descents(reader: &Reader<'_>, function: DeclId, group: &[(DeclId, Totality)]) -> Vec<(DeclId, Vec<(u32, u32)>)> {
+    let positions = |totality: &Totality| totality.measure().iter().map(|it| it.position).collect::<Vec<_>>();
+    let own: Vec<_> = group.iter().filter(|(id, _)| *id == function).flat_map(|(_, own)| positions(own)).collect();
+    if !own.is_empty() {
+        return group.iter().map(|(id, other)| (*id, own.iter().copied().zip(positions(other)).collect())).collect();
+    }
+    let explicit = |id| {
+        let plicities = reader.globals.type_of(id).into_iter().flat_map(Type::plicities);
+        (0..).zip(plicities).filter(|(_, implicit)| !implicit).map(|(position, _)| position)
+    };
+    let mut guesses: Vec<_> = explicit(function).map(|position| (function, vec![(position, position)])).collect();
+    for &(callee, _) in group.iter().filter(|(id, _)| *id != function) {
+        guesses.extend(explicit(function).flat_map(|from| explicit(callee).map(move |to| (callee, vec![(from, to)]))));
+    }
+    guesses
+}
+
+fn calls<T: PartialEq>(
     reader: &Reader<'_>,
     site: &Site,
     (function, body): (DeclId, &Expr),
     group: &[(DeclId, Totality)],
     names: &Names,
-    show_implicit: bool,
-) -> Vec<String> {
-    let own = group.iter().find(|(id, _)| *id == function).map_or(&[][..], |(_, totality)| totality.measure());
-    if own.is_empty() {
+    wanted: Wanted,
+    print: impl Fn(&mut Printer<'_>, Call<'_>) -> T,
+) -> Vec<T> {
+    let is_guess = group.iter().all(|(id, totality)| *id != function || totality.measure().is_empty());
+    if group.is_empty() || is_guess && wanted == Wanted::Allowed {
         return Vec::new();
     }
     let survey = Survey::of(reader.globals, reader.store.clone(), body, &[], Some(site.span));
     let mut unifier = reader.unifier(&site.scope, Mode::Reconstruct);
     unifier.store.freeze();
     let candidates = candidates(&mut unifier, site, names, &survey);
-    let related = |measured: &Measured, relation: Relation| -> Vec<Candidate> {
-        let Some(bound) = survey.parameters.get(measured.position as usize) else { return Vec::new() };
+    let related = |position: u32, relation: Relation| -> Vec<Candidate> {
+        let Some(bound) = survey.parameters.get(position as usize) else { return Vec::new() };
         let mut sizes = Sizes::new(reader.globals, &unifier.store, &survey.facts);
         let fitting = candidates.iter().filter(|(shape, _)| sizes.relate(shape, bound) == relation);
         fitting.map(|(_, candidate)| candidate.clone()).collect()
     };
-    let levels: Vec<_> =
-        own.iter().map(|it| (related(it, Relation::Smaller), related(it, Relation::NoLarger))).collect();
+    let descents = descents(reader, function, group);
+    let mut levels = FxHashMap::default();
+    for &(from, _) in descents.iter().flat_map(|(_, pairs)| pairs) {
+        levels.entry(from).or_insert_with(|| (related(from, Relation::Smaller), related(from, Relation::NoLarger)));
+    }
 
     let mut calls = Vec::new();
-    for (callee, totality) in group {
+    for (callee, pairs) in descents {
+        let Some(ty) = reader.globals.type_of(callee) else { continue };
+        let name = reader.globals.environment.notation(callee).name;
         let mut unchanged: Vec<(u32, &[Candidate])> = Vec::new();
-        for (measured, (smaller, same)) in totality.measure().iter().zip(&levels) {
+        for (from, to) in pairs {
+            let (smaller, same) = &levels[&from];
             for candidate in smaller {
-                let given = [&unchanged[..], &[(measured.position, std::slice::from_ref(candidate))]].concat();
+                let given = [&unchanged[..], &[(to, std::slice::from_ref(candidate))]].concat();
+                let count = match wanted {
+                    Wanted::Allowed => given.iter().map(|(position, _)| position + 1).max().unwrap_or_default(),
+                    Wanted::Writable if candidate.is_writable(&unifier.store, names) => ty.plicities().count() as u32,
+                    Wanted::Writable => continue,
+                };
                 let snapshot = unifier.snapshot();
-                let count = given.iter().map(|(position, _)| position + 1).max().unwrap_or_default();
-                let applied = reader.globals.type_of(*callee).and_then(|ty| apply(&mut unifier, ty, count, &given));
-                if let Some((arguments, rest)) = applied {
+                if let Some((arguments, rest)) = apply(&mut unifier, ty, count, &given) {
                     let mut printer = Printer::new(reader.globals, &mut unifier.store, names.clone());
-                    (printer.show_implicit, printer.marks_choices) = (show_implicit, true);
-                    let name = reader.globals.environment.notation(*callee).name;
-                    let call = print_application(&mut printer, &name, &arguments) + " : " + &printer.ty(&rest);
+                    let call = print(&mut printer, (&name, &arguments, &rest));
                     if !calls.contains(&call) {
                         calls.push(call);
                     }
                 }
                 unifier.restore(snapshot);
             }
-            unchanged.push((measured.position, same));
+            unchanged.push((to, same));
         }
     }
+    calls.truncate(if is_guess { GUESSES } else { usize::MAX });
     calls
+}
+
+impl Candidate {
+    /// Whether it would be printed as more than `_`.
+    fn is_writable(&self, store: &Store, names: &Names) -> bool {
+        match self {
+            Candidate::Object(object, _) => store.mentions(object, &mut |variable| names.is_accessible(variable)),
+            Candidate::Value(..) | Candidate::Result(..) => true,
+        }
+    }
 }
 
 fn candidates(unifier: &mut Unifier<'_>, site: &Site, names: &Names, survey: &Survey) -> Vec<(Shape, Candidate)> {
@@ -213,17 +313,23 @@ fn pass(unifier: &mut Unifier<'_>, candidate: &Candidate, wanted: &Type) -> Opti
     holds(unifier, |unifier| unifier.types(&ty, wanted)).then_some(shown)
 }
 
-fn print_application(printer: &mut Printer<'_>, head: &str, arguments: &[Shown]) -> String {
+/// `open` prints a value that is yet to be given, from its type.
+fn print_application(
+    printer: &mut Printer<'_>,
+    head: &str,
+    arguments: &[Shown],
+    open: &mut dyn FnMut(&mut Printer<'_>, &Type) -> String,
+) -> String {
     let print = |argument: &Shown| match argument {
         Shown::Value(name, arguments) if arguments.is_empty() => format!(" {name}"),
-        Shown::Value(name, arguments) => format!(" ({})", print_application(printer, name, arguments)),
+        Shown::Value(name, arguments) => format!(" ({})", print_application(printer, name, arguments, open)),
         Shown::Object(object, ty) => {
             printer.accessible_only = true;
             let text = format!(" {}", printer.object(object, ty));
             printer.accessible_only = false;
             text
         }
-        Shown::Open(ty) => format!(" (? : {})", printer.ty(ty)),
+        Shown::Open(ty) => format!(" {}", open(printer, ty)),
     };
     head.to_owned() + &arguments.iter().map(print).collect::<String>()
 }

@@ -20,8 +20,9 @@ impl Inspection {
     pub fn missing_cases(&self, environment: &dyn Environment) -> Vec<MissingCases> {
         let Some((_, body)) = &self.body else { return Vec::new() };
         let gaps = self.read(environment, |reader| {
-            let names =
-                |store: &Store, at: Span| self.scopes.get(&at).map(|scope| scope.names(store)).unwrap_or_default();
+            let names = |store: &Store, at: Span| {
+                self.scopes.get(&at).map(|scope| scope.names(store).following(&self.habits(scope))).unwrap_or_default()
+            };
             reader.store.freeze();
             let mut walk = Walk::new(reader.globals, std::mem::take(&mut reader.store), &names);
             walk.body(body);
@@ -40,7 +41,11 @@ impl Inspection {
             let matched = Survey::of(reader.globals, reader.store.clone(), body, &[], Some(*span)).matched?;
             let mut unifier = reader.unifier(scope, Mode::Split);
             let hypotheses = meta_hypotheses(&unifier.store, scope);
-            let coverage = Coverage::new(&mut unifier, &hypotheses, Box::new(|store| scope.names(store)));
+            let coverage = Coverage::new(
+                &mut unifier,
+                &hypotheses,
+                Box::new(|store| scope.names(store).following(&self.habits(scope))),
+            );
             match matched {
                 Matched::Value(ty) => coverage.cases_of_value(&ty),
                 Matched::Uses(ty) => Some(coverage.clauses(&ty)),

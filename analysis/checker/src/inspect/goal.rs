@@ -3,10 +3,11 @@
 use rustc_hash::FxHashSet;
 
 use super::Inspection;
-use super::calls::recursive_calls;
+use super::calls::{Induction, inductions, recursive_calls};
+use super::inspection::Reader;
 use crate::core::{DeclId, Environment, Erroneous, Globals, MetaType, Name, Span, Store, Totality, Type, ValueId, Var};
 use crate::elaborate::{Entry, Scope, Site, Subject, namesake};
-use crate::print::Printer;
+use crate::print::{Names, Printer};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct GoalView {
@@ -39,7 +40,27 @@ pub enum HypothesisKind {
     Bound,
 }
 
+/// A goal as it is best read: with parentheses between different infix operators.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Sequent {
+    pub goal: String,
+    pub hypotheses: Vec<Hypothesis>,
+    pub inductions: Vec<Induction>,
+}
+
 impl Inspection {
+    /// The smallest expression or LF term around `span` that has a goal.
+    fn site_around(&self, span: Span) -> Option<&Site> {
+        let is_informative = |site: &&Site| match goal_type(site) {
+            Some(Type::Error) => site.hole.is_some(),
+            Some(Type::Box(ty)) if ty.is_error() => site.hole.is_some(),
+            other => other.is_some(),
+        };
+        let around = self.sites.iter().rev().filter(|site| site.span.cover(span) == site.span);
+        around.filter(is_informative).min_by_key(|site| site.span.end - site.span.start)
+    }
+
     /// The goal of the smallest expression or LF term around `span`, in a function of the mutual `group`.
     pub fn goal(
         &self,
@@ -48,19 +69,9 @@ impl Inspection {
         group: &[(DeclId, Totality)],
         show_implicit: bool,
     ) -> Option<GoalView> {
-        let is_informative = |site: &&Site| match goal_type(site) {
-            Some(Type::Error) => site.hole.is_some(),
-            Some(Type::Box(ty)) if ty.is_error() => site.hole.is_some(),
-            other => other.is_some(),
-        };
-        let around = self.sites.iter().rev().filter(|site| site.span.cover(span) == site.span);
-        let site = around.filter(is_informative).min_by_key(|site| site.span.end - site.span.start)?;
+        let site = self.site_around(span)?;
         self.read(environment, |reader| {
-            let (hypotheses, goal, names) = reader.at(site, |printer| {
-                printer.show_implicit = show_implicit;
-                let (hypotheses, goal) = describe(printer, site);
-                (hypotheses, goal, printer.names.clone())
-            });
+            let (hypotheses, goal, names) = reader.describe(site, show_implicit, false);
             let recursive_calls = (self.body.as_ref())
                 .map(|(function, body)| recursive_calls(reader, site, (*function, body), group, &names, show_implicit));
             let (span, hole) = (site.span, site.hole.clone());
@@ -68,8 +79,41 @@ impl Inspection {
         })
     }
 
+    /// The same goal as [`Inspection::goal`], for a person to read.
+    pub fn sequent(
+        &self,
+        environment: &dyn Environment,
+        span: Span,
+        group: &[(DeclId, Totality)],
+        show_implicit: bool,
+    ) -> Option<Sequent> {
+        let site = self.site_around(span)?;
+        self.read(environment, |reader| {
+            let (hypotheses, goal, names) = reader.describe(site, show_implicit, true);
+            let inductions = (self.body.as_ref())
+                .map(|(function, body)| inductions(reader, site, (*function, body), group, &names, show_implicit));
+            Sequent { goal, hypotheses, inductions: inductions.unwrap_or_default() }
+        })
+    }
+
     pub(super) fn hole(&self, token: u32) -> Option<&Site> {
         self.sites.iter().find(|site| site.hole.is_some() && (site.span.start..site.span.end).contains(&token))
+    }
+}
+
+impl Reader<'_> {
+    /// The hypotheses and the goal of a site, and the names that they were printed with.
+    fn describe(
+        &mut self,
+        site: &Site,
+        show_implicit: bool,
+        parts_operators: bool,
+    ) -> (Vec<Hypothesis>, String, Names) {
+        self.at(site, |printer| {
+            (printer.show_implicit, printer.parts_operators) = (show_implicit, parts_operators);
+            let (hypotheses, goal) = describe(printer, site);
+            (hypotheses, goal, printer.names.clone())
+        })
     }
 }
 
@@ -164,14 +208,23 @@ fn describe(printer: &mut Printer<'_>, site: &Site) -> (Vec<Hypothesis>, String)
     (all, printer.ty(&goal))
 }
 
+const HAS_THE_GOAL: &str = "` has the goal ";
+
+/// The goal that the message of a hole states.
+pub fn goal_in_message(message: &str) -> Option<&str> {
+    Some(message.lines().next()?.split_once(HAS_THE_GOAL)?.1)
+}
+
 /// The message of a hole.
 pub(crate) fn describe_hole(globals: &Globals<'_>, store: &mut Store, site: &Site) -> String {
     let mark = store.mark();
     site.scope.replay(store);
     let names = site.scope.names(store);
-    let (hypotheses, goal) = describe(&mut Printer::new(globals, store, names), site);
+    let mut printer = Printer::new(globals, store, names);
+    printer.parts_operators = true;
+    let (hypotheses, goal) = describe(&mut printer, site);
     store.rollback(mark);
-    let mut message = format!("hole `{}` has the goal {goal}", site.hole.as_deref().unwrap_or("?"));
+    let mut message = format!("hole `{}{HAS_THE_GOAL}{goal}", site.hole.as_deref().unwrap_or("?"));
     // The goal shows the bound variables already.
     let listed = hypotheses.iter().filter(|hypothesis| hypothesis.kind != HypothesisKind::Bound);
     let mut hidden: Vec<(Vec<&str>, &String)> = Vec::new();

@@ -6,8 +6,10 @@ use beluga_resolve::hir::{self, Part, Signature};
 use rustc_hash::FxHashMap;
 
 use crate::Options;
-use crate::core::{DeclId, Declaration, Environment, Expr, Globals, Span, Store};
-use crate::elaborate::{Elaborator, Scope, Site, declared_by, elaborate_body, elaborate_signature, part_span};
+use crate::core::{DeclId, Declaration, Environment, Expr, Globals, MetaType, Name, Span, Store};
+use crate::elaborate::{
+    Elaborator, Entry, Scope, Site, Subject, declared_by, elaborate_body, elaborate_signature, part_span,
+};
 use crate::limits::within_limits;
 use crate::print::Printer;
 use crate::unify::{Mode, Unifier};
@@ -71,6 +73,19 @@ impl Inspection {
             Inspection::new(elaborator, body, own, span)
         };
         within_limits(span, inspect).ok()
+    }
+
+    /// For each LF family, the first name that a branch which is not around `scope` gives to one of its objects.
+    pub(super) fn habits(&self, scope: &Scope) -> FxHashMap<DeclId, Name> {
+        let is_around =
+            |variable| scope.entries().any(|it| matches!(it, Entry::Meta { variable: own, .. } if *own == variable));
+        let habit = |site: &Site| {
+            let Subject::Meta(variable) = site.subject else { return None };
+            let entry = self.store.get(variable).filter(|entry| entry.named && !is_around(variable))?;
+            let MetaType::Term(_, ty) = &entry.ty else { return None };
+            entry.name.starts_with(char::is_uppercase).then_some((self.store.target(ty)?, entry.name.clone()))
+        };
+        self.sites.iter().rev().filter_map(habit).collect()
     }
 
     /// Answers a question on a copy of the store. It is `None` past a limit.

@@ -12,10 +12,11 @@ mod measure;
 mod steps;
 
 pub use blocks::BlockOrigin;
+pub use calls::Induction;
 pub use fit::{Candidate, Fit, Rating};
 pub use gaps::MissingCases;
 pub(crate) use goal::describe_hole;
-pub use goal::{GoalView, Hypothesis, HypothesisKind};
+pub use goal::{GoalView, Hypothesis, HypothesisKind, Sequent, goal_in_message};
 pub use inferred::Inferred;
 pub use inspection::Inspection;
 pub use measure::{InferredMeasure, infer_measures};

@@ -1,8 +1,12 @@
 //! The steps that take a hole apart: introducing arguments and splitting a variable.
 
+use rustc_hash::FxHashMap;
+
 use super::Inspection;
 use super::goal::{meta_hypotheses, value_hypotheses};
-use crate::core::{Environment, Faulty, MetaType, Name, Parameter, Store, Telescope, Term, TermKind, Type, Var};
+use crate::core::{
+    DeclId, Environment, Faulty, MetaType, Name, Parameter, Store, Telescope, Term, TermKind, Type, Var,
+};
 use crate::elaborate::{Scope, Subject};
 use crate::print::{Names, Printer};
 use crate::totality::Survey;
@@ -101,7 +105,13 @@ impl Inspection {
             self.read(environment, |reader| {
                 let survey = Survey::of(reader.globals, reader.store.clone(), body, &[], Some(site.span));
                 let unifier = reader.unifier(&site.scope, Mode::Split);
-                find(&mut Splitter { names: site.scope.names(&unifier.store), unifier, scope: &site.scope, survey })
+                find(&mut Splitter {
+                    names: site.scope.names(&unifier.store),
+                    unifier,
+                    scope: &site.scope,
+                    survey,
+                    habits: self.habits(&site.scope),
+                })
             })
         });
         splits.unwrap_or_default()
@@ -113,6 +123,7 @@ struct Splitter<'s, 'a> {
     scope: &'s Scope,
     names: Names,
     survey: Survey,
+    habits: FxHashMap<DeclId, Name>,
 }
 
 impl Splitter<'_, '_> {
@@ -134,8 +145,9 @@ impl Splitter<'_, '_> {
         cases: impl Fn(Coverage<'_, '_>) -> Option<Vec<String>>,
     ) -> Option<Split> {
         let (scope, hypotheses) = (self.scope, meta_hypotheses(&self.unifier.store, self.scope));
-        let patterns = cases(Coverage::new(&mut self.unifier, &hypotheses, Box::new(|store| scope.names(store))))?;
-        let without_variable = Box::new(|store: &Store| scope.names(store).without(&variable));
+        let names = |store: &Store| scope.names(store).following(&self.habits);
+        let patterns = cases(Coverage::new(&mut self.unifier, &hypotheses, Box::new(names)))?;
+        let without_variable = Box::new(|store: &Store| names(store).without(&variable));
         let refinements = cases(Coverage::new(&mut self.unifier, &hypotheses, without_variable))?;
         Some(Split { variable, scrutinee, patterns, refinements })
     }

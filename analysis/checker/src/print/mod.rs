@@ -24,6 +24,8 @@ pub(crate) struct Printer<'p> {
     pub marks_choices: bool,
     /// Whether to write `_` for each variable that the author cannot name, as an expression must.
     pub accessible_only: bool,
+    /// Whether an operand of one infix operator that applies another is in parentheses even if it need not be.
+    pub parts_operators: bool,
     /// Each parameter that has been printed with a projection, and the field.
     projected: Vec<(Var, u32)>,
     /// If present, it gathers the bound variable that is first given for each declaration of a meta-variable's context.
@@ -44,7 +46,8 @@ const ROOM: u32 = 20_000;
 pub(crate) enum Tightness {
     Binder,
     Product,
-    Operator(u32, u8),
+    /// Its precedence and associativity, and the operator if it is infix.
+    Operator(u32, u8, Option<DeclId>),
     Application,
     Atom,
 }
@@ -63,8 +66,8 @@ impl Text {
     /// As an operand. It goes without parentheses only if the parser could not read it otherwise.
     fn operand(self, precedence: u32, associates: Option<u8>) -> String {
         match self.0 {
-            Tightness::Operator(own, side) if own == precedence && Some(side) == associates => self.1,
-            _ => self.at_least(Tightness::Operator(precedence + 1, 0)),
+            Tightness::Operator(own, side, _) if own == precedence && Some(side) == associates => self.1,
+            _ => self.at_least(Tightness::Operator(precedence + 1, 0, None)),
         }
     }
 }
@@ -79,6 +82,7 @@ impl<'p> Printer<'p> {
             name_unknowns: false,
             marks_choices: false,
             accessible_only: false,
+            parts_operators: false,
             projected: Vec::new(),
             binders: None,
             bound: Vec::new(),
@@ -101,20 +105,25 @@ impl<'p> Printer<'p> {
             (Some(Fixity::Infix { precedence, associativity }), 2) => {
                 let side = associativity as u8;
                 let mut operand = |own: Associativity| {
-                    arguments.next().map(|text| text.operand(precedence, (associativity == own).then_some(side)))
+                    arguments.next().map(|text| match text.0 {
+                        Tightness::Operator(.., Some(other)) if self.parts_operators && other != head => {
+                            text.at_least(Tightness::Application)
+                        }
+                        _ => text.operand(precedence, (associativity == own).then_some(side)),
+                    })
                 };
                 let (left, right) = (operand(Associativity::Left), operand(Associativity::Right));
                 Text(
-                    Tightness::Operator(precedence, side),
+                    Tightness::Operator(precedence, side, Some(head)),
                     format!("{} {name} {}", left.unwrap_or_default(), right.unwrap_or_default()),
                 )
             }
             (Some(Fixity::Postfix { precedence }), 1) => {
                 let operand: String = arguments.map(|text| text.at_least(Tightness::Application)).collect();
-                Text(Tightness::Operator(precedence, u8::MAX), format!("{operand} {name}"))
+                Text(Tightness::Operator(precedence, u8::MAX, None), format!("{operand} {name}"))
             }
             (Some(Fixity::Prefix { precedence }), 1) => {
-                Text(Tightness::Operator(precedence, u8::MAX), juxtapose(name.to_string(), arguments).1)
+                Text(Tightness::Operator(precedence, u8::MAX, None), juxtapose(name.to_string(), arguments).1)
             }
             (Some(_), _) => juxtapose(format!("({name})"), arguments),
             (None, _) => juxtapose(name.to_string(), arguments),

@@ -5,7 +5,7 @@ use std::collections::hash_map::Entry;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Printer;
-use crate::core::{MetaType, Name, Term, TermKind, ValueId, Var};
+use crate::core::{DeclId, MetaType, Name, Term, TermKind, ValueId, Var};
 
 /// The author's names at some place, and those made up since.
 #[derive(Clone, Default)]
@@ -14,6 +14,8 @@ pub(crate) struct Names {
     accessible: Vec<Var>,
     values: Vec<(ValueId, Name)>,
     taken: FxHashSet<Name>,
+    /// What the author likes to call the meta-variables of a family.
+    habits: FxHashMap<DeclId, Name>,
 }
 
 impl Names {
@@ -42,6 +44,10 @@ impl Names {
         self.taken.remove(name);
         self.metas.retain(|_, own| own != name);
         self
+    }
+
+    pub fn following(self, habits: &FxHashMap<DeclId, Name>) -> Names {
+        Names { habits: habits.clone(), ..self }
     }
 
     pub fn is_accessible(&self, variable: Var) -> bool {
@@ -130,7 +136,7 @@ impl Printer<'_> {
         }
     }
 
-    /// What a `--name` pragma, or else the family, suggests for a variable of this type.
+    /// What the author's habit, a `--name` pragma, or else the family suggests for a variable of this type.
     pub(super) fn hint(&self, ty: &Term, is_meta: bool) -> String {
         let Some(family) = self.store.target(ty) else {
             let is_block = matches!(self.store.whnf(ty).kind(), TermKind::Sigma(_));
@@ -143,6 +149,9 @@ impl Printer<'_> {
             }
             .to_owned();
         };
+        if let Some(habit) = self.names.habits.get(&family).filter(|_| is_meta) {
+            return habit.to_string();
+        }
         let notation = self.globals.environment.notation(family);
         let is_judgement = self.globals.lf(family).is_some_and(|(kind, _)| matches!(kind.kind(), TermKind::Pi(..)));
         let own =

@@ -57,6 +57,7 @@ impl Place<'_> {
 
     fn with_cases(&self, term: &Term, patterns: &[String]) -> Option<Edits> {
         let (style, range) = (&self.style, term.range());
+        let patterns = &self.named_as_siblings(term.syntax(), patterns);
         let indentation = style.branch_indentation(range.start());
         let (mut edits, last_body, indentation) = match term {
             Term::Case(_) | Term::Fun(_) => {

@@ -16,10 +16,7 @@ impl Place<'_> {
         let (node, range) = (hole.parent()?, hole.text_range());
         let (inspection, environment) = (self.part.inspection()?, self.part.environment());
         let (token, at) = (self.map.token_at(range.start())?, range.start());
-        let replacing = |(reach, text): (Reach, String)| {
-            let text = if reach.needs_parentheses(&node) { format!("({text})") } else { text };
-            (range, self.style.spell(&if is_script(&node) { format!("solve {text}") } else { text }))
-        };
+        let replacing = |text| self.replacing(&node, text);
         let faults = LazyCell::new(|| self.faults_after(&[]));
         let mut actions = Vec::new();
         // It takes the first of the edits that checks.
@@ -29,7 +26,7 @@ impl Place<'_> {
         };
         let splits = LazyCell::new(|| inspection.splits(&environment, token));
         if wanted(ActionKind::Fill) {
-            let absurd = splits.iter().filter(|split| split.patterns.is_empty()).map(|split| self.split(at, split));
+            let absurd = splits.iter().filter(|split| split.patterns.is_empty()).map(impossible);
             let fitting = inspection.fillings(&environment, token).into_iter().map(|text| (Reach::of(&text), text));
             for filling in absurd.chain(fitting) {
                 let title = format!("Fill with {}", shortened(&self.style.spell(&filling.1)));
@@ -44,17 +41,23 @@ impl Place<'_> {
         }
         if wanted(ActionKind::Split) {
             for split in splits.iter() {
-                let nested = replacing(self.split(at, split));
+                let nested = self.split(&node, split);
                 let edits: Vec<_> = self.refine_branch(&node, split).into_iter().chain([nested]).collect();
                 offer(ActionKind::Split, format!("Split on {}", split.variable), &edits);
             }
         }
         if wanted(ActionKind::Unbox) {
             for split in inspection.unboxings(&environment, token) {
-                offer(ActionKind::Unbox, format!("Unbox {}", split.variable), &[replacing(self.split(at, &split))]);
+                offer(ActionKind::Unbox, format!("Unbox {}", split.variable), &[self.split(&node, &split)]);
             }
         }
         Some(actions)
+    }
+
+    /// The edit that puts an expression in the place of a hole.
+    pub(super) fn replacing(&self, hole: &SyntaxNode, (reach, text): (Reach, String)) -> (TextRange, String) {
+        let text = if reach.needs_parentheses(hole) { format!("({text})") } else { text };
+        (hole.text_range(), self.style.spell(&if is_script(hole) { format!("solve {text}") } else { text }))
     }
 
     fn introduction(&self, at: TextSize, Introduction { binders, observations }: &Introduction) -> (Reach, String) {
@@ -67,22 +70,41 @@ impl Place<'_> {
         )
     }
 
-    fn split(&self, at: TextSize, Split { scrutinee, patterns, .. }: &Split) -> (Reach, String) {
-        let style = &self.style;
-        match patterns.as_slice() {
-            [] => (Reach::Open, format!("impossible {scrutinee}")),
-            [pattern] => {
-                let before = style.before(at).trim_start();
-                let step = if before.is_empty() || before.starts_with("let ") { "" } else { style.step };
-                let (line_end, indentation) = (style.line_end, style.indentation(at));
-                (Reach::Open, format!("let {pattern} = {scrutinee} in{line_end}{indentation}{step}?"))
-            }
-            _ => (
-                Reach::Branching,
-                format!("case {scrutinee} of{}", style.branches(&style.branch_indentation(at), patterns)),
-            ),
+    fn split(&self, hole: &SyntaxNode, split: &Split) -> (TextRange, String) {
+        match &split.patterns[..] {
+            [] => self.replacing(hole, impossible(split)),
+            patterns => self.matching(hole, &split.scrutinee, patterns),
         }
     }
+
+    /// The edit that makes a hole a `let` or a `case`, laid out as the file has them.
+    pub(super) fn matching(&self, hole: &SyntaxNode, scrutinee: &str, patterns: &[String]) -> (TextRange, String) {
+        let (style, at) = (&self.style, hole.text_range().start());
+        let (before, line_end) = (style.before(at), style.line_end);
+        let deeper = [style.indentation(at), style.body_step(at)].concat();
+        let is_body = hole.parent().is_some_and(|parent| parent.kind() == SyntaxKind::Clause);
+        let moves_down = is_body && before.trim_start().starts_with('|') && style.sets_bodies_apart(at);
+        let patterns = self.named_as_siblings(hole, patterns);
+        let text = if let [pattern] = &patterns[..] {
+            let is_level = before.trim().is_empty() || before.trim_start().starts_with("let ");
+            let indentation = if is_level { style.indentation(at) } else { &deeper };
+            (Reach::Open, format!("let {pattern} = {scrutinee} in{line_end}{indentation}?"))
+        } else {
+            let indentation =
+                if moves_down { [&deeper, style.nested_step(at)].concat() } else { style.branch_indentation(at) };
+            (Reach::Branching, format!("case {scrutinee} of{}", style.branches(&indentation, &patterns)))
+        };
+        let (range, text) = self.replacing(hole, text);
+        if !moves_down {
+            return (range, text);
+        }
+        let blanks = TextSize::of(before) - TextSize::of(before.trim_end());
+        (TextRange::new(at - blanks, range.end()), [line_end, &deeper, &text].concat())
+    }
+}
+
+fn impossible(split: &Split) -> (Reach, String) {
+    (Reach::Open, format!("impossible {}", split.scrutinee))
 }
 
 /// Whether a hole stands for a Harpoon script, and not for an expression.
@@ -97,6 +119,6 @@ fn is_script(hole: &SyntaxNode) -> bool {
     })
 }
 
-fn shortened(text: &str) -> String {
+pub(super) fn shortened(text: &str) -> String {
     text.char_indices().nth(TITLE_LENGTH).map_or_else(|| text.to_owned(), |(end, _)| format!("{}…", &text[..end]))
 }

@@ -6,6 +6,7 @@ mod measure;
 mod nesting;
 mod order;
 mod refine;
+mod siblings;
 mod trial;
 
 use beluga_syntax::{SyntaxNode, TextRange, TextSize};

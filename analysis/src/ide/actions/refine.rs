@@ -35,7 +35,8 @@ impl Place<'_> {
             "|" | "" => style.indentation(start).to_owned(),
             _ => style.branch_indentation(clause.syntax().parent()?.text_range().start()),
         };
-        let branches: Vec<String> = split.refinements.iter().map(branch).collect::<Option<_>>()?;
+        let branches: Vec<String> =
+            self.named_as_siblings(hole, &split.refinements).iter().map(branch).collect::<Option<_>>()?;
         Some((clause.range(), branches.join(&format!("{}{indentation}| ", style.line_end))))
     }
 }

@@ -172,3 +172,40 @@ fn errors_elsewhere_do_not_hide_the_actions() {
         "Fill with Nil ¦ Split on N",
     )]);
 }
+
+#[test]
+fn a_split_leaves_out_the_cases_whose_premise_is_empty() {
+    let family = "LF maybe : type = | no : void → maybe | so : size → maybe | never : fits (up N) nil → maybe;";
+    let after = |statement: &str| {
+        let text = format!("{family}\n{statement} = fn v ⇒ ‸?;");
+        let split = super::actions(&text).into_iter().find(|action| action.title == "Split on v").unwrap();
+        let result = split.applied_to(&text.replace('‸', ""));
+        assert_eq!(super::errors(&format!("--coverage\n{result}")), [""; 0]);
+        split.edits[0].1.clone()
+    };
+    assert_eq!(after("rec p : [ ⊢ maybe] → Feed"), "let [ ⊢ so N] = v in\n  ?");
+    assert_eq!(after("rec p : [ ⊢ fits (up (up N)) (up nil)] → Feed"), "impossible v");
+}
+
+#[test]
+fn a_split_follows_the_branches_near_it() {
+    let function = |last: &str| {
+        format!(
+            "\nfn v, w ⇒ case v of\n   | [ ⊢ fits_nil] ⇒\n       (case w of\n        | [ ⊢ fits_nil] ⇒ ?\n        \
+             | [ ⊢ fits_up Below] ⇒ ?)\n   | [ ⊢ fits_up D] ⇒{last};"
+        )
+    };
+    let statement = "rec p : [ ⊢ fits A B] → [ ⊢ fits C E] → Feed =";
+    let text = [statement, &function(" ‸?")].concat();
+    let split = "\n       (case w of\n        | [ ⊢ fits_nil] ⇒ ?\n        | [ ⊢ fits_up Below] ⇒ ?)";
+    check(&[
+        (Apply("Split on w"), &text, &function(split)),
+        (Apply("Unbox w"), &text, &function("\n       let [ ⊢ Below] = w in\n       ?")),
+        (
+            Apply("Add missing cases"),
+            "rec p : (g : paired) [g ⊢ size] → Feed = fn w ⇒ ‸case w of\n\
+             | [g ⊢ nil] ⇒ let [g ⊢ Size] = w in ?;",
+            "fn w ⇒ case w of\n| [g ⊢ nil] ⇒ let [g ⊢ Size] = w in ?\n| [g ⊢ up Size[]] ⇒ ?;",
+        ),
+    ]);
+}

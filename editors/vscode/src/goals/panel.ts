@@ -9,6 +9,7 @@ import type { Intent, View } from "./messages";
 import { gather } from "./report";
 
 const showImplicitKey = "showImplicit";
+const goalFirstKey = "goalFirst";
 
 /** The page holds no source text: that arrives in messages and becomes text nodes. */
 function page(webview: vscode.Webview, root: vscode.Uri): string {
@@ -69,6 +70,10 @@ export class GoalPanel {
     return this.context.workspaceState.get(showImplicitKey, false);
   }
 
+  private get goalFirst(): boolean {
+    return this.context.globalState.get(goalFirstKey, true);
+  }
+
   private open(): void {
     this.hasOpened = true;
     if (this.panel) {
@@ -103,6 +108,14 @@ export class GoalPanel {
       case "toggleImplicit":
         await this.context.workspaceState.update(showImplicitKey, !this.showImplicit);
         break;
+      case "toggleGoalFirst":
+        await this.context.globalState.update(goalFirstKey, !this.goalFirst);
+        break;
+      case "reveal": {
+        const { uri, range } = this.server.connection.protocol2CodeConverter.asLocation(intent.location);
+        await vscode.window.showTextDocument(uri, { viewColumn: this.origin?.editor.viewColumn, selection: range });
+        return;
+      }
       case "togglePause":
         this.paused = !this.paused;
         break;
@@ -158,7 +171,8 @@ export class GoalPanel {
   }
 
   private post(): void {
-    const view: View = { showImplicit: this.showImplicit, paused: this.paused, content: this.content };
+    const { showImplicit, goalFirst, paused, content } = this;
+    const view: View = { showImplicit, goalFirst, paused, content };
     void this.panel?.webview.postMessage(view);
   }
 }

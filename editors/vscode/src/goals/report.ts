@@ -26,8 +26,8 @@ export async function gather(
 ): Promise<{ report: Report; refinements: Refinement[] }> {
   const position = { line: cursor.line, character: cursor.character };
   const [goal, holes] = await Promise.all([
-    server.request("beluga/goal", document.uri, { position, showImplicit }, token),
-    server.request("beluga/holes", document.uri, {}, token),
+    server.request("beluga/goal", document.uri, { position, showImplicit, withDisplay: true }, token),
+    server.request("beluga/holes", document.uri, { withGoals: true }, token),
   ]);
   const converter = server.connection.protocol2CodeConverter;
   const current = holes.find(({ range }) => converter.asRange(range).contains(cursor));
@@ -35,12 +35,12 @@ export async function gather(
   const report = {
     place: `${path.posix.basename(document.uri.path)}:${cursor.line + 1}:${cursor.character + 1}`,
     goal,
-    actions: refinements.map(({ action }) => action.title),
+    actions: refinements.map(({ action }) => ({ title: action.title, kind: action.kind?.split(".").at(-1) ?? "" })),
     messages: messagesOn(document, cursor.line),
     holes: holes.map((hole) => ({
       range: hole.range,
-      label: `Line ${hole.range.start.line + 1}`,
-      source: document.lineAt(document.validatePosition(converter.asRange(hole.range).start)).text.trim(),
+      label: `Line ${hole.range.start.line + 1}${hole.name === null ? "" : ` ?${hole.name}`}`,
+      text: hole.goal ?? document.lineAt(document.validatePosition(converter.asRange(hole.range).start)).text.trim(),
       isCurrent: hole === current,
     })),
   };

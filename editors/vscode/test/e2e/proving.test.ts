@@ -15,8 +15,8 @@ describe("writing proofs", () => {
     });
   const goal = () => workbench.goals.locator(".goal");
   const goalMatches = (pattern: RegExp) => goal().filter({ hasText: pattern }).waitFor();
-  const atHole = (title: string) => workbench.goals.locator(".state summary", { hasText: title }).waitFor();
-  const offers = (action: string) => workbench.goals.locator(".action", { hasText: action }).first().waitFor();
+  const atHole = (title: string) => workbench.goals.locator(".state > summary", { hasText: title }).waitFor();
+  const offers = (action: string) => workbench.goals.getByRole("button", { name: action }).first().waitFor();
 
   scenario(workbench, "takes a lemma from ? to proved", async () => {
     await workbench.status("all.cfg: 0/1 proved, 1 hole, 0 errors");
@@ -141,7 +141,7 @@ describe("writing proofs", () => {
   });
 
   scenario(workbench, "fills a hole from the panel", async () => {
-    await workbench.goals.locator(".action", { hasText: /Fill with.*itself/ }).click();
+    await workbench.goals.getByRole("button", { name: /Fill with.*itself/ }).click();
     await workbench.status(/No project: .* 1 hole, 0 errors/);
   });
 

@@ -121,7 +121,7 @@ export class Workbench {
     await this.page.goto(
       `http://${address}/?folder=${encodeURIComponent(this.folder)}&payload=${encodeURIComponent(payload)}`,
     );
-    await this.showing(file);
+    await this.showing(path.basename(file));
   }
 
   async stop(): Promise<void> {

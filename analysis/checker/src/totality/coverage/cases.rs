@@ -60,12 +60,15 @@ impl Coverage<'_, '_> {
         Some(())
     }
 
+    /// A case that has no instance, as when one of its premises is empty, is left out.
     fn record_each(&mut self, goal: &Goal, unknown: Unknown) -> Option<()> {
         if matches!(unknown, Unknown::Meta(variable) if self.is_settled(variable)) {
             return None;
         }
         let alternatives = self.alternatives(goal, unknown)?;
-        self.all_within(goal, unknown, &alternatives, |coverage, goal, _| coverage.record(goal));
+        self.all_within(goal, unknown, &alternatives, |coverage, goal, _| {
+            coverage.emptiness(goal, false).or_else(|| coverage.record(goal))
+        });
         Some(())
     }
 }
