@@ -3,7 +3,6 @@
 use beluga_resolve::diagnostic::Diagnostic;
 use beluga_resolve::hir::{self, ExprKind as Written};
 
-use super::naming::Aliased;
 use super::{Binding, Elaborator, Subject};
 use crate::core::{
     DeclId, DeclarationKind, Elimination, Erroneous, Expr, ExprKind, MetaType, Name, Object, Parameter, Plicities,
@@ -64,6 +63,12 @@ impl Elaborator<'_> {
             spine.eliminations[position] = Elimination::Value(self.check(argument, &ty));
             self.tainted = tainted;
         }
+        if let ExprKind::Variable(name) = spine.head.kind
+            && let Some(alias) = self.aliases.get(&name)
+        {
+            (spine.head.kind, spine.eliminations) = alias.expand(self.store(), spine.eliminations);
+            self.scopes.insert(span, self.scope.clone());
+        }
         if spine.eliminations.is_empty() {
             return (spine.head, ty);
         }
@@ -92,17 +97,13 @@ impl Elaborator<'_> {
         }
     }
 
-    pub(super) fn head(&mut self, written: &hir::Expr, call: Span) -> (Expr, Type) {
+    fn head(&mut self, written: &hir::Expr, call: Span) -> (Expr, Type) {
         let span = written.span;
         let (kind, ty) = match &written.kind {
             Written::Variable(local) => match self.binding(*local).clone() {
                 Binding::Value(value, ty) => {
                     self.record(span, || Subject::Value(ty.clone()));
-                    match self.aliases.get(&value) {
-                        Some(&Aliased::Constant(constant)) => self.constant(constant, span, call),
-                        Some(&Aliased::Variable(original)) => (ExprKind::Variable(original), ty),
-                        None => (ExprKind::Variable(value), ty),
-                    }
+                    (ExprKind::Variable(value), ty)
                 }
                 _ => (ExprKind::Error, Type::Error),
             },

@@ -1,6 +1,6 @@
 //! Branches: what a pattern says of the hypotheses, and the body under that refinement.
 
-use beluga_resolve::hir::{self, PatternKind};
+use beluga_resolve::hir::{self, LocalKind, PatternKind};
 use rustc_hash::FxHashMap;
 
 use super::naming::Naming;
@@ -31,11 +31,13 @@ impl Elaborator<'_> {
     }
 
     pub(super) fn case(&mut self, written: &hir::Case, expected: &Type) -> ExprKind {
-        if let (hir::CaseForm::Let, [clause]) = (written.form, written.branches.as_slice())
-            && let Some(local) = only_name(clause)
-        {
-            let naming = Naming { header: written.header, span: clause.span, local, value: &written.scrutinee };
-            return self.name(naming, expected, |this| this.check(&clause.body, expected));
+        if let (hir::CaseForm::Let | hir::CaseForm::Case, [clause]) = (written.form, written.branches.as_slice()) {
+            let annotated = self.annotated_function(clause, &written.scrutinee);
+            let named = annotated.as_ref().map(|(local, value)| (*local, value));
+            if let Some((local, value)) = named.or(only_name(clause).map(|local| (local, &written.scrutinee))) {
+                let naming = Naming { form: written.form, header: written.header, span: clause.span, local, value };
+                return self.name(naming, expected, |this| this.check(&clause.body, expected));
+            }
         }
         self.matching(written.form, written.header, &written.scrutinee, |this, scrutinee, ty| {
             let function = Type::arrow(ty.clone(), expected.clone());
@@ -45,6 +47,19 @@ impl Elaborator<'_> {
             };
             written.branches.iter().map(branch).collect()
         })
+    }
+
+    /// Reads `let f : A -> B = e` as `let f = (e : A -> B)`, if the type binds no variable of the pattern.
+    fn annotated_function(&self, clause: &hir::Clause, value: &hir::Expr) -> Option<(hir::LocalId, hir::Expr)> {
+        let PatternKind::Annotated(inner, ty) = &only_pattern(clause)?.kind else { return None };
+        let (PatternKind::Variable(local), hir::TypeKind::Arrow(..) | hir::TypeKind::Pi { .. }) =
+            (&inner.kind, &ty.kind)
+        else {
+            return None;
+        };
+        let is_bound_here = |other: &hir::Local| other.kind == LocalKind::Free && ty.span.cover(other.span) == ty.span;
+        let kind = hir::ExprKind::Annotated(Box::new(value.clone()), ty.clone());
+        (!self.locals.iter().any(is_bound_here)).then_some((*local, hir::Expr { span: value.span, kind }))
     }
 
     /// A match on `scrutinee`, with the clauses that `branches` makes from it and its type.
@@ -263,12 +278,16 @@ fn entries_overflow(store: &Store, sub: &Sub, room: &mut u32) -> bool {
     }
 }
 
-/// The variable that is the whole pattern of a branch.
-fn only_name(clause: &hir::Clause) -> Option<hir::LocalId> {
+fn only_pattern(clause: &hir::Clause) -> Option<&hir::Pattern> {
     match (clause.declarations.as_slice(), clause.copatterns.as_slice()) {
-        ([], [hir::Copattern::Pattern(hir::Pattern { kind: PatternKind::Variable(local), .. })]) => Some(*local),
+        ([], [hir::Copattern::Pattern(pattern)]) => Some(pattern),
         _ => None,
     }
+}
+
+/// The variable that is the whole pattern of a branch.
+fn only_name(clause: &hir::Clause) -> Option<hir::LocalId> {
+    if let PatternKind::Variable(local) = only_pattern(clause)?.kind { Some(local) } else { None }
 }
 
 /// The unknowns of one pattern, each after those of its type.

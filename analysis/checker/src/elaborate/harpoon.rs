@@ -25,7 +25,8 @@ impl Elaborator<'_> {
             ProofKind::Solve(solution) => return self.check(solution, goal),
             ProofKind::Intros(hypothetical) => return self.intros(proof.span, hypothetical, goal),
             ProofKind::Bind { value, binder, boxity: Boxity::Boxed, rest } => {
-                let naming = Naming { header: value.span, span: proof.span, local: *binder, value };
+                let naming =
+                    Naming { form: CaseForm::Let, header: value.span, span: proof.span, local: *binder, value };
                 self.name(naming, goal, |this| this.proof(rest, goal))
             }
             ProofKind::Bind { value, binder, boxity, rest } => {
@@ -194,8 +195,8 @@ impl Elaborator<'_> {
                     let annotated = self.annotation(stated);
                     let ty = if self.expect_type(stated.span, &annotated, &ty) { ty } else { annotated };
                     spine.telescope.skip();
-                    subgoals.push((spine.eliminations.len(), proof, ty));
-                    spine.eliminations.push(Elimination::Value(Expr::new(proof.span, ExprKind::Error)));
+                    subgoals.push((proof, ty));
+                    spine.eliminations.push(Elimination::Value(Expr::new(proof.span, ExprKind::Hole)));
                 }
             }
         }
@@ -204,8 +205,11 @@ impl Elaborator<'_> {
         }
         let (mut applied, _) = self.complete(lemma.span, spine, Some(goal));
         if let ExprKind::Apply(_, eliminations) = &mut applied.kind {
-            for (position, proof, ty) in subgoals {
-                eliminations[position] = Elimination::Value(self.proof(proof, &ty));
+            let is_open =
+                |step: &&mut Elimination| matches!(step, Elimination::Value(Expr { kind: ExprKind::Hole, .. }));
+            let mut open: Vec<_> = eliminations.iter_mut().filter(is_open).collect();
+            for (step, (proof, ty)) in open.drain(open.len() - subgoals.len()..).zip(subgoals) {
+                *step = Elimination::Value(self.proof(proof, &ty));
             }
         }
         applied

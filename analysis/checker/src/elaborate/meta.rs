@@ -237,13 +237,13 @@ impl Elaborator<'_> {
         Object::error()
     }
 
-    /// Where no type is expected, a constant that lacks arguments is a slip and not a function.
+    /// Where no type is expected, a constant or bound variable that lacks arguments is a slip and not a function.
     fn check_saturated(&mut self, context: &Ctx, written: &hir::Lf, ty: &Term) {
-        if matches!(&written.kind, LfKind::Apply { head, .. } if matches!(head.kind, HeadKind::Constant(_)))
+        if matches!(&written.kind, LfKind::Apply { head, .. } if matches!(head.kind, HeadKind::Constant(_) | HeadKind::Bound(_)))
             && matches!(self.store().whnf(ty).kind(), TermKind::Pi(..))
         {
             let ty = self.printer().term_in(context, ty);
-            let message = format!("this constant needs more arguments\nit still has the type `{ty}`");
+            let message = format!("this needs more arguments\nit still has the type `{ty}`");
             self.error(written.span, "type/missing-arguments", message);
         }
     }

@@ -87,7 +87,7 @@ pub(crate) struct Elaborator<'a> {
     locals: &'a [Local],
     bindings: Vec<Binding>,
     /// The computation-level variables that are only another name for a function.
-    aliases: FxHashMap<ValueId, naming::Aliased>,
+    aliases: FxHashMap<ValueId, naming::Alias>,
     /// The LF variables that are, or may be, declared as a block of one field.
     only_fields: FxHashMap<LocalId, only_field::Declared>,
     phase: Phase,

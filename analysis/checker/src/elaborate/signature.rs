@@ -270,7 +270,7 @@ impl Elaborator<'_> {
                 let ty = stated.clone().unwrap_or(Type::Error);
                 (self.check(written, &ty), ty)
             }
-            None => self.infer(written),
+            None => self.infer_named(written),
         };
         self.finish(self.faults > 0 || self.summary.has_holes);
         let ty = self.store().normalize(&ty);

@@ -256,8 +256,9 @@ impl Unifier<'_> {
             MetaType::Parameter(..) => self.store.is_renaming(&sub, ty.context()),
             _ => false,
         };
-        // Reconstruction treats a substitution variable as opaque, so it erases nothing.
-        if !is_sure && (self.solves_hypotheses() || !root.is_bare()) {
+        // Reconstruction treats a substitution variable as opaque, so it erases nothing. As a last resort a pattern
+        // does too, and coverage then reports the instances that this loses.
+        if !is_sure && (self.solves_hypotheses() && !self.guessing || !root.is_bare()) {
             return None;
         }
         let flat = self.store.flatten(ty.context());

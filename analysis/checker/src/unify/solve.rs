@@ -21,6 +21,14 @@ impl Unifier<'_> {
             (_, Some(_)) => (right, left),
             _ => (left, right),
         };
+        // `X[$S] ≐ Y` has many solutions for `X`, but one for `Y`.
+        let is_inexact = |term: &Term| {
+            let closure = term.as_root().and_then(|root| root.head.closure());
+            closure.is_some_and(|(_, sub)| self.ends_in_variable(sub))
+        };
+        let turns =
+            self.mode != Mode::Split && self.unknown(second).is_some() && is_inexact(first) && !is_inexact(second);
+        let (first, second) = if turns { (second, first) } else { (first, second) };
         // Pruning loses a variable's name, so first see whether the other direction does without.
         let is_two_sided = self.unknown(second).is_some();
         if is_two_sided && (self.solve(first, second, false)? || self.solve(second, first, false)?) {
@@ -34,6 +42,13 @@ impl Unifier<'_> {
             return Ok(());
         }
         self.postpone_terms(left, right)
+    }
+
+    fn ends_in_variable(&self, sub: &Sub) -> bool {
+        match self.store.resolve_sub(sub) {
+            Sub::Dot(dot) => self.ends_in_variable(&dot.rest),
+            rest => matches!(rest, Sub::Variable(_)),
+        }
     }
 
     /// Solves `X[σ] ≐ value` if `σ` is a pattern. `X` is a flexible meta- or parameter variable.
