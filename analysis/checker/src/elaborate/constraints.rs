@@ -166,11 +166,7 @@ impl Elaborator<'_> {
 
     fn check_obligation(&mut self, Obligation { context, schema, origin }: &Obligation) {
         self.unifier.origin = *origin;
-        // The context may have been written under binders, whose variables the element's instance needs.
-        let level = std::mem::replace(&mut self.unifier.level, u32::MAX);
-        let outcome = self.unifier.fit_schema(context, *schema);
-        self.unifier.level = level;
-        let Err(misfit) = outcome else { return };
+        let Err(misfit) = self.unifier.fit_schema(context, *schema) else { return };
         if self.tainted {
             return self.fault();
         }

@@ -35,7 +35,9 @@ impl Alias {
         };
         let is_value = |argument: &Elimination| match argument {
             Elimination::Meta(_) => true,
-            Elimination::Value(value) => matches!(value.kind, ExprKind::Variable(_) | ExprKind::Box(..)),
+            Elimination::Value(value) => {
+                matches!(value.kind, ExprKind::Variable(_) | ExprKind::Constant(_) | ExprKind::Box(..))
+            }
             Elimination::Observe(..) => false,
         };
         (matches!(head, ExprKind::Constant(_) | ExprKind::Variable(_)) && arguments.iter().all(is_value))
