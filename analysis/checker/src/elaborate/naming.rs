@@ -5,8 +5,8 @@ use beluga_resolve::hir::{self, CaseForm, LocalId};
 use super::Elaborator;
 use super::draft::Draft;
 use crate::core::{
-    Argument, Clause, Copattern, Elimination, Expr, ExprKind, Mappable, Mark, MetaType, Object, Pattern, Plicities,
-    Span, Store, TermKind, Type, Var,
+    Argument, Clause, Copattern, Elimination, Erroneous, Expr, ExprKind, Mappable, Mark, MetaType, Object, Pattern,
+    Plicities, Span, Store, TermKind, Type, Var, close,
 };
 
 /// `let local = value`. `header` runs to the end of the value, and `span` covers the name and what follows.
@@ -47,7 +47,7 @@ impl Alias {
     /// The head and all the steps of a use of the name that has these `steps`, its implicit arguments first.
     pub fn expand(&self, store: &Store, mut steps: Vec<Elimination>) -> (ExprKind, Vec<Elimination>) {
         fn fill<T: Mappable>(store: &Store, subject: &T, variables: &[Var], objects: &[Object]) -> T {
-            store.normalize(subject).close(variables).instantiate(objects)
+            close(&store.normalize(subject), variables).instantiate(objects)
         }
         let object = |step| if let Elimination::Meta(object) = step { object } else { Object::error() };
         let objects: Vec<Object> = steps.drain(..self.variables.len().min(steps.len())).map(object).collect();
