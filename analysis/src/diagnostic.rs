@@ -5,7 +5,7 @@ use beluga_resolve::hir::Name;
 use beluga_syntax::TextRange;
 
 /// The part of each code before its slash.
-pub const GROUPS: [&str; 14] = [
+pub const GROUPS: [&str; 16] = [
     "syntax",
     "scope",
     "type",
@@ -14,6 +14,8 @@ pub const GROUPS: [&str; 14] = [
     "termination",
     "hole",
     "trust",
+    "lint",
+    "portable",
     "project",
     "eval",
     "query",
@@ -44,6 +46,10 @@ impl Diagnostic {
     pub fn group(&self) -> &'static str {
         group(self.code)
     }
+
+    pub(crate) fn is_among(&self, entries: &[String]) -> bool {
+        entries.iter().any(|entry| entry == self.code || entry.trim_end_matches('/') == self.group())
+    }
 }
 
 pub(crate) fn group(code: &str) -> &str {
@@ -66,9 +72,18 @@ impl Policy {
         if self.strict && doubtful {
             diagnostic.severity = Severity::Error;
         }
-        let lowered = |entry: &String| entry == diagnostic.code || entry.trim_end_matches('/') == group;
-        if diagnostic.severity == Severity::Error && self.warn.iter().any(lowered) {
+        if diagnostic.severity == Severity::Error && diagnostic.is_among(&self.warn) {
             diagnostic.severity = Severity::Warning;
         }
     }
+}
+
+/// Which of the optional diagnostics the user wants.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Selection {
+    /// The `lint/` codes that are turned off, or that group.
+    pub allow: Vec<String>,
+    /// Whether `portable/` warnings are added.
+    pub portable: bool,
 }

@@ -1,15 +1,22 @@
 //! Gathers the diagnostics of a file from all stages, and gives them their positions.
 
+mod branches;
+mod follow_ups;
+
+pub(crate) use branches::{branches, matches_cut_short};
+pub(crate) use follow_ups::{node_at, statement_of};
+
 use beluga_resolve::diagnostic::{Diagnostic as PartDiagnostic, Severity};
 use beluga_resolve::hir::{DeclId, Name, Signature, Span};
 use beluga_resolve::{Hir, PartKind};
-use beluga_syntax::TextSize;
+use beluga_syntax::{SyntaxNode, TextRange, TextSize, ast, tokenize};
 
 use crate::db::Unit;
 use crate::db::checks::{self, Outcome};
-use crate::db::parts::{ENCODING, panic_message};
+use crate::db::misspellings::{MISSPELT, Misspelling, misspellings};
+use crate::db::parts::{ENCODING, Parsed, panic_message};
 use crate::db::running;
-use crate::diagnostic::{Diagnostic, Policy, group};
+use crate::diagnostic::{Diagnostic, Policy, Selection, group};
 use crate::snapshot::{Analysis, Part, PartMap};
 
 impl Analysis {
@@ -20,7 +27,7 @@ impl Analysis {
         let mut all = Vec::new();
         let mut syntax = vec![Vec::new(); parts.len()];
         for diagnostic in &parsed.diagnostics {
-            let owner = parsed.part_at(diagnostic.range.start()).and_then(|part| syntax.get_mut(part));
+            let owner = owner(parsed, self.text(unit).as_str(), diagnostic).and_then(|part| syntax.get_mut(part));
             owner.unwrap_or(&mut all).push(diagnostic.clone());
         }
         let same_group = |left: &Part<'_>, right: &Part<'_>| {
@@ -46,6 +53,17 @@ impl Analysis {
         all
     }
 
+    /// The [`Analysis::diagnostics`] without the lints that are turned off, and with the warnings that are turned on.
+    pub fn selected_diagnostics(&self, unit: Unit, policy: &Policy, selection: &Selection) -> Vec<Diagnostic> {
+        let mut all = self.diagnostics(unit, policy);
+        all.retain(|diagnostic| diagnostic.group() != "lint" || !diagnostic.is_among(&selection.allow));
+        if selection.portable {
+            all.extend(self.portability(unit));
+            all.sort_by_key(|diagnostic| diagnostic.range.start());
+        }
+        all
+    }
+
     /// A part fails in silence when it needs something faulty. If nothing is, the silence must not pass for a success.
     fn unexplained(&self, failed: Part<'_>) -> Option<PartDiagnostic> {
         let project = failed.project();
@@ -65,6 +83,17 @@ impl Analysis {
             Some(PartDiagnostic::error(Span { start: 0, end: 1 }, "internal/unexplained", message))
         }
     }
+}
+
+/// The part that a syntax error is in, or that it cuts short with the `;` or `and` that follows.
+pub(crate) fn owner(parsed: &Parsed, text: &str, error: &Diagnostic) -> Option<usize> {
+    parsed.part_at(error.range.start()).or_else(|| {
+        let previous = parsed.sources.partition_point(|source| source.offset <= error.range.start()).checked_sub(1)?;
+        let between = &text[TextRange::new(parsed.range(previous).end(), error.range.start())];
+        let is_damaged = ast::has_errors(&SyntaxNode::new_root(parsed.sources[previous].green.clone()));
+        let is_next = is_damaged && matches!(&text[error.range], ";" | "and");
+        (is_next && tokenize(between).iter().all(|token| token.kind.is_trivia())).then_some(previous)
+    })
 }
 
 fn is_error(diagnostic: &PartDiagnostic) -> bool {
@@ -129,6 +158,7 @@ impl<'a> Part<'a> {
     /// Those of every stage after parsing.
     fn diagnostics(self) -> Vec<PartDiagnostic> {
         let mut found: Vec<_> = self.stage_diagnostics().cloned().collect();
+        self.settle_misspellings(&mut found);
         if self.info().kind == PartKind::Body {
             found.extend(self.termination().cloned());
         }
@@ -137,21 +167,54 @@ impl<'a> Part<'a> {
         found
     }
 
+    pub(crate) fn misspellings(self) -> &'a [Misspelling] {
+        let has_guess = self.lowered().diagnostics.iter().any(|diagnostic| diagnostic.code == MISSPELT);
+        if has_guess { misspellings(self.db(), self.node) } else { &[] }
+    }
+
+    /// Drops the guesses that types refute. One that explains errors takes their place, since their code is right.
+    fn settle_misspellings(self, found: &mut Vec<PartDiagnostic>) {
+        let guesses: Vec<_> = found.extract_if(.., |diagnostic| diagnostic.code == MISSPELT).collect();
+        for mut guess in guesses {
+            let Some(Misspelling { constant, explains, .. }) =
+                self.misspellings().iter().find(|it| it.span == guess.span)
+            else {
+                continue;
+            };
+            guess.message += &format!("\nDid you mean `{constant}`?");
+            for error in found.extract_if(.., |it| is_error(it) && explains.contains(&it.span)) {
+                (guess.severity, guess.code) = (Severity::Error, "scope/unbound-name");
+                guess.related.push((error.span, error.message.lines().next().unwrap_or_default().to_owned()));
+            }
+            found.push(guess);
+        }
+    }
+
+    /// What is shown for this part alone, which is what quick fixes are for.
+    pub(crate) fn problems(self) -> Vec<Diagnostic> {
+        let (parsed, text) = (self.analysis.parsed(self.unit), self.analysis.text(self.unit).as_str());
+        let syntax = parsed.diagnostics.iter().filter(|it| owner(parsed, text, it) == Some(self.index));
+        self.place(if self.info().negated { Vec::new() } else { self.diagnostics() }, syntax.cloned().collect())
+    }
+
     /// Gives the part's diagnostics their ranges and their declaration.
-    fn place(self, found: Vec<PartDiagnostic>, mut all: Vec<Diagnostic>) -> Vec<Diagnostic> {
-        if found.is_empty() && all.is_empty() {
-            return all;
+    fn place(self, found: Vec<PartDiagnostic>, syntax: Vec<Diagnostic>) -> Vec<Diagnostic> {
+        if found.is_empty() && syntax.is_empty() {
+            return syntax;
         }
         let map = self.map();
-        all.extend(found.into_iter().map(|PartDiagnostic { span, severity, code, message, related }| Diagnostic {
+        let found = found.into_iter().map(|PartDiagnostic { span, severity, code, message, related }| Diagnostic {
             severity,
             related: related.into_iter().map(|(span, note)| (map.range(span), note)).collect(),
             ..Diagnostic::error(map.range(span), code, message)
-        }));
+        });
         // Text that could not be decoded explains whatever else is wrong here.
-        if self.node.garbled(self.db()) {
-            all.retain(|diagnostic| diagnostic.code == ENCODING);
-        }
+        let mut all = if self.node.garbled(self.db()) {
+            syntax.into_iter().filter(|diagnostic| diagnostic.code == ENCODING).collect()
+        } else {
+            let (root, text) = (self.analysis.parse(self.unit).syntax(), self.analysis.text(self.unit).as_str());
+            follow_ups::without_follow_ups(&root, text, self.range(), syntax, found.collect())
+        };
         all.iter_mut()
             .for_each(|diagnostic| diagnostic.declaration = self.declaration_at(&map, diagnostic.range.start()));
         all

@@ -54,6 +54,14 @@ fn separated(parser: &mut Parser, separator: SyntaxKind, element: impl Fn(&mut P
     }
 }
 
+/// No declaration starts with `|`, so a `;` before one does not end anything.
+fn skip_early_semicolon(parser: &mut Parser) {
+    if parser.at(Semicolon) && parser.nth(1) == Pipe {
+        parser.error("syntax/unexpected-token", "this `;` ends the declaration, but a `|` follows\nRemove the `;`.");
+        parser.bump();
+    }
+}
+
 /// A name and the dotted names and numbers after it, be they members, fields or observations.
 fn path(parser: &mut Parser) {
     if parser.nth(1) != Dot {
@@ -76,7 +84,7 @@ fn dotted(parser: &mut Parser) {
 fn application(parser: &mut Parser, what: &str, atom: fn(&mut Parser) -> bool) {
     let mark = parser.mark();
     let mut atoms = 0;
-    while atom(parser) {
+    while !(atoms > 0 && parser.at_line_of_constructor()) && atom(parser) {
         atoms += 1;
     }
     match atoms {

@@ -1,5 +1,7 @@
 //! The token cursor, the tree builder and error recovery, on which `grammar` is written.
 
+mod layout;
+
 use rowan::{GreenNode, GreenToken, NodeOrToken};
 
 use crate::SyntaxKind::{self, *};
@@ -60,6 +62,8 @@ pub(crate) struct Parser<'text> {
     depth: usize,
     deepest: usize,
     too_deep: bool,
+    /// The error of a name that is being read as the keyword of a declaration, and its position.
+    assumed: Option<(usize, &'static str, String)>,
     comment_error: Option<SyntaxError>,
 }
 
@@ -84,6 +88,7 @@ impl<'text> Parser<'text> {
             depth: 0,
             deepest: 0,
             too_deep: false,
+            assumed: None,
             comment_error,
         }
     }
@@ -199,6 +204,9 @@ impl<'text> Parser<'text> {
     /// Makes a node, even an empty one, that ends with an empty `Error` if an error was reported within it.
     pub fn part(&mut self, kind: SyntaxKind, contents: impl FnOnce(&mut Self)) {
         let (Mark(start), errors) = (self.mark(), self.errors.len());
+        if let Some((_, code, message)) = self.assumed.clone().filter(|assumed| assumed.0 == self.position) {
+            self.error(code, message);
+        }
         contents(self);
         let start = start.min(self.elements.len());
         if self.errors.len() > errors || start == self.elements.len() {
@@ -206,6 +214,11 @@ impl<'text> Parser<'text> {
         }
         self.finish(Mark(start), kind);
         self.drop_follow_up_errors(errors);
+    }
+
+    /// Reads the next name as the keyword of a declaration, so that what that declares is not lost with the error.
+    pub fn assume(&mut self, keyword: SyntaxKind, code: &'static str, message: String) {
+        (self.lexemes[self.position].kind, self.assumed) = (keyword, Some((self.position, code, message)));
     }
 
     /// Keeps one error a line of those from `first` on, since recovery seldom finds its way back within a line.
@@ -266,10 +279,28 @@ impl<'text> Parser<'text> {
         });
         if let Some(word) = glued {
             message += &format!("\n`{word}` is read as one name. Put blanks around arrows, `=` and `/`.");
+        } else if self.at(Backslash) && self.awaited[RightBracket as usize] == 0 && self.awaited[Dot as usize] == 0 {
+            message += "\nAn LF term must be in a box, as in `[g |- c (\\x. M)]`.";
         } else if self.at(TurnstileHash) {
             message += &format!("\n`{found}` is the turnstile of renamings. Put a blank before a parameter variable.");
         }
         SyntaxError { range: self.range_at(position), code: "syntax/unexpected-token", message, related: None }
+    }
+
+    /// The error for a token that should have come before the lexeme at `next`.
+    fn omission(&self, code: &'static str, kind: SyntaxKind, next: usize) -> SyntaxError {
+        let message = format!("expected `{}` after `{}`", kind.spelling().unwrap_or_default(), self.text_at(next - 1));
+        SyntaxError { range: self.range_at(next - 1), code, message, related: None }
+    }
+
+    /// Reports that the `let` at `keyword` lacks its `in`, unless that comes next or the place is not evident.
+    pub fn locate_missing_in(&mut self, keyword: usize) {
+        if !self.at(InKeyword)
+            && (self.at_recovery_point() || self.lexeme(0).is_some_and(|next| next.line_breaks > 0))
+            && let Some(next) = self.line_after_let(keyword)
+        {
+            self.report(self.omission("syntax/unexpected-token", InKeyword, next));
+        }
     }
 
     /// Whether an enclosing construct can go on from the next token.
@@ -326,7 +357,7 @@ impl<'text> Parser<'text> {
 
     /// Parses the opening bracket that comes next, `contents` and the closing bracket.
     pub fn bracketed(&mut self, contents: impl FnOnce(&mut Self)) {
-        let (opener, Some(closer)) = (self.position, self.current().closer()) else { return };
+        let (mut opener, Some(closer)) = (self.position, self.current().closer()) else { return };
         self.bump();
         self.awaiting(closer, contents);
         if self.eat(closer) {
@@ -335,6 +366,11 @@ impl<'text> Parser<'text> {
         let mut error = self.expectation(&format!("`{}`", closer.spelling().unwrap_or_default()));
         if self.at_recovery_point() {
             error.code = "syntax/unclosed-bracket";
+            if let Some((parenthesis, next)) =
+                (closer == RightParen).then(|| self.overrun_parenthesis(opener)).flatten()
+            {
+                (opener, error) = (parenthesis, self.omission(error.code, closer, next));
+            }
         }
         error.related = Some((self.range_at(opener), format!("this `{}` is still open", self.text_at(opener))));
         self.report(error);

@@ -69,7 +69,8 @@ fn fault(row: &Row, preamble: &str) -> Option<String> {
     let example = quoted.next()?.replace("\\|", "|");
     let (name, contents) =
         if row.code.starts_with("project/") { ("all.cfg", example) } else { ("a.bel", format!("{preamble}{example}")) };
-    let (_, found) = Folder::new(&[(name, &contents)]).json(&format!("check --standalone {name}"));
+    let options = if row.code.starts_with("portable/") { "--standalone --portable" } else { "--standalone" };
+    let (_, found) = Folder::new(&[(name, &contents)]).json(&format!("check {options} {name}"));
     let codes: BTreeSet<_> = found.iter().map(|diagnostic| text(&diagnostic["code"])).collect();
     let own = found.iter().find(|diagnostic| diagnostic["code"] == row.code && diagnostic["severity"] == row.severity);
     // A limit that the message gives must be the one on the page.

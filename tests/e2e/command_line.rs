@@ -185,7 +185,7 @@ fn warn_lowers_a_code_or_a_group_and_proves_nothing() {
     for lowered in ["termination", text(&code)] {
         assert_eq!(folder.check(&format!("--warn {lowered} all.cfg")), ["mirror.bel:8 warning termination"]);
     }
-    assert_eq!(folder.check("--warn coverage,termination/other all.cfg"), ["mirror.bel:8 error termination"]);
+    assert_eq!(folder.check("--warn coverage,termination/no-measure all.cfg"), ["mirror.bel:8 error termination"]);
     let (status, rows) = folder.json("status all.cfg");
     assert_eq!((status, text(&rows[0]["status"]), text(&rows[1]["status"])), (1, "failed", "conditional"));
 }

@@ -11,6 +11,7 @@ mod every_token;
 mod folder;
 mod harmony;
 mod limits;
+mod lints;
 mod messages;
 mod navigation;
 mod projects;

@@ -5,6 +5,7 @@ mod harpoon;
 mod lf;
 mod lookup;
 mod meta;
+mod misspelling;
 mod pattern;
 mod signature;
 mod spine;
@@ -35,9 +36,9 @@ pub enum Hir {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Lowered {
     pub hir: Hir,
-    /// In source order, and without the errors of the parser.
+    /// In source order, and without the errors of the parser. A `lint/` warning is a guess that types must confirm.
     pub diagnostics: Vec<Diagnostic>,
-    /// For each unbound name that has some, the near names in scope, nearest first.
+    /// For each unbound name or doubtful variable that has some, the near names in scope, nearest first.
     pub suggestions: Vec<(Span, Vec<Name>)>,
 }
 
@@ -114,6 +115,8 @@ struct Lowerer<'part> {
     faulty: bool,
     diagnostics: Vec<Diagnostic>,
     searches: usize,
+    /// The variables without a binder whose names could be those of constants, until a use clears them.
+    suspects: Vec<misspelling::Suspect>,
     suggestions: Vec<(Span, Vec<Name>)>,
     index: Option<Index>,
 }
@@ -138,6 +141,7 @@ impl<'part> Lowerer<'part> {
             faulty: false,
             diagnostics: info.problems.clone(),
             searches: 0,
+            suspects: Vec::new(),
             suggestions: Vec::new(),
             index,
         }
@@ -155,6 +159,10 @@ impl<'part> Lowerer<'part> {
         };
         // What the parser made of broken text is seldom what was meant, so its shape deserves no comment.
         self.diagnostics.retain(|diagnostic| !self.damaged || !diagnostic.code.starts_with("syntax/"));
+        match &hir {
+            Hir::Signature(Part { locals, .. }) | Hir::Body(Part { locals, .. }) => self.warn_of_misspellings(locals),
+            Hir::None => {}
+        }
         self.diagnostics.sort_by_key(|diagnostic| diagnostic.span.start);
         (Lowered { hir, diagnostics: self.diagnostics, suggestions: self.suggestions }, self.index)
     }
@@ -191,6 +199,9 @@ impl<'part> Lowerer<'part> {
     }
 
     fn occurs(&mut self, token: u32, target: Target, is_binder: bool) {
+        if let (Target::Local(local), false) = (target, is_binder) {
+            self.clear_suspect(local);
+        }
         if let Some(index) = &mut self.index {
             index.occurrences.push(Occurrence { token, target, is_binder });
         }

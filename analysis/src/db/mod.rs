@@ -4,6 +4,7 @@
 
 pub(crate) mod checks;
 pub(crate) mod environment;
+pub(crate) mod misspellings;
 pub(crate) mod parts;
 pub(crate) mod running;
 #[cfg(test)]

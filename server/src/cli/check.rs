@@ -3,13 +3,13 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use beluga_analysis::{Analysis, Diagnostic, FileSystem, Policy, Project, Severity};
+use beluga_analysis::{Analysis, Diagnostic, FileSystem, Policy, Project, Selection, Severity};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::targets::{Target, Targets};
 use super::{Format, Inputs, Report, output};
 
-pub(super) fn run(inputs: &Inputs, policy: &Policy) -> Result<Report, String> {
+pub(super) fn run(inputs: &Inputs, policy: &Policy, selection: &Selection) -> Result<Report, String> {
     let mut seen = FxHashSet::default();
     let mut sources = FxHashSet::default();
     let mut counts = FxHashMap::<Severity, usize>::default();
@@ -17,7 +17,7 @@ pub(super) fn run(inputs: &Inputs, policy: &Policy) -> Result<Report, String> {
     let mut printed = String::new();
     Targets::find(inputs)?.check_each(|targets, target, analysis, project| {
         sources.extend(analysis.units(project).iter().map(|&unit| analysis.path(unit).clone()));
-        for (path, diagnostic) in diagnostics(targets, target, analysis, project, policy) {
+        for (path, diagnostic) in diagnostics(targets, target, analysis, project, policy, selection) {
             // A file that several projects load, or that one loads twice, is reported once.
             if !seen.insert((path.clone(), diagnostic.clone())) {
                 continue;
@@ -49,13 +49,14 @@ pub(super) fn diagnostics(
     analysis: &Analysis,
     project: Project,
     policy: &Policy,
+    selection: &Selection,
 ) -> Vec<(Arc<Path>, Diagnostic)> {
     let mut found = target.layout.diagnostics(&mut targets.files);
     found.iter_mut().for_each(|(_, diagnostic)| policy.apply(diagnostic));
     for &unit in analysis.units(project) {
         let path = analysis.path(unit);
         let wanted = target.wants(path);
-        let shown = analysis.diagnostics(unit, policy).into_iter();
+        let shown = analysis.selected_diagnostics(unit, policy, selection).into_iter();
         let shown = shown.filter(|diagnostic| wanted || diagnostic.severity == Severity::Error);
         found.extend(shown.map(|diagnostic| (path.clone(), diagnostic)));
     }

@@ -1,6 +1,7 @@
 //! The command line.
 
 mod check;
+mod codes;
 mod output;
 mod status;
 mod targets;
@@ -9,7 +10,7 @@ use std::io::{ErrorKind, Write};
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use beluga_analysis::{GROUPS, Policy};
+use beluga_analysis::{Policy, Selection};
 use clap::{Args, CommandFactory, Parser, Subcommand, ValueEnum, ValueHint};
 
 /// A checker and language server for Beluga.
@@ -32,9 +33,15 @@ enum Command {
         /// Make errors of holes, `/ trust /`, trust warnings and coverage warnings
         #[arg(long)]
         strict: bool,
-        /// Lower a code (termination/not-smaller) or a group (coverage) to a warning; may be repeated
-        #[arg(long, value_name = "CODE", value_delimiter = ',', value_parser = code)]
+        /// Lower a code (termination/not-decreasing) or a group (coverage) to a warning; may be repeated
+        #[arg(long, value_name = "CODE", value_delimiter = ',', value_parser = codes::parse)]
         warn: Vec<String>,
+        /// Turn off a lint (lint/misspelt-constant) or all of them (lint); may be repeated
+        #[arg(long, value_name = "CODE", value_delimiter = ',', value_parser = codes::parse)]
+        allow: Vec<String>,
+        /// Warn of measures that hold but that Beluga itself refuses
+        #[arg(long)]
+        portable: bool,
     },
     /// List each function with its status and what it rests on
     Status(Inputs),
@@ -69,11 +76,6 @@ enum Format {
     Json,
 }
 
-fn code(code: &str) -> Result<String, String> {
-    let group = code.split('/').next().unwrap_or_default();
-    if GROUPS.contains(&group) { Ok(code.to_owned()) } else { Err(format!("the groups are {}", GROUPS.join(", "))) }
-}
-
 /// What a command prints, and whether it found errors.
 struct Report {
     output: String,
@@ -82,8 +84,11 @@ struct Report {
 
 pub fn run() -> ExitCode {
     let outcome = match Arguments::parse().command {
-        Command::Check { inputs, strict, warn } => {
-            on_large_stack(move || check::run(&inputs, &Policy { strict, warn }))
+        Command::Check { inputs, strict, warn, allow, portable } => {
+            codes::warn_of_idle(&warn, &allow);
+            let mut selection = Selection::default();
+            (selection.allow, selection.portable) = (allow, portable);
+            on_large_stack(move || check::run(&inputs, &Policy { strict, warn }, &selection))
         }
         Command::Status(inputs) => on_large_stack(move || status::run(&inputs)),
         Command::Lsp { stdio: _ } => match crate::lsp::run() {

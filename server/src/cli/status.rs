@@ -31,7 +31,8 @@ pub(super) fn run(inputs: &Inputs) -> Result<Report, String> {
     let mut errors = FxHashSet::default();
     let mut counts = BTreeMap::<Status, usize>::new();
     Targets::find(inputs)?.check_each(|targets, target, analysis, project| {
-        let diagnostics = check::diagnostics(targets, target, analysis, project, &Policy::default());
+        let diagnostics =
+            check::diagnostics(targets, target, analysis, project, &Policy::default(), &Default::default());
         errors.extend(diagnostics.into_iter().filter(|(_, diagnostic)| diagnostic.severity == Severity::Error));
         for &unit in analysis.units(project).iter().filter(|&&unit| target.wants(analysis.path(unit))) {
             for function in analysis.functions(unit) {

@@ -50,6 +50,8 @@ pub fn actions(snapshot: &Snapshot, unit: Unit, params: &CodeActionParams) -> Ve
         };
         params.context.only.as_ref().is_none_or(|only| only.iter().any(includes))
     };
+    // The best quick fix comes first.
+    let mut awaits_best = true;
     let convert = |Action { title, kind, edits, mends }| {
         let edits = edits.into_iter().map(|(range, text)| TextEdit::new(snapshot.range(unit, range), text));
         let is_mended = |diagnostic: &&Diagnostic| match &diagnostic.code {
@@ -57,7 +59,7 @@ pub fn actions(snapshot: &Snapshot, unit: Unit, params: &CodeActionParams) -> Ve
             _ => false,
         };
         let mended: Vec<_> = params.context.diagnostics.iter().filter(is_mended).cloned().collect();
-        let is_preferred = false;
+        let is_preferred = kind == ActionKind::QuickFix && std::mem::take(&mut awaits_best);
         let action = CodeAction {
             title,
             kind: Some(name(kind)),

@@ -177,7 +177,8 @@ pub fn diagnostics_in(snapshot: &Snapshot, loaded: &Loaded, path: &Path) -> Vec<
     }
     let mut seen = FxHashSet::default();
     for unit in snapshot.analysis.units_of(loaded.project, path) {
-        found.extend(snapshot.analysis.diagnostics(unit, policy).into_iter().filter(|it| seen.insert(it.clone())));
+        let own = snapshot.analysis.selected_diagnostics(unit, policy, &snapshot.settings.selection);
+        found.extend(own.into_iter().filter(|it| seen.insert(it.clone())));
     }
     found
 }

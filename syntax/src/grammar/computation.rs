@@ -1,6 +1,8 @@
 //! Computation-level kinds, types, expressions and patterns.
 
-use super::{Rule, annotated, application, arrows, binder, dotted, is_binder, lf, path, separated};
+use super::{
+    Rule, annotated, application, arrows, binder, dotted, is_binder, lf, path, separated, skip_early_semicolon,
+};
 use crate::SyntaxKind::{self, *};
 use crate::parser::Parser;
 
@@ -124,10 +126,12 @@ fn case(parser: &mut Parser) {
 }
 
 fn let_in(parser: &mut Parser) {
+    let keyword = parser.position();
     parser.bump();
     parser.before(InKeyword, starts_open_expression, |parser| {
         parser.before(Equals, starts_open_expression, |parser| parser.node(Patterns, declared_pattern));
         parser.node(Scrutinee, expression);
+        parser.locate_missing_in(keyword);
     });
     expression(parser);
 }
@@ -143,6 +147,7 @@ fn clauses(parser: &mut Parser, patterns: Rule) {
                 parser.recover(super::never);
             }
         });
+        skip_early_semicolon(parser);
     });
 }
 

@@ -1,9 +1,12 @@
 //! Files, modules and declarations.
 
-use super::{Rule, computation, harpoon, is_binder, lf, name, never, path, pragma, separated};
+use super::{Rule, computation, harpoon, is_binder, lf, name, never, path, pragma, separated, skip_early_semicolon};
 use crate::NESTING_LIMIT;
 use crate::SyntaxKind::{self, *};
 use crate::parser::Parser;
+
+const OLD_DATATYPE: &str =
+    "`datatype` is from before Beluga 1.1\nWrite `LF` for an LF family, or `inductive` for a `ctype`.";
 
 pub(crate) fn file(parser: &mut Parser) {
     while pragma::is_global(parser.text()) {
@@ -49,7 +52,27 @@ fn module(parser: &mut Parser, depth: usize) {
     }
 }
 
+/// A name before the header of a declaration stands for the keyword that it resembles, or that has replaced it.
+fn guess_keyword(parser: &mut Parser) {
+    let word = parser.text();
+    if !parser.at(Identifier) || parser.nth(1) != Identifier || !matches!(parser.nth(2), Colon | Equals) {
+        return;
+    } else if word == "datatype" {
+        let mut kind =
+            (3..).map(|ahead| parser.nth(ahead)).take_while(|kind| !matches!(kind, Equals | Semicolon | EndOfInput));
+        let keyword = if kind.any(|kind| kind == CtypeKeyword) { InductiveKeyword } else { LfKeyword };
+        return parser.assume(keyword, "syntax/old-syntax", OLD_DATATYPE.to_owned());
+    }
+    for keyword in [RecKeyword, LfKeyword, InductiveKeyword, SchemaKeyword, TypedefKeyword, LetKeyword] {
+        let spelling = keyword.spelling().unwrap_or_default();
+        if spelling.eq_ignore_ascii_case(word) || strsim::osa_distance(spelling, word) == 1 {
+            return parser.assume(keyword, "syntax/unexpected-token", format!("expected `{spelling}`, found `{word}`"));
+        }
+    }
+}
+
 fn item(parser: &mut Parser) {
+    guess_keyword(parser);
     match parser.current() {
         PragmaKeyword => pragma::pragma(parser, false),
         LfKeyword => parser.part(LfGroup, lf_group),
@@ -60,9 +83,7 @@ fn item(parser: &mut Parser) {
         LetKeyword => parser.part(Value, value),
         Identifier if parser.nth(1) == Colon => parser.part(Constant, constant),
         Identifier if parser.text() == "datatype" => {
-            let message =
-                "`datatype` is from before Beluga 1.1\nWrite `LF` for an LF family, or `inductive` for a `ctype`.";
-            parser.error("syntax/old-syntax", message);
+            parser.error("syntax/old-syntax", OLD_DATATYPE);
             parser.skip_until(|_, _| false);
         }
         HashIdentifier if matches!(&parser.text()[1..], "infix" | "prefix" | "assoc" | "open" | "abbrev" | "name") => {
@@ -166,22 +187,32 @@ fn family(parser: &mut Parser, classifier: Rule, coinductive: bool) {
     if matches!(parser.current(), Semicolon | AndKeyword | EndOfInput) {
         return;
     }
-    separated(parser, Pipe, |parser| {
-        parser.node(Constructor, |parser| {
-            if coinductive && parser.at(LeftParen) {
-                parser.bracketed(|parser| typed_name(parser, classifier));
-            } else {
-                typed_name(parser, classifier);
+    parser.awaiting(Pipe, |parser| {
+        loop {
+            parser.node(Constructor, |parser| constructor(parser, classifier, coinductive));
+            skip_early_semicolon(parser);
+            if parser.at_line_of_constructor() {
+                parser.error("syntax/unexpected-token", format!("expected `|` before `{}`", parser.text()));
+            } else if !parser.eat(Pipe) {
+                break;
             }
-            if coinductive && parser.expect(DoubleColon) {
-                piece(parser, classifier);
-            }
-            if !parser.at_recovery_point() {
-                parser.expected("`|` or `;`");
-                parser.recover(never);
-            }
-        });
+        }
     });
+}
+
+fn constructor(parser: &mut Parser, classifier: Rule, coinductive: bool) {
+    if coinductive && parser.at(LeftParen) {
+        parser.bracketed(|parser| typed_name(parser, classifier));
+    } else {
+        typed_name(parser, classifier);
+    }
+    if coinductive && parser.expect(DoubleColon) {
+        piece(parser, classifier);
+    }
+    if !parser.at_recovery_point() && !parser.at_line_of_constructor() {
+        parser.expected("`|` or `;`");
+        parser.recover(never);
+    }
 }
 
 fn typed_name(parser: &mut Parser, classifier: Rule) {

@@ -73,8 +73,24 @@ fn one_slip_is_one_error() {
 }
 
 #[test]
+fn indentation_shows_where_a_token_is_missing() {
+    check("rec f : T =\n  let x = g\n    a «b\n  % why\n  h x\n    y;", "expected `in` after `b`", "");
+    check("rec f : T =\n  let x = «a\n\n  let y = b in y;", "expected `in` after `a`", "");
+    check(
+        "rec f : T = case x of\n| a => (case y of\n  | b => c\n  | d => «e\n| f => g\n| h => i;",
+        "`)` after `e`",
+        "",
+    );
+    check("LF a : type =\n| b : a -> a\n  «c : a\n| d : a;\ne : type.", "expected `|` before `c`", "e");
+    let inner = "rec f : T = (case x of\n| a => (case y of\n  | b => «c\n| f => g\n| h => i);";
+    check(inner, "expected `)` after `c`", "");
+}
+
+#[test]
 fn stray_text_is_one_error() {
     check("rec f : T = x;\n«| y => z\n| w => v;\nb : a.", "The `;` before it", "f b");
+    check("rec f : T = case x of | a => b«;\n| y => z;\nb : a.", "Remove the `;`", "b");
+    check("LF t : type = | a : t«;\n| c : t;\nb : t.", "Remove the `;`", "b");
     check("«end ) 12 \"\nb : a.", "expected a declaration", "b");
     check("b : a «\u{1} a.\nc : a.", "found `\\u{1}`", "c");
     check("b : a. «%{ c : a.", "never closed", "b");
@@ -88,6 +104,8 @@ fn common_slips_are_explained() {
     check("b : a -> a «<- a.", "cannot be mixed", "");
     check("rec f : T = g «fn x => x;", "needs parentheses", "");
     check("rec f : T = fn «proof => x;", "found the keyword `proof`", "");
+    check("rec f : T = lam «\\x. M;", "must be in a box", "");
+    check("«rce f : T = x;\nrec g : T = f;", "expected `rec`, found `rce`", "g");
     check("b : a. «--coverage", "before every declaration", "b");
     check("«--infx a 3.\nb : a.", "unknown pragma", "b");
     check("--infix a «99999999999.", "too large", "");

@@ -94,7 +94,9 @@ impl Elaborator<'_> {
             let variable = self.name_variable(local, MetaType::error(), false);
             self.meta_entry(local, variable)
         };
+        let tainted = std::mem::replace(&mut self.tainted, true);
         self.under(entry, |this| this.check(body, &Type::Error));
+        self.tainted = tainted;
         ExprKind::Error
     }
 

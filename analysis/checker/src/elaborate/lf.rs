@@ -285,7 +285,11 @@ impl Elaborator<'_> {
         }
         let (fits, ty) = early.unwrap_or_else(|| {
             let found = telescope.rest();
-            (goal.is_none_or(|(span, expected)| self.expect_result_type(span, scope, &found, expected)), found)
+            let fits = goal.is_none_or(|(span, expected)| {
+                self.expect_arguments(span, scope, head, &found, expected)
+                    && self.expect_result_type(span, scope, &found, expected)
+            });
+            (fits, found)
         });
         let Some(Typed { head: elaborated, projection, .. }) = typed.filter(|_| !ty.is_error()) else {
             return (Term::error(), Term::error());
@@ -295,6 +299,39 @@ impl Elaborator<'_> {
             self.record(head.span, || Subject::LfUse(scope.context.clone(), applied.clone(), ty.clone()));
         }
         (if fits { applied } else { Term::error() }, ty)
+    }
+
+    /// How many arguments a term of this type takes, unless that is still unknown.
+    fn arity(&self, ty: &Term) -> Option<usize> {
+        match self.store().whnf(ty).kind() {
+            TermKind::Pi(_, _, codomain) => Some(self.arity(codomain)? + 1),
+            TermKind::Root(root) => root.constant().map(|_| 0),
+            _ => None,
+        }
+    }
+
+    /// Reports a constant that takes more arguments than a term of the expected type does.
+    fn expect_arguments(
+        &mut self,
+        span: Span,
+        scope: &LfScope,
+        head: &hir::Head,
+        found: &Term,
+        expected: &Term,
+    ) -> bool {
+        let (HeadKind::Constant(constant), TermKind::Pi(..)) = (head.kind, found.kind()) else { return true };
+        let count = match self.arity(found).zip(self.arity(expected)).map(|(own, wanted)| own.saturating_sub(wanted)) {
+            None | Some(0) => return true,
+            Some(1) => "one more argument".to_owned(),
+            Some(missing) => format!("{missing} more arguments"),
+        };
+        let headline = format!("`{}` needs {count}", self.globals.environment.notation(constant).name);
+        let print = |printer: &mut Printer<'_>| {
+            (printer.term_in(&scope.context, expected), printer.term_in(&scope.context, found))
+        };
+        let message = Self::contrast(&mut self.printer(), &headline, print);
+        self.error(span, "type/missing-arguments", message);
+        false
     }
 
     fn expect_result_type(&mut self, span: Span, scope: &LfScope, found: &Term, expected: &Term) -> bool {

@@ -189,6 +189,14 @@ impl Elaborator<'_> {
                 return self.object(&hir::MetaObject { span: written.span, kind }, expected);
             }
             (MetaObjectKind::Error, _) => return self.skip_object(written),
+            (MetaObjectKind::Context(_), _) => {
+                let message = format!(
+                    "this box has no `|-`, so it holds a context\nthe expected type is `{}`",
+                    self.printer().meta_type(expected)
+                );
+                self.error(written.span, "type/mismatch", message);
+                return self.skip_object(written);
+            }
             _ => {
                 let wanted = match expected {
                     MetaType::Context(_) => "a context",

@@ -30,7 +30,9 @@ impl Elaborator<'_> {
                     "`{name}` lives in `[{domain}]`, so its substitution must start with `..` or a \
                      substitution variable"
                 );
-                self.error(written.span, "type/context-mismatch", message);
+                let error = Diagnostic::error(written.span, "type/context-mismatch", message);
+                let error = if written.terms.is_empty() { self.with_closing_advice(error, variable) } else { error };
+                self.report(error);
                 self.skip_substitution(scope, Some(written));
                 return None;
             }
@@ -42,6 +44,12 @@ impl Elaborator<'_> {
             return Some(Sub::IDENTITY);
         }
         let (name, own) = (self.store()[variable].name.clone(), self.store().flatten(domain));
+        if own.head.is_some() && scope.base.is_none() && self.is_unbound(variable) && !self.tainted {
+            let domain = self.printer().context(domain);
+            let message = format!("`{name}` lives in `[{domain}]`, but this context has no context variable");
+            self.report(self.with_closing_advice(Diagnostic::error(span, "type/context-mismatch", message), variable));
+            return None;
+        }
         let mut entries: Vec<String> = own.head.map(|_| "..".to_owned()).into_iter().collect();
         let in_scope = self.store().flatten(&scope.context).entries;
         entries.extend(own.entries.iter().map(|(own, _)| {
@@ -52,6 +60,22 @@ impl Elaborator<'_> {
         let headline = format!("`{name}` lives in another context, so it needs a substitution, such as {advice}");
         self.expect_context(span, &headline, domain, &scope.context);
         None
+    }
+
+    /// Whether a variable has no binder, so that its first occurrence has decided its context.
+    fn is_unbound(&self, variable: Var) -> bool {
+        let origin = self.store()[variable].origin;
+        self.locals.iter().any(|local| local.span == origin && local.kind == hir::LocalKind::Free)
+    }
+
+    /// A variable that is used as if it were closed was most likely meant to be.
+    fn with_closing_advice(&self, mut error: Diagnostic, variable: Var) -> Diagnostic {
+        if !self.is_unbound(variable) {
+            return error;
+        }
+        let (name, origin) = (&self.store()[variable].name, self.store()[variable].origin);
+        error.message += &format!("\nif it is meant to be closed, write `{name}[]` where it first occurs");
+        error.with_related(origin, format!("`{name}` gets its context here"))
     }
 
     /// Reads the terms of a substitution that cannot be checked, for the variables and holes in them.

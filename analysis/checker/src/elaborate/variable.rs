@@ -86,6 +86,10 @@ impl Elaborator<'_> {
                 self.fault();
                 return None;
             }
+            _ if self.tainted && self.store().target(&ty).is_none() => {
+                self.fault();
+                return None;
+            }
             _ if self.store().target(&ty).is_none() => {
                 "the block that this projects from is not known here; write its type in the context"
             }
@@ -233,6 +237,10 @@ impl Elaborator<'_> {
         }
         let span: Span = head.projection.as_ref().map_or(head.span, |(span, _)| head.span.cover(*span));
         let message = match elements {
+            [] if self.tainted => {
+                self.fault();
+                return None;
+            }
             [] => "the type of this parameter is not known, since its context has no variable of a known schema",
             _ => "no element of the context's schema has this form",
         };

@@ -39,7 +39,8 @@ impl Lowerer<'_> {
             None => Expr { span, kind: ExprKind::Error },
             Some(Term::Path(path)) => {
                 let reference = self.reference(&path);
-                let kind = match self.require(&reference, Wanted::Expression) {
+                let target = self.as_head(span, !arguments.is_empty(), |it| it.require(&reference, Wanted::Expression));
+                let kind = match target {
                     Some(Target::Local(local)) => ExprKind::Variable(local),
                     Some(Target::Declaration(id)) => ExprKind::Constant(id),
                     _ => ExprKind::Error,

@@ -35,6 +35,9 @@ impl Lowerer<'_> {
                 let family = self.require_path(&path, Wanted::LfType);
                 bare(self.span(&path), family.map_or(HeadKind::Error, HeadKind::Constant))
             }
+            (Some(Term::Path(path)), Sort::Term) if !arguments.is_empty() && self.refuse_misspelt_head(&path) => {
+                bare(self.span(&path), HeadKind::Error)
+            }
             (Some(head @ (Term::Path(_) | Term::Wildcard(_) | Term::Closure(_) | Term::Projection(_))), Sort::Term) => {
                 self.head(Some(head), span)
             }

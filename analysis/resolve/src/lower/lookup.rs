@@ -11,6 +11,7 @@ use crate::names::{DeclKind, Definition, ModuleId, distance};
 /// Looking for near names reads every name in scope, so a part does it only this often.
 const SEARCHES_PER_PART: usize = 16;
 const SUGGESTIONS_PER_NAME: usize = 3;
+const NEEDS_BOX: &str = "\nPut it in a box";
 
 /// The sort of name that a place takes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -231,6 +232,9 @@ impl Lowerer<'_> {
         let Some(&(local, was_context)) = self.variables.get(name) else {
             let local = self.new_local(name, reference.span, LocalKind::Free);
             self.variables.insert(name.clone(), (local, is_context));
+            if wanted == Wanted::LfTerm {
+                self.suspect(local, wanted);
+            }
             return Some(Target::Local(local));
         };
         self.occurs(*token, Target::Local(local), false);
@@ -253,6 +257,19 @@ impl Lowerer<'_> {
         self.diagnostics.push(diagnostic.with_related(first.span, "it first occurs here"));
     }
 
+    /// Runs `head`, which resolves the head of the application at `whole`. If that lacks a box, so does all of it.
+    pub(super) fn as_head<T>(&mut self, whole: Span, is_applied: bool, head: impl FnOnce(&mut Self) -> T) -> T {
+        let earlier = self.diagnostics.len();
+        let result = head(self);
+        if let Some(error) = self.diagnostics.get_mut(earlier).filter(|_| is_applied)
+            && let Some((headline, hint)) = error.message.split_once(NEEDS_BOX)
+        {
+            error.message = format!("{headline}{NEEDS_BOX}{}", hint.replace("]`", " ...]`"));
+            error.span = whole;
+        }
+        result
+    }
+
     fn wrong_sort(&mut self, reference: &Reference, wanted: Wanted) {
         let name = &reference.last.name;
         let (found, is_lf, binder) = match reference.meaning {
@@ -272,7 +289,7 @@ impl Lowerer<'_> {
         };
         let hint = match wanted {
             Wanted::Expression | Wanted::Type | Wanted::Constructor | Wanted::Schema if is_lf => {
-                format!("\nPut it in a box, as in `[_ |- {name}]`.")
+                format!("{NEEDS_BOX}, as in `[_ |- {name}]`.")
             }
             Wanted::LfTerm if binder.is_some() => format!("\nUnbox it first, as in `let [_ |- X] = {name} in`."),
             _ => String::new(),
@@ -283,7 +300,7 @@ impl Lowerer<'_> {
         self.diagnostics.push(diagnostic);
     }
 
-    fn unbound_name(&mut self, reference: &Reference, wanted: Wanted) {
+    pub(super) fn unbound_name(&mut self, reference: &Reference, wanted: Wanted) {
         let (name, span) = (&reference.last.name, reference.last.span());
         let mut message = match reference.module {
             Some(_) => format!("this module has no member `{name}`"),

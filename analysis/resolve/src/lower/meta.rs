@@ -5,13 +5,16 @@ use beluga_syntax::ast::{self, AstNode, Entry, Term};
 
 use super::Lowerer;
 use super::lf::Sort;
-use super::lookup::Wanted;
+use super::lookup::{Meaning, Wanted};
 use crate::hir::{
     Context, ContextHead, Lf, LfKind, LocalId, LocalKind, MetaObject, MetaObjectKind, MetaType, MetaTypeKind, Span,
     Substitution, SubstitutionHead,
 };
 use crate::index::Target;
 use crate::names::ANONYMOUS;
+
+const NO_TURNSTILE: &str = "this box has no `|-`, and what it holds is not a context\n\
+                            A term is written `[g |- M]`, and a context `[g, x : A]`.";
 
 fn entries(node: Option<ast::Entries>) -> Vec<Entry> {
     node.map_or_else(Vec::new, |node| node.entries().collect())
@@ -146,6 +149,18 @@ impl Lowerer<'_> {
         (self.bind(name, LocalKind::Meta, span), MetaType { span: at, kind })
     }
 
+    /// Whether a box has a context after its turnstile, and no LF type.
+    fn is_substitution_type(&mut self, annotation: &Term) -> bool {
+        let Term::Boxed(node) = annotation else { return false };
+        match &entries(node.sides().1)[..] {
+            [Entry::Term(Term::Path(path))] => {
+                !matches!(self.reference(path).meaning, Meaning::Global(found) if Wanted::LfType.accepts(found))
+            }
+            [Entry::Term(term)] => matches!(term, Term::Shorthand(_)),
+            _ => node.turnstile().is_some(),
+        }
+    }
+
     /// Checks that a variable and its type both have `#`, both `$`, or both neither.
     fn sigils_agree(&mut self, name: &ast::Name, annotation: &Term) -> bool {
         let text = name.text();
@@ -153,6 +168,14 @@ impl Lowerer<'_> {
         let of_name = text.chars().next().filter(|sigil| matches!(sigil, '#' | '$'));
         let (span, message) = match (of_name, of_type) {
             _ if of_name == of_type || text == ANONYMOUS => return true,
+            (Some('#'), _) if self.is_substitution_type(annotation) => (
+                self.span(name).cover(self.span(annotation)),
+                format!(
+                    "a substitution variable and its type start with `$`\nWrite `${} : ${}`.",
+                    &text[1..],
+                    annotation.syntax().to_string().trim_start_matches(['#', '$'])
+                ),
+            ),
             (Some('#'), _) => (
                 self.span(annotation),
                 format!("the type of a parameter variable starts with `#`\nWrite `{text} : #[g |- A]`."),
@@ -176,8 +199,8 @@ impl Lowerer<'_> {
         let kind = match (node.turnstile(), node.sigil()) {
             (None, _) if !node.is_complete() => self.broken(MetaTypeKind::Error),
             (None, _) => {
-                let message =
-                    "expected a type such as `[g |- A]`, found a context\nA schema is named without brackets.";
+                let message = "expected a type such as `[g |- A]`, found a context\n\
+                               Add the `|-`, or name a schema without brackets.";
                 self.error(span, "syntax/wrong-sort", message);
                 MetaTypeKind::Error
             }
@@ -219,8 +242,16 @@ impl Lowerer<'_> {
             if node.turnstile().is_none() && !node.is_complete() {
                 return this.broken(MetaObjectKind::Error);
             }
+            let earlier = this.diagnostics.len();
             let context = this.context(left, span, is_pattern);
-            let Some(turnstile) = node.turnstile() else { return MetaObjectKind::Context(context) };
+            let Some(turnstile) = node.turnstile() else {
+                if this.diagnostics[earlier..].iter().any(|error| error.code == "syntax/wrong-sort") {
+                    this.diagnostics.truncate(earlier);
+                    this.error(span, "syntax/wrong-sort", NO_TURNSTILE);
+                    return MetaObjectKind::Error;
+                }
+                return MetaObjectKind::Context(context);
+            };
             let inner = right.as_ref().map_or(span, |right| this.span(right));
             let entries = entries(right);
             match (&entries[..], node.sigil()) {

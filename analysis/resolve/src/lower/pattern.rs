@@ -123,7 +123,9 @@ impl Lowerer<'_> {
     fn named_pattern(&mut self, reference: &Reference, arguments: Vec<Spine>) -> PatternKind {
         let is_constructor = matches!(reference.meaning, Meaning::Global(found) if Wanted::Constructor.accepts(found));
         if is_constructor || reference.is_qualified() || !arguments.is_empty() {
-            let constructor = self.require_declaration(reference, Wanted::Constructor);
+            let whole = arguments.last().map_or(reference.span, |last| reference.span.cover(last.span));
+            let require = |this: &mut Self| this.require_declaration(reference, Wanted::Constructor);
+            let constructor = self.as_head(whole, !arguments.is_empty(), require);
             let (name, arguments) = (reference.span, self.arguments(arguments, Self::pattern_spine));
             return constructor.map_or(PatternKind::Error, |constructor| PatternKind::Constructor {
                 constructor,
@@ -140,6 +142,7 @@ impl Lowerer<'_> {
         }
         let local = self.new_local(name, reference.span, LocalKind::Value);
         self.add_pattern_variable(local);
+        self.suspect(local, Wanted::Constructor);
         PatternKind::Variable(local)
     }
 

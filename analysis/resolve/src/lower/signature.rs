@@ -1,7 +1,7 @@
 //! Declarations and pragmas.
 
 use beluga_syntax::ast::{self, AstNode, Term};
-use beluga_syntax::{SyntaxKind, SyntaxNode};
+use beluga_syntax::{SyntaxKind, SyntaxNode, TextSize};
 use rustc_hash::FxHashMap;
 
 use super::lf::Sort;
@@ -9,7 +9,9 @@ use super::lookup::{Meaning, Wanted};
 use super::types::arrow;
 use super::{Dialect, Lowerer};
 use crate::diagnostic::Diagnostic;
-use crate::hir::{DataFamily, Declared, Flavour, Lf, LfFamily, Query, SchemaElement, Signature, Span, Type, TypeKind};
+use crate::hir::{
+    DataFamily, Declared, Flavour, Lf, LfFamily, LfKind, Query, SchemaElement, Signature, Span, Type, TypeKind,
+};
 use crate::index::Target;
 use crate::names::{ANONYMOUS, DeclKind, Definition};
 use crate::scopes::{Member, PartInfo};
@@ -25,7 +27,12 @@ impl Lowerer<'_> {
             self.occurs(0, Target::Module(module), true);
         } else if let Some(node) = ast::Signature::cast(root.clone()) {
             let declared = self.declared(node.name(), info.declared.first()?, span);
-            let annotation = self.generalized(span, |this| this.comp_type(node.annotation(), span));
+            let mut annotation = self.generalized(span, |this| this.comp_type(node.annotation(), span));
+            // Without its `=`, the type may have been cut short or have run on.
+            let equals = node.token(SyntaxKind::Equals).map(|token| token.text_range().start());
+            if self.damaged && equals.is_none_or(|equals| is_garbled(&root, equals)) {
+                annotation.kind = TypeKind::Error;
+            }
             let totality = self.totality(node.totality(), &declared);
             return Some(Signature::Function { declared, annotation, totality });
         }
@@ -94,7 +101,16 @@ impl Lowerer<'_> {
             return Signature::LfFamilies(vec![LfFamily { declared, kind, constructors: Vec::new() }]);
         }
         self.faulty |= member.kind == DeclKind::Unknown;
-        Signature::LfConstant(declared, self.pure_lf(node.classifier(), span, Sort::Type))
+        let mut classifier = self.pure_lf(node.classifier(), span, Sort::Type);
+        if self.is_misread(node) {
+            classifier.kind = LfKind::Error;
+        }
+        Signature::LfConstant(declared, classifier)
+    }
+
+    /// Whether a constructor's type could not be read. Its uses must not be judged by what the parser made of it.
+    fn is_misread(&self, node: &impl AstNode) -> bool {
+        self.damaged && is_garbled(node.syntax(), node.range().end())
     }
 
     /// Pairs the families and constructors of a group with their ids, and reports repeated names.
@@ -151,7 +167,10 @@ impl Lowerer<'_> {
         let kinds = self.kinds(&group, |this, kind, span| this.pure_lf(kind, span, Sort::Kind));
         let families = group.into_iter().zip(kinds).map(|(((_, _, declared), constructors), kind)| {
             let constructors = constructors.into_iter().map(|(node, member, declared)| {
-                let classifier = self.pure_lf(node.classifier(), self.span(&node), Sort::Type);
+                let mut classifier = self.pure_lf(node.classifier(), self.span(&node), Sort::Type);
+                if self.is_misread(&node) {
+                    classifier.kind = LfKind::Error;
+                }
                 self.introduce(member);
                 (declared, classifier)
             });
@@ -181,7 +200,10 @@ impl Lowerer<'_> {
     }
 
     fn member_type(&mut self, node: &ast::Constructor, span: Span, flavour: Flavour) -> Type {
-        let classifier = self.telescope(node.classifier(), span, Sort::Type);
+        let mut classifier = self.telescope(node.classifier(), span, Sort::Type);
+        if self.is_misread(node) {
+            classifier.kind = TypeKind::Error;
+        }
         if flavour == Flavour::Coinductive {
             observation(classifier, self.comp_type(node.result(), span))
         } else {
@@ -221,6 +243,21 @@ impl Lowerer<'_> {
             self.occurs(self.span(&name).start, Target::Module(module), false);
         }
     }
+}
+
+/// Whether the parser has skipped text of a node before an offset, or has had to close a bracket there.
+fn is_garbled(node: &SyntaxNode, end: TextSize) -> bool {
+    use SyntaxKind::*;
+    let mut open = 0;
+    for element in node.descendants_with_tokens().take_while(|element| element.text_range().start() < end) {
+        match element.kind() {
+            Error if !element.text_range().is_empty() => return true,
+            LeftParen | HashParen | DollarParen | LeftBracket | HashBracket | DollarBracket | LeftBrace => open += 1,
+            RightParen | RightBracket | RightBrace => open -= 1,
+            _ => {}
+        }
+    }
+    open != 0
 }
 
 /// `T :: U` as `T → U`, under the Pi binders of `T`.

@@ -25,7 +25,7 @@ impl Lowerer<'_> {
         let kind = match head {
             None => TypeKind::Error,
             Some(Term::Path(path)) if sort == Sort::Type => {
-                let family = self.require_path(&path, Wanted::Type);
+                let family = self.as_head(span, !arguments.is_empty(), |this| this.require_path(&path, Wanted::Type));
                 // After a name that is no type, bare arguments are most likely LF terms that lack their box.
                 let is_box = |argument: &Spine| family.is_some() || matches!(argument.head, Some(Term::Boxed(_)));
                 let arguments = self.arguments(arguments.into_iter().filter(is_box).collect(), Self::type_argument);

@@ -51,7 +51,7 @@ fn all_levels_share_one_namespace() {
     check("let v = mlam K => («K», «up»);", "Put it in a box");
     check("let v = [|- add «Box» «num»]; rec f : [|- same «v» «f»] = ?;", "expected an LF term");
     check("rec f : «num» -> [|- «o»] -> {g:«num»} [|- «Wrap»] = fn g => [«g» |- o];", "scope/wrong-sort");
-    check("let v = fn s => («Now» s, s .«Box», fun («up» x) => x);", "scope/wrong-sort");
+    check("let v = fn s => («Now» s, s .«Box», fun («up x») => x);", "scope/wrong-sort");
     check(
         "inductive T : {g:nums} ctype = | K : T [g] -> [|- same «g» o] -> T [g];",
         "both for a context and for a term",

@@ -8,20 +8,17 @@ use beluga_syntax::{SyntaxKind, TextRange};
 
 use super::{Action, ActionKind, Place};
 use crate::db::checks;
-use crate::snapshot::Part;
 
 impl Place<'_> {
     pub(super) fn add_measure(&self) -> Option<Action> {
-        let (part, analysis, group) = (self.part, self.part.analysis, self.part.group());
+        let (part, group) = (self.part, self.part.group());
         let own = group.iter().position(|(id, _)| part.info().declared.first().is_some_and(|it| it.id == *id))?;
-        let parts = |&(id, _): &(_, Totality)| {
-            let info = analysis.scopes(part.project()).declaration(id)?;
-            analysis.part(part.project(), info.part).zip(analysis.part(part.project(), info.body?))
-        };
-        let (signatures, bodies): (Vec<Part<'_>>, Vec<Part<'_>>) = group.iter().map(parts).collect::<Option<_>>()?;
+        let (signatures, bodies) = part.group_parts()?;
         let lacks_measure = !matches!(group[own].1, Totality::Total(Some(_)));
         let is_wanted = if part.info().kind == PartKind::Signature {
-            lacks_measure || bodies.iter().any(|body| body.termination().next().is_some())
+            lacks_measure
+                || bodies.iter().any(|body| body.termination().next().is_some())
+                || part.measure_on_index().is_some()
         } else {
             let uses = &checks::body(part.db(), part.node).outcome.summary.uses;
             let calls = uses.iter().filter(|(used, _)| lacks_measure && group.iter().any(|(id, _)| id == used));
@@ -43,6 +40,9 @@ impl Place<'_> {
                 continue;
             }
             let node = self.root.covering_element(signature.range()).ancestors().find_map(ast::Signature::cast)?;
+            if ast::has_errors(node.syntax()) {
+                return None;
+            }
             shown = annotation(&node, measure)?;
             edits.push(self.annotate(&node, &shown)?);
         }
@@ -51,11 +51,17 @@ impl Place<'_> {
             _ if group.len() == 1 => format!("Infer the measure: {shown}"),
             _ => "Infer the measures of the mutual group".to_owned(),
         };
-        Some(Action { title, kind: ActionKind::QuickFix, edits, mends: &["termination"] })
+        let is_misread = part.info().kind == PartKind::Signature && group[own].1 == Totality::Total(None);
+        Some(Action {
+            title,
+            kind: ActionKind::QuickFix,
+            edits,
+            mends: if is_misread { &["termination", "syntax", "scope"] } else { &["termination", "portable"] },
+        })
     }
 
     /// Replaces the annotation of a signature, or adds one: on a line of its own if the body starts on one.
-    fn annotate(&self, signature: &ast::Signature, annotation: &str) -> Option<(TextRange, String)> {
+    pub(super) fn annotate(&self, signature: &ast::Signature, annotation: &str) -> Option<(TextRange, String)> {
         if let Some(old) = signature.totality() {
             return Some((old.range(), annotation.to_owned()));
         }

@@ -3,10 +3,13 @@
 mod cases;
 mod hole;
 mod measure;
+mod mend;
 mod nesting;
 mod order;
+mod portable;
 mod refine;
 mod siblings;
+mod total;
 mod trial;
 
 use beluga_syntax::{SyntaxNode, TextRange, TextSize};
@@ -43,6 +46,8 @@ impl Action {
     }
 }
 
+type Edits = Vec<(TextRange, String)>;
+
 /// A range of a text, after edits within that range.
 fn edited(text: &str, range: TextRange, edits: &[(TextRange, String)]) -> String {
     let (mut result, mut copied) = (String::new(), range.start());
@@ -67,32 +72,19 @@ impl Place<'_> {
     fn touches(&self, range: TextRange) -> bool {
         self.range.intersect(range).is_some()
     }
-
-    fn near_names(&self) -> Vec<Action> {
-        let mut actions = Vec::new();
-        for (span, names) in &self.part.lowered().suggestions {
-            let range = self.map.range(*span);
-            actions.extend(names.iter().filter(|_| self.touches(range)).map(|name| Action {
-                title: format!("Change to {name}"),
-                kind: ActionKind::QuickFix,
-                edits: vec![(range, name.to_string())],
-                mends: &["scope"],
-            }));
-        }
-        actions
-    }
 }
 
 impl Analysis {
-    /// The actions at a cursor or selection, of the kinds that are `wanted`.
+    /// The actions at a cursor or selection, of the kinds that are `wanted`. The best quick fix is the first.
     pub fn actions(&self, unit: Unit, range: TextRange, wanted: &dyn Fn(ActionKind) -> bool) -> Vec<Action> {
         self.prepare(unit);
-        let mut actions = Vec::new();
+        let mut actions = if wanted(ActionKind::QuickFix) { self.mends(unit, range) } else { Vec::new() };
         for part in self.parts(unit).filter(|part| part.range().intersect(range).is_some()) {
             let root = self.parse(unit).syntax();
             let place = Place { part, map: part.map(), root, style: Style::of(self, unit), range };
             if wanted(ActionKind::QuickFix) {
-                let fixes = place.near_names().into_iter().chain(place.add_missing_cases()).chain(place.add_measure());
+                let fixes =
+                    place.add_missing_cases().into_iter().chain(place.add_measure()).chain(place.declare_total());
                 for fix in fixes {
                     if !actions.contains(&fix) {
                         actions.push(fix);

@@ -1,34 +1,179 @@
 //! Checks a declaration as it would be after an edit, so that no text is offered that does not check.
 
-use beluga_checker::{check_body, check_signature};
-use beluga_resolve::diagnostic::Severity;
-use beluga_resolve::{Hir, lower, part_sources};
-use beluga_syntax::{TextRange, parse};
+use std::sync::Arc;
 
-use super::{Place, edited};
+use beluga_checker::{Declaration, Environment, Notation, Subordination, check_body, check_recursion, check_signature};
+use beluga_resolve::diagnostic::{Diagnostic, Severity};
+use beluga_resolve::hir::DeclId;
+use beluga_resolve::{Hir, PartKind, PartSource, lower, part_sources};
+use beluga_syntax::{Parse, SyntaxKind, TextRange, TextSize, Token, parse, tokenize};
+
+use super::{Edits, Place, edited};
+use crate::db::checks;
+use crate::db::misspellings::MISSPELT;
+use crate::diagnostic::group;
+use crate::panics::isolate;
+use crate::snapshot::Part;
+
+/// How much is wrong with a declaration. Mending one stage may bring the faults of the next to light.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Faults {
+    pub syntax: usize,
+    pub signature: usize,
+    pub body: usize,
+    pub coverage: usize,
+    pub termination: usize,
+    pub warnings: usize,
+    pub holes: usize,
+}
+
+impl Faults {
+    pub fn errors(self) -> [usize; 5] {
+        [self.syntax, self.signature, self.body, self.coverage, self.termination]
+    }
+
+    /// Counts the gaps, warnings and holes, and returns the number of other errors.
+    fn add<'d>(&mut self, diagnostics: impl IntoIterator<Item = &'d Diagnostic>) -> usize {
+        let mut errors = 0;
+        for diagnostic in diagnostics.into_iter().filter(|it| it.code != MISSPELT) {
+            *match diagnostic.severity {
+                Severity::Error if group(diagnostic.code) == "coverage" => &mut self.coverage,
+                Severity::Error => &mut errors,
+                Severity::Warning => &mut self.warnings,
+                Severity::Info => &mut self.holes,
+            } += 1;
+        }
+        errors
+    }
+}
+
+/// One function or other declaration, cut out of its file.
+pub(super) struct Trial<'a> {
+    /// The declaration, or the signature and body of the function. With none, only syntax is checked.
+    parts: Vec<Part<'a>>,
+    text: &'a str,
+    pub range: TextRange,
+    /// What stands in for the rest of a mutual group.
+    ending: &'static str,
+}
+
+impl<'a> Trial<'a> {
+    pub fn of_syntax(text: &'a str) -> Trial<'a> {
+        Trial { parts: Vec::new(), text, range: TextRange::up_to(TextSize::of(text)), ending: "" }
+    }
+
+    pub fn of(part: Part<'a>) -> Trial<'a> {
+        let (analysis, project) = (part.analysis, part.project());
+        let text = analysis.text(part.unit).as_str();
+        let function = part.info().declared.first().and_then(|it| analysis.scopes(project).declaration(it.id));
+        let both = function.and_then(|it| Some([analysis.part(project, it.part)?, analysis.part(project, it.body?)?]));
+        let Some([signature, body]) = both else {
+            return Trial { parts: vec![part], text, range: part.range(), ending: "" };
+        };
+        let range = signature.range().cover(body.range());
+        let next = analysis.parts(part.unit).nth(body.index + 1).map_or(text.len(), |next| next.range().start().into());
+        let after = tokenize(&text[range.end().into()..next]).into_iter().find(|token| !token.kind.is_trivia());
+        let (range, ending) = match after {
+            Some(Token { kind: SyntaxKind::Semicolon, range: end }) => (range.cover(end + range.end()), ""),
+            Some(Token { kind: SyntaxKind::AndKeyword, .. }) => (range, "\n;"),
+            _ => (range, ""),
+        };
+        Trial { parts: vec![signature, body], text, range, ending }
+    }
+
+    /// The edits must lie within the trial's range.
+    pub fn parse(&self, edits: &Edits) -> Parse {
+        parse(&(edited(self.text, self.range, edits) + self.ending))
+    }
+
+    /// It is `None` if the text is no longer such a declaration.
+    pub fn check(&self, parse: &Parse) -> Option<Faults> {
+        let mut faults = Faults { syntax: parse.errors().len(), ..Faults::default() };
+        let sources = part_sources(&parse.file());
+        match (&self.parts[..], &sources[..]) {
+            ([], _) => {}
+            ([part], [source]) if part.info().kind != PartKind::Signature => {
+                faults.signature = faults.add(&lower(&source.green, part.info(), &part.scope()).diagnostics);
+            }
+            _ if self.parts.len() == sources.len() => isolate(|| self.check_parts(&sources, &mut faults)).ok()?,
+            _ => return None,
+        }
+        Some(faults)
+    }
+
+    fn check_parts(&self, sources: &[PartSource], faults: &mut Faults) {
+        let lowered = |index: usize| lower(&sources[index].green, self.parts[index].info(), &self.parts[index].scope());
+        let (first, signature) = (self.parts[0], lowered(0));
+        faults.signature = faults.add(&signature.diagnostics);
+        // The fix has brought a constructor to light, which the scopes do not know yet.
+        let Hir::Signature(hir) = &signature.hir else { return };
+        let checked = check_signature(&first.environment(), hir, first.options());
+        faults.signature += faults.add(&checked.summary.diagnostics);
+
+        let Some((part, function)) = self.parts.get(1).zip(first.info().declared.first()) else { return };
+        let body = lowered(1);
+        let Hir::Body(hir) = &body.hir else { return };
+        let mut group = part.group().to_vec();
+        group.iter_mut().filter(|(id, _)| *id == function.id).for_each(|own| own.1 = checked.totality.clone());
+        let own = checked.declarations.first().map(|(_, declaration)| declaration.clone());
+        let environment = Redeclared { outer: &part.environment(), id: function.id, own };
+        let checked = check_body(&environment, function.id, hir, &group, part.options());
+        faults.body = faults.add(body.diagnostics.iter().chain(&checked.summary.diagnostics));
+
+        let (analysis, project) = (part.analysis, part.project());
+        let calls_of = |&(id, _): &(DeclId, _)| {
+            let other = analysis.scopes(project).declaration(id).and_then(|it| analysis.part(project, it.body?));
+            match other.filter(|_| id != function.id) {
+                Some(other) => &checks::body(other.db(), other.node).calls[..],
+                None => &checked.calls[..],
+            }
+        };
+        let calls: Vec<_> = group.iter().map(calls_of).collect();
+        faults.termination = faults.add(check_recursion(&group, &calls).iter().map(|(_, diagnostic)| diagnostic));
+    }
+
+    pub fn faults(&self, edits: &Edits) -> Option<Faults> {
+        self.check(&self.parse(edits))
+    }
+}
+
+/// An environment in which one function has another type.
+struct Redeclared<'a> {
+    outer: &'a dyn Environment,
+    id: DeclId,
+    own: Option<Arc<Declaration>>,
+}
+
+impl Environment for Redeclared<'_> {
+    fn declaration(&self, id: DeclId) -> Option<Arc<Declaration>> {
+        if id == self.id { self.own.clone() } else { self.outer.declaration(id) }
+    }
+
+    fn members(&self, family: DeclId) -> Arc<[DeclId]> {
+        self.outer.members(family)
+    }
+
+    fn subordination(&self, family: DeclId) -> Arc<Subordination> {
+        self.outer.subordination(family)
+    }
+
+    fn notation(&self, id: DeclId) -> Notation {
+        self.outer.notation(id)
+    }
+
+    fn is_declared(&self, name: &str) -> bool {
+        self.outer.is_declared(name)
+    }
+
+    fn check_cancelled(&self) {
+        self.outer.check_cancelled();
+    }
+}
 
 impl Place<'_> {
-    /// How many errors and warnings the part would have after edits within it.
+    /// How many errors and warnings the part would have after edits within it, other than errors of termination.
     pub(super) fn faults_after(&self, edits: &[(TextRange, String)]) -> usize {
-        let (part, analysis) = (self.part, self.part.analysis);
-        let declared = part.info().declared.first().map(|member| member.id);
-        let signature = declared.and_then(|id| analysis.declaring_part(part.project(), id)).unwrap_or(part);
-        let mut text = edited(analysis.text(part.unit).as_str(), signature.range().cover(part.range()), edits);
-        if matches!(part.lowered().hir, Hir::Body(_)) {
-            text.push_str("\n;");
-        }
-        let parse = parse(&text);
-        let Some(source) = part_sources(&parse.file()).pop() else { return usize::MAX };
-        let lowered = lower(&source.green, part.info(), &part.scope());
-        let (environment, options) = (part.environment(), part.options());
-        let checked = match (&lowered.hir, declared) {
-            (Hir::Body(body), Some(function)) => {
-                check_body(&environment, function, body, part.group(), options).summary
-            }
-            (Hir::Signature(signature), _) => check_signature(&environment, signature, options).summary,
-            _ => return usize::MAX,
-        };
-        let diagnostics = lowered.diagnostics.iter().chain(&checked.diagnostics);
-        parse.errors().len() + diagnostics.filter(|diagnostic| diagnostic.severity != Severity::Info).count()
+        let faults = Trial::of(self.part).faults(&edits.to_vec());
+        faults.map_or(usize::MAX, |it| it.syntax + it.signature + it.body + it.coverage + it.warnings)
     }
 }

@@ -73,7 +73,7 @@ fn a_measure_is_inferred() {
         ),
         (Offers, "rec ‸p : Feed = fun .First ⇒ [ ⊢ nil] | .Rest ⇒ p;", "Infer the measure: / total /"),
         (Offers, "rec ‸p : [ ⊢ size] → Feed = fn n ⇒ p n;", ""),
-        (Offers, "rec ‸p : [ ⊢ size] → [ ⊢ size] = fn n ⇒ n;", ""),
+        (Offers, "rec ‸p : [ ⊢ size] → [ ⊢ size] = fn n ⇒ n;", "Declare p total"),
         (Offers, "rec ‸p : Count [ ⊢ N] → Feed = / total 1 / fn c ⇒ case c of Nil ⇒ ? | Up e ⇒ p e;", ""),
     ]);
 }

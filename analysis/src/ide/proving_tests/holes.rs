@@ -168,7 +168,7 @@ fn hypotheses_and_constructors_fill_a_hole() {
 fn errors_elsewhere_do_not_hide_the_actions() {
     check(&[(
         Offers,
-        "rec p : [ ⊢ size] → Count [ ⊢ nil] = fn v ⇒ case v of [ ⊢ nil] ⇒ oops | [ ⊢ up N] ⇒ ‸?",
+        "rec p : [ ⊢ size] → Count [ ⊢ nil] = fn v ⇒ case v of [ ⊢ nil] ⇒ oops | [ ⊢ up N] ⇒ ‸?;",
         "Fill with Nil ¦ Split on N",
     )]);
 }
