@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use beluga_kernel::{
-    Body, Case, Change, Elimination, Equation, Expr, ExprKind, Fault, Goal, Group, Kernel, Problem, Regroup, Site,
-    Statement, Step, Stratum, Tree, Unknown, check_strata, terminate,
+    Binder, Body, Case, Change, Elimination, Equation, Expr, ExprKind, Facts, Fault, Goal, Group, Kernel, MetaVar,
+    Problem, Regroup, Relation, Shape, Site, Sizes, Statement, Step, Stratum, Tree, Unknown, check_strata, terminate,
 };
 use beluga_resolve::hir::{self, Part};
 use beluga_resolve::{Hir, Scopes, lower, outline, part_sources};
@@ -427,4 +427,52 @@ fn a_function_type_behind_a_definition_is_still_one() {
     let equations = vec![Equation::Terms(merged, constant("app").apply(&[Term::variable(0)]))];
     let mut goal = Goal { equations, ..Goal::of_uses(Type::Sort) };
     assert!(goal.step(&globals, &mut store, Step::Strengthen(hidden)).is_ok());
+}
+
+#[test]
+fn a_definition_has_the_size_of_each_use_whatever_its_declared_type() {
+    let development = Development::new("");
+    let (globals, mut store, facts) = (Globals::new(&development), Store::default(), Facts::default());
+    let constant = |name: &str| Term::head(Head::Constant(development.id(name)));
+    let nat = MetaType::Term(Ctx::Empty, constant("nat"));
+    let definition = store.declare("D".into(), nat.clone());
+    store.assign(definition, Object::Term(Term::variable(0)));
+    let (zero, one) = (constant("z"), constant("s").apply(&[constant("z")]));
+    let [small, large, bound] =
+        [Term::meta(definition, Sub::Empty.dot(zero)), Term::meta(definition, Sub::Empty.dot(one.clone())), one]
+            .map(|term| Shape::Box(Object::Term(term), nat.clone()));
+    let mut sizes = Sizes::new(&globals, &store, &facts);
+    assert_eq!([&small, &large].map(|value| sizes.relate(value, &bound)), [Relation::Smaller, Relation::NoLarger]);
+}
+
+#[test]
+fn a_failed_check_leaves_no_hypothesis_behind() {
+    let development = Development::new("rec f : [ |- void] = f;");
+    let (globals, mut store) = (Globals::new(&development), Store::default());
+    let void = MetaType::Term(Ctx::Empty, Term::head(Head::Constant(development.id("void"))));
+    let leaked = store.clone().declare("V".into(), void.clone());
+    let mut kernel = Kernel::new(&globals, &mut *store, &|_| None, Site::default());
+    assert!(
+        kernel
+            .check_type(&Type::pi(Binder { name: "V".into(), implicit: false, domain: void.clone() }, Type::Sort))
+            .is_err()
+    );
+    let body = Expr { site: Site::default(), kind: ExprKind::Box(void.object(leaked), void) };
+    assert!(kernel.check_body(development.id("f"), &body).is_err());
+}
+
+#[test]
+fn a_bound_variable_must_exist_and_have_the_right_sort() {
+    let development = Development::new("");
+    let nat = Term::head(Head::Constant(development.id("nat")));
+    let is_type = |domain: MetaType, index: u32| {
+        let body = Type::Box(MetaType::Term(Ctx::Variable(MetaVar::Bound(index)), nat.clone()));
+        let ty = Type::pi(Binder { name: "g".into(), implicit: false, domain }, body);
+        Kernel::new(&Globals::new(&development), &mut *Store::default(), &|_| None, Site::default())
+            .check_type(&ty)
+            .is_ok()
+    };
+    let schema = MetaType::Context(Some(development.id("terms")));
+    assert!(is_type(schema.clone(), 0));
+    assert!(!is_type(schema, 1) && !is_type(MetaType::Term(Ctx::Empty, nat.clone()), 0));
 }

@@ -6,6 +6,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::*;
 
+/// What becomes of a variable that is given no object of its sort. Typing refuses it.
+const LOOSE: MetaVar = MetaVar::Bound(u32::MAX);
+
 pub enum Replacement {
     Keep,
     Rename(MetaVar),
@@ -48,7 +51,7 @@ pub trait Mappable: Sized + Clone {
         let replace = &mut |variable, depth| match variable {
             MetaVar::Bound(index) if index >= depth => match objects.iter().nth_back((index - depth) as usize) {
                 Some(object) => Replacement::Object(object.clone()),
-                None => Replacement::Object(Object::Term(Term::error())),
+                None => Replacement::Rename(LOOSE),
             },
             _ => Replacement::Keep,
         };
@@ -118,7 +121,8 @@ impl Mappable for Sub {
                     Replacement::Keep => Sub::variable(closure.variable, closure.dropped, sub),
                     Replacement::Rename(renamed) => Sub::variable(renamed, closure.dropped, sub),
                     Replacement::Object(Object::Sub(value)) => value.without(closure.dropped).then(&sub),
-                    Replacement::Object(_) => Sub::Empty,
+                    Replacement::Object(Object::Term(term)) if term.flags().error => Sub::Empty,
+                    Replacement::Object(_) => Sub::variable(LOOSE, 0, sub),
                 }
             }
         }
@@ -144,7 +148,8 @@ impl Mappable for Ctx {
                 Replacement::Keep => self.clone(),
                 Replacement::Rename(renamed) => Ctx::Variable(renamed),
                 Replacement::Object(Object::Ctx(context)) => context,
-                Replacement::Object(_) => Ctx::Empty,
+                Replacement::Object(Object::Term(term)) if term.flags().error => Ctx::Empty,
+                Replacement::Object(_) => Ctx::Variable(LOOSE),
             },
         }
     }

@@ -50,7 +50,7 @@ pub struct Sizes<'a, N> {
     ids: FxHashMap<Size, Id>,
     /// The sizes of the shapes that have been read, by address.
     read: FxHashMap<*const Shape, Id>,
-    /// The sizes of the definitions that have been read.
+    /// The sizes of the variables that have been read without a substitution, in the current LF scope.
     defined: FxHashMap<Var, Id>,
     /// For each fact, the size that it is about.
     subjects: Option<Vec<Id>>,
@@ -76,10 +76,6 @@ impl<'a, N: Notes> Sizes<'a, N> {
         })
     }
 
-    fn unknown(&mut self) -> Id {
-        self.intern(Size::Unknown(self.sizes.len() as Id))
-    }
-
     fn shape(&mut self, shape: &'a Shape) -> Id {
         tick();
         if let Some(&id) = self.read.get(&std::ptr::from_ref(shape)) {
@@ -93,6 +89,7 @@ impl<'a, N: Notes> Sizes<'a, N> {
             }
             Shape::Box(Object::Term(term), MetaType::Term(context, ty) | MetaType::Parameter(context, ty)) => {
                 let mut scope = self.store.flatten(context).entries.into_iter().map(|(_, ty)| ty).collect();
+                self.defined.clear();
                 self.term(&mut scope, term, ty)
             }
             Shape::Box(Object::Ctx(context), _) | Shape::Box(_, MetaType::Substitution { domain: context, .. }) => {
@@ -101,7 +98,7 @@ impl<'a, N: Notes> Sizes<'a, N> {
                 let base = self.intern(flat.head.map_or(empty, |head| Size::Instance((head, None, None), Vec::new())));
                 (0..flat.len()).fold(base, |rest, _| self.intern(Size::Node(Label::Context, [rest][..].into())))
             }
-            _ => self.unknown(),
+            _ => self.intern(Size::Unknown(self.sizes.len() as Id)),
         };
         self.read.insert(shape, id);
         id
@@ -110,37 +107,34 @@ impl<'a, N: Notes> Sizes<'a, N> {
     /// `scope` has the types of the LF variables, the innermost last. Only arities matter, so no type is shifted.
     fn term(&mut self, scope: &mut Vec<Term>, term: &Term, ty: &Term) -> Id {
         tick();
-        // A definition has one size, however it is renamed.
-        let renamed = term.as_root().filter(|root| root.is_bare()).and_then(|root| match &root.head {
-            Head::Meta(..) => root.head.closure(),
-            _ => None,
-        });
-        let defined = renamed.filter(|&(variable, sub)| {
-            self.store[variable].value.is_some() && self.store.is_renaming(sub, self.store[variable].ty.context())
-        });
-        if let Some(&id) = defined.and_then(|(variable, _)| self.defined.get(&variable)) {
-            return id;
-        }
-        let term = self.store.whnf(term);
-        let id = match self.store.whnf(ty).kind() {
+        match self.store.whnf(ty).kind() {
             TermKind::Pi(_, domain, codomain) => {
                 scope.push(domain.clone());
-                let body = self.term(scope, &term.body(), codomain);
-                scope.pop();
+                let outer = std::mem::take(&mut self.defined);
+                let body = self.term(scope, &self.store.whnf(term).body(), codomain);
+                (self.defined, _) = (outer, scope.pop());
                 body
             }
             TermKind::Sigma(fields) => {
-                let parts = fields.iter().zip(0..).map(|((_, ty), field)| self.term(scope, &term.project(field), ty));
+                let parts = fields
+                    .iter()
+                    .zip(0..)
+                    .map(|((_, ty), field)| self.term(scope, &self.store.whnf(term).project(field), ty));
                 let size = Size::Node(Label::Tuple, parts.collect());
                 self.intern(size)
             }
-            _ => match term.as_root().and_then(|root| self.root(scope, root)) {
-                Some(size) => self.intern(size),
-                None => self.unknown(),
-            },
-        };
-        self.defined.extend(defined.map(|(variable, _)| (variable, id)));
-        id
+            _ => {
+                let head = term.as_root().filter(|root| root.is_bare()).map(|root| &root.head);
+                let key =
+                    if let Some(Head::Meta(MetaVar::Free(own), Sub::Shift(0))) = head { Some(*own) } else { None };
+                key.and_then(|key| self.defined.get(&key).copied()).unwrap_or_else(|| {
+                    let size = self.store.whnf(term).as_root().and_then(|root| self.root(scope, root));
+                    let id = self.intern(size.unwrap_or(Size::Unknown(self.sizes.len() as Id)));
+                    self.defined.extend(key.map(|key| (key, id)));
+                    id
+                })
+            }
+        }
     }
 
     fn root(&mut self, scope: &mut Vec<Term>, root: &Root) -> Option<Size> {

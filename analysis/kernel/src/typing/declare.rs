@@ -1,10 +1,11 @@
-//! The judgements for declarations and bodies. Each uses up its kernel.
+//! The judgements for declarations and bodies. Each uses up its kernel, and first drops what a failed check left in it.
 
 use crate::*;
 
 impl<N: Notes> Kernel<'_, N> {
     /// `Σ ⊢ c : classifier`
     pub fn declare(mut self, statement: Statement) -> Checked<Declaration> {
+        self.store.rollback(self.given);
         self.require(self.globals.is_pending(statement.id), "a name is declared twice")?;
         match &statement.kind {
             DeclarationKind::Lf { classifier, is_family: true, .. } => {
@@ -57,6 +58,7 @@ impl<N: Notes> Kernel<'_, N> {
 
     /// `Σ; ·; · ⊢ e ⇐ τ`, where `τ` is the declared type of `owner`, with the certificates in `e`.
     pub fn check_body(mut self, owner: DeclId, body: &Expr) -> Checked<Body> {
+        self.store.rollback(self.given);
         let Some(DeclarationKind::Function(ty) | DeclarationKind::Value(ty)) =
             self.globals.get(owner).map(|found| &found.kind)
         else {
