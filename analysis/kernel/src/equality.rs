@@ -65,8 +65,8 @@ impl<N: Notes> Store<N> {
         match self.resolve_context(domain) {
             Ctx::Empty => true,
             Ctx::Snoc(snoc) => {
-                let ((left, last), (right, other_last)) = (self.split_last(left), self.split_last(right));
-                self.equal_terms(&last, &other_last) && self.equal_subs(&left, &right, &snoc.rest)
+                self.equal_terms(&left.lookup(0), &right.lookup(0))
+                    && self.equal_subs(&left.without(1), &right.without(1), &snoc.rest)
             }
             Ctx::Variable(_) => match (self.resolve_sub(left), self.resolve_sub(right)) {
                 (Sub::Shift(left), Sub::Shift(right)) => left == right,

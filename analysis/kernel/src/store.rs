@@ -209,12 +209,6 @@ impl<N: Notes> Store<N> {
         }
     }
 
-    /// The last entry of a substitution whose domain is not empty, after the others.
-    pub fn split_last(&self, sub: &Sub) -> (Sub, Term) {
-        let sub = self.resolve_sub(sub);
-        (sub.without(1), sub.lookup(0))
-    }
-
     pub fn resolve_context<'a>(&'a self, mut context: &'a Ctx) -> &'a Ctx {
         while let Ctx::Variable(variable) = context {
             tick();

@@ -6,7 +6,7 @@ use std::ops::{Deref, DerefMut};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Ctx, Mappable, MetaType, Name, Object, Replacement, Span, Var};
+use super::{Ctx, Mappable, MetaType, Name, Object, Replacement, Span, Sub, Term, Var};
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Notes {
@@ -70,6 +70,12 @@ impl Store {
     /// Whether a type is that of substitutions from the empty context, of which there is exactly one.
     pub fn is_empty_substitution(&self, ty: &MetaType) -> bool {
         matches!(ty, MetaType::Substitution { domain, .. } if *self.resolve_context(domain) == Ctx::Empty)
+    }
+
+    /// The last entry of a substitution whose domain is not empty, after the others.
+    pub fn split_last(&self, sub: &Sub) -> (Sub, Term) {
+        let sub = self.resolve_sub(sub);
+        (sub.without(1), sub.lookup(0))
     }
 
     /// Unfolds every definition.

@@ -38,8 +38,7 @@ pub fn erases_nothing(globals: &Globals, store: &Store<impl Notes>, sub: &Sub, d
     match store.resolve_context(domain) {
         _ if store.is_renaming(sub, domain) => true,
         Ctx::Snoc(snoc) => {
-            let (rest, last) = store.split_last(sub);
-            keeps(&last, &snoc.ty) && erases_nothing(globals, store, &rest, &snoc.rest)
+            keeps(&sub.lookup(0), &snoc.ty) && erases_nothing(globals, store, &sub.without(1), &snoc.rest)
         }
         domain => match store.flatten(domain).head.map(|head| &store[head].ty) {
             Some(MetaType::Context(Some(schema))) => (globals.schema(*schema))

@@ -100,8 +100,8 @@ impl<N: Notes> Kernel<'_, N> {
         } else {
             let mut closed = None;
             if let Some((variable, sub)) = root.head.closure() {
-                let declared = &self.store[variable].ty;
                 self.mention(variable)?;
+                let declared = &self.store[variable].ty;
                 self.check_sub(context, sub, declared.context())?;
                 closed = declared.classifier().filter(|ty| ty.flags().loose == 0 || sub.is_identity());
             }
@@ -137,10 +137,10 @@ impl<N: Notes> Kernel<'_, N> {
             (Sub::Shift(shift), _) => self.store.prefix(context, shift),
             (Sub::Variable(closure), _) => {
                 let MetaVar::Free(variable) = closure.variable else { return self.fail("a loose variable") };
+                self.mention(variable)?;
                 let MetaType::Substitution { range, domain, .. } = &self.store[variable].ty else {
                     return self.fail("not a substitution variable");
                 };
-                self.mention(variable)?;
                 self.check_sub(context, &closure.sub, range)?;
                 self.store.prefix(domain, closure.dropped)
             }

@@ -126,10 +126,8 @@ impl<'c, 'a> Coverage<'c, 'a> {
         variables().for_each(|&variable| self.unifier.store[variable].flexible = true);
         let (tree, is_dependent) = find(&mut self, &(0..clauses.len()).collect::<Vec<_>>());
         variables().for_each(|&variable| self.unifier.store[variable].flexible = false);
-        match tree {
-            Some(tree) => Covered { tree, is_dependent, missing: Vec::new(), unreachable: self.reach.unreachable() },
-            None => Covered { tree: Tree::Gap, is_dependent, missing: self.missing, unreachable: Vec::new() },
-        }
+        let missing = if tree.is_some() { Vec::new() } else { self.missing };
+        Covered { tree: tree.unwrap_or(Tree::Gap), is_dependent, missing, unreachable: self.reach.unreachable() }
     }
 
     fn alternatives(&self, goal: &Goal, unknown: Unknown) -> Option<Vec<Alternative>> {
@@ -171,7 +169,7 @@ impl<'c, 'a> Coverage<'c, 'a> {
         for &alternative in alternatives {
             match self.within(goal, unknown, alternative, |coverage, goal| inner(coverage, goal, alternative)) {
                 None => {}
-                Some(None) if self.speculation > 0 => return None,
+                Some(None) if self.speculation > 0 && !self.reach.is_probing() => return None,
                 Some(None) => trees = None,
                 Some(Some(tree)) => _ = trees.as_mut().map(|trees| trees.push(tree)),
             }
@@ -226,9 +224,11 @@ impl<'c, 'a> Coverage<'c, 'a> {
         match next.filter(|_| self.reach.may_split()) {
             Some(Move::Split(unknown, alternatives)) => self.cover_each(goal, unknown, &alternatives, &viable),
             Some(Move::Strengthen(variable)) => self.after(goal, Step::Strengthen(variable), &viable).flatten(),
-            None if self.reach.is_probing() => None,
             None => {
                 self.reach.allow(&viable);
+                if self.reach.is_probing() {
+                    return None;
+                }
                 self.emptiness(goal, true)
                     .or_else(|| self.detach(goal, &viable, &dependencies))
                     .or_else(|| self.speculate(goal, &viable, &dependencies))

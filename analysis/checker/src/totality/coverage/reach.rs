@@ -3,7 +3,7 @@
 use super::matching::Match;
 use super::{Coverage, Goal};
 
-/// How many splits may be spent on showing that earlier clauses leave nothing to a more general one.
+/// How many splits may be spent on what earlier clauses take from a more general one, and from each other.
 const PROBE: u32 = 64;
 
 /// A clause counts as unreachable only if it was seen to be hidden, and never seen to have a chance.
@@ -41,15 +41,14 @@ impl Reach {
 impl Coverage<'_, '_> {
     /// `clause` covers the goal. The `earlier` ones may take some of it, and none of the `later` ones gets any.
     pub(super) fn note_leaf(&mut self, goal: &Goal, earlier: &[usize], clause: usize, later: &[usize]) {
-        if self.reach.is_probing() {
-            return;
-        }
-        self.reach.allow(earlier);
-        if !self.reach.is_allowed[clause] {
-            (self.reach.probe, self.speculation) = (Some(PROBE), self.speculation + 1);
-            let is_hidden = !earlier.is_empty() && self.cover(goal, earlier).is_some();
-            (self.reach.probe, self.speculation) = (None, self.speculation - 1);
-            (self.reach.is_hidden[clause], self.reach.is_allowed[clause]) = (is_hidden, !is_hidden);
+        if earlier.is_empty() || self.reach.is_probing() {
+            self.reach.allow(earlier);
+            self.reach.allow(&[clause]);
+        } else if earlier.iter().chain([&clause]).any(|&clause| !self.reach.is_allowed[clause]) {
+            self.reach.probe = Some(PROBE);
+            let is_hidden = self.cover(goal, earlier).is_some();
+            self.reach.probe = None;
+            *if is_hidden { &mut self.reach.is_hidden[clause] } else { &mut self.reach.is_allowed[clause] } = true;
         }
         for &clause in later {
             if !self.reach.is_allowed[clause] && !self.reach.is_hidden[clause] {
