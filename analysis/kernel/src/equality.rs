@@ -17,7 +17,7 @@ impl<N: Notes> Store<N> {
             (TermKind::Lambda(..), TermKind::Lambda(..) | TermKind::Root(_))
             | (TermKind::Root(_), TermKind::Lambda(..)) => self.equal_terms(&left.body(), &right.body()),
             (TermKind::Tuple(one), TermKind::Tuple(other)) if one.len() != other.len() => false,
-            (TermKind::Tuple(terms), _) | (_, TermKind::Tuple(terms)) => {
+            (TermKind::Tuple(terms), _) | (_, TermKind::Tuple(terms)) if !terms.is_empty() => {
                 (0..terms.len() as u32).all(|field| self.equal_terms(&left.project(field), &right.project(field)))
             }
             _ => self.equal_lf_types(left, right),
@@ -221,12 +221,13 @@ impl<N: Notes> Store<N> {
 
     /// Whether the LF variable `index` can occur in a term.
     pub fn uses(&self, term: &Term, index: u32) -> bool {
-        if term.flags().loose <= index {
+        if term.flags().loose <= index && !term.flags().error {
             return false;
         }
         tick();
         let term = self.whnf(term);
-        term.as_root().is_some_and(|root| self.head_uses(&root.head, index))
+        term.flags().error
+            || term.as_root().is_some_and(|root| self.head_uses(&root.head, index))
             || term.any_child(|child, binders| self.uses(child, index + binders))
     }
 

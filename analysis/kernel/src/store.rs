@@ -2,7 +2,7 @@
 //!
 //! A variable with a value is a definition, or a hypothesis that the enclosing patterns have refined. Everything looks
 //! through values lazily, so entering a branch costs one assignment for each refined variable, and leaving it takes
-//! them back. Nothing in a store is believed: typing checks each type and value before it relies on it.
+//! them back. Nothing in a store is believed: typing checks each type, and what each value unfolds to.
 
 use std::ops::{Deref, DerefMut, Index, IndexMut};
 
@@ -57,7 +57,7 @@ enum Change<N> {
     Edited(Var, Box<Variable<N>>),
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Default)]
 pub struct Mark {
     variables: usize,
     trail: usize,

@@ -83,11 +83,12 @@ impl<N: Notes> Solver<'_, N> {
     /// The preimage of a term under `depth` binders.
     pub fn invert(&mut self, inversion: Inversion<'_>, term: &Term, depth: u32) -> Inverted<Term> {
         if term.flags().loose <= depth && !term.flags().free {
-            return Ok(term.clone());
+            return if term.flags().error { Err(Failure::Stuck) } else { Ok(term.clone()) };
         }
         tick();
         let term = self.expose(term);
         let TermKind::Root(root) = term.kind() else {
+            (!term.flags().error).then_some(()).ok_or(Failure::Stuck)?;
             return term.try_map_children(|child, binders| self.invert(inversion, child, depth + binders));
         };
         let (head, projection) = match root.head {

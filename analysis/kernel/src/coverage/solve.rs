@@ -48,7 +48,8 @@ impl<N: Notes> Solver<'_, N> {
         for equation in self.equations.iter() {
             if let Equation::Terms(left, right) = equation {
                 for side in [left, right] {
-                    self.store.mentions(side, &mut |variable| (stuck.push(variable), false).1);
+                    // Typing never saw the entries that a definition discards, so their variables may be out of scope.
+                    self.store.unfold_since(Mark::default(), side).any_variable(&mut |own| (stuck.push(own), false).1);
                 }
             }
         }

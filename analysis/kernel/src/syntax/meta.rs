@@ -15,7 +15,7 @@ pub enum MetaType {
         domain: Ctx,
         renaming: bool,
     },
-    /// The schema is `None` only while it is being inferred.
+    /// With `None`, any context at all.
     Context(Option<DeclId>),
 }
 
@@ -60,10 +60,7 @@ impl MetaType {
 
     /// The LF type of a meta- or parameter variable.
     pub fn classifier(&self) -> Option<&Term> {
-        match self {
-            MetaType::Term(_, ty) | MetaType::Parameter(_, ty) => Some(ty),
-            _ => None,
-        }
+        if let MetaType::Term(_, ty) | MetaType::Parameter(_, ty) = self { Some(ty) } else { None }
     }
 
     /// Whether its objects consist of variables only.
@@ -92,9 +89,6 @@ impl Type {
 
     /// What a function of this type returns once it has all its arguments. Variables may be loose in it.
     pub fn result(&self) -> &Type {
-        match self {
-            Type::Arrow(_, codomain) | Type::Pi(_, codomain) => codomain.result(),
-            _ => self,
-        }
+        if let Type::Arrow(_, codomain) | Type::Pi(_, codomain) = self { codomain.result() } else { self }
     }
 }

@@ -154,10 +154,7 @@ impl Term {
     }
 
     pub fn as_root(&self) -> Option<&Root> {
-        match self.kind() {
-            TermKind::Root(root) => Some(root),
-            _ => None,
-        }
+        if let TermKind::Root(root) = self.kind() { Some(root) } else { None }
     }
 
     /// The family at the end of a type that has no unification variables.
@@ -259,10 +256,7 @@ pub fn map_spine(spine: &[Term], mut change: impl FnMut(&Term) -> Term) -> Spine
 
 impl Root {
     pub fn constant(&self) -> Option<DeclId> {
-        match self.head {
-            Head::Constant(constant) => Some(constant),
-            _ => None,
-        }
+        if let Head::Constant(constant) = self.head { Some(constant) } else { None }
     }
 
     /// Whether it has neither projection nor arguments.

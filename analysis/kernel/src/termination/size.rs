@@ -1,6 +1,6 @@
 //! The order on values.
 //!
-//! Every closed value has an ordinal size. That of an LF term is the number of its heads when it is η-long, which no
+//! Every closed value has an ordinal size. That of an LF term is the number of its heads and tuples when η-long, which no
 //! renaming changes. A context has its length, and a substitution that of its domain. A constructor or tuple is one more
 //! than the natural sum of its parts, a function is the supremum of its results, and a coinductive value is 0.
 //! Terms are expanded here, by their types and under the refinements in force, so no η-short term is ever compared.

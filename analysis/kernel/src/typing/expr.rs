@@ -24,7 +24,7 @@ impl<N: Notes> Kernel<'_, N> {
                 Ok(())
             }
             (ExprKind::Fun(clauses, own, tree), _) => {
-                self.same_type(own, ty)?;
+                self.check_type(own).and_then(|()| self.same_type(own, ty))?;
                 clauses.iter().try_for_each(|clause| self.check_clause(clause, ty))?;
                 self.site = expr.site;
                 self.check_tree(&Goal::of_uses(ty.clone()), clauses, tree)

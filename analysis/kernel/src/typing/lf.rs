@@ -69,6 +69,7 @@ impl<N: Notes> Kernel<'_, N> {
             if root.head.closure().is_some_and(|(variable, _)| !self.is_in_scope(variable))
                 && let Some(term) = self.store.unfold(term)
             {
+                self.require(root.is_bare() || !self.store.is_block(ty), "a function or a field gives a block")?;
                 return self.check_term(context, &term, ty);
             }
             let inferred = self.infer_root(context, root)?;
