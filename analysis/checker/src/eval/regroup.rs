@@ -2,17 +2,20 @@
 
 use std::sync::Arc;
 
+use rustc_hash::FxHashSet;
+
 use super::value::Value;
 use crate::core::{
-    Ctx, DeclId, Faulty, Head, MetaType, MetaVar, Name, Object, SchemaElement, Sub, Term, TermKind, Type, tick,
+    Ctx, DeclId, Faulty, Head, MetaType, MetaVar, Name, Object, Relevance, SchemaElement, Sub, Term, TermKind, Type,
+    tick,
 };
-use crate::unify::{Clash, Unifier};
+use crate::unify::Unifier;
 
 /// Where a type mentions one context variable.
 pub(super) enum Occurrences {
     Nowhere,
-    /// It is a box, over that variable and this many declarations.
-    Box(u32),
+    /// It is a box over that variable and these declarations, of this type.
+    Box(Vec<Term>, Term),
     Tuple(Vec<Arc<Occurrences>>),
     Function(Arc<Occurrences>, Arc<Occurrences>),
 }
@@ -21,13 +24,14 @@ impl Occurrences {
     /// Those of the bound variable `index`.
     pub fn of(ty: &Type, index: u32) -> Arc<Occurrences> {
         Arc::new(match ty {
-            Type::Box(MetaType::Term(context, _) | MetaType::Parameter(context, _)) => {
-                let (mut base, mut declarations) = (context, 0);
+            Type::Box(MetaType::Term(context, ty) | MetaType::Parameter(context, ty)) => {
+                let (mut base, mut declarations) = (context, Vec::new());
                 while let Ctx::Snoc(snoc) = base {
-                    (base, declarations) = (&snoc.rest, declarations + 1);
+                    declarations.insert(0, snoc.ty.clone());
+                    base = &snoc.rest;
                 }
                 let is_over = *base == Ctx::Variable(MetaVar::Bound(index));
-                if is_over { Occurrences::Box(declarations) } else { Occurrences::Nowhere }
+                if is_over { Occurrences::Box(declarations, ty.clone()) } else { Occurrences::Nowhere }
             }
             Type::Tuple(types) => Occurrences::Tuple(types.iter().map(|ty| Occurrences::of(ty, index)).collect()),
             Type::Arrow(domain, codomain) => {
@@ -39,6 +43,24 @@ impl Occurrences {
             ),
             _ => Occurrences::Nowhere,
         })
+    }
+
+    /// Gathers the families that can occur in those boxes, if the variable stands for `context`.
+    fn gather(&self, unifier: &Unifier<'_>, context: &Ctx, families: &mut FxHashSet<DeclId>) {
+        match self {
+            Occurrences::Nowhere => {}
+            Occurrences::Box(declarations, ty) => {
+                let context =
+                    declarations.iter().fold(context.clone(), |all, ty| all.extend(Name::default(), ty.clone()));
+                let relevance = Relevance::of(unifier.globals, &unifier.store, &context, ty);
+                families.extend(relevance.iter().flat_map(Relevance::families));
+            }
+            Occurrences::Tuple(all) => all.iter().for_each(|inner| inner.gather(unifier, context, families)),
+            Occurrences::Function(domain, codomain) => {
+                domain.gather(unifier, context, families);
+                codomain.gather(unifier, context, families);
+            }
+        }
     }
 }
 
@@ -59,8 +81,8 @@ impl Cast {
     /// It is `None` if the value mentions a field that the other context lacks.
     pub fn apply(&self, value: Value) -> Option<Value> {
         Some(match (&*self.occurrences, &value) {
-            (Occurrences::Box(declarations), Value::Object(Object::Term(term))) => {
-                let sub = (0..*declarations).fold(self.forth.clone(), |sub, _| sub.shifted(1).dot(Term::variable(0)));
+            (Occurrences::Box(declarations, _), Value::Object(Object::Term(term))) => {
+                let sub = declarations.iter().fold(self.forth.clone(), |sub, _| sub.shifted(1).dot(Term::variable(0)));
                 Value::Object(Object::Term(Some(term.substitute(&sub)).filter(|moved| !moved.has_error())?))
             }
             (Occurrences::Tuple(all), Value::Tuple(components)) => {
@@ -97,15 +119,15 @@ pub(super) fn regroup(
 ) -> (Ctx, Cast) {
     let mut elements: Vec<_> = unifier.globals.schema(schema).unwrap_or_default().iter().collect();
     elements.sort_by_key(|element| std::cmp::Reverse(element.fields().len()));
-    let mut regrouping = Regrouping { unifier, context: Ctx::Empty, own: Vec::new(), groups: Vec::new() };
-    for (name, declared) in regrouping.unifier.store.flatten(context).entries {
+    let mut visible = FxHashSet::default();
+    occurrences.gather(unifier, context, &mut visible);
+    let declarations = unifier.store.flatten(context).entries;
+    let (own, groups) = Default::default();
+    let mut regrouping = Regrouping { unifier, elements: &elements, visible, context: Ctx::Empty, own, groups };
+    for (name, declared) in declarations {
         regrouping.own.push(Block::new(&declared));
-        // Fields are made up only for a declaration that would otherwise be lost altogether.
-        let before = regrouping.groups.len();
-        while elements.iter().any(|element| regrouping.add_group(&name, &declared, element, false)) {}
-        if regrouping.groups.len() == before {
-            while elements.iter().rev().any(|element| regrouping.add_group(&name, &declared, element, true)) {}
-        }
+        // If there is no way, the declaration is left out, and a cast fails where that matters.
+        regrouping.add_groups(&name, &Ctx::Empty.extend(name.clone(), declared));
     }
     let Regrouping { context, own, groups, .. } = regrouping;
     (context, Cast { occurrences: occurrences.clone(), forth: images(&groups, &own), back: images(&own, &groups) })
@@ -148,6 +170,9 @@ fn images(domain: &[Block], range: &[Block]) -> Sub {
 
 struct Regrouping<'r, 'a> {
     unifier: &'r mut Unifier<'a>,
+    elements: &'r [&'a SchemaElement],
+    /// The families that can occur in an object that is cast. Their fields are neither left out nor made up.
+    visible: FxHashSet<DeclId>,
     /// The new context so far.
     context: Ctx,
     own: Vec<Block>,
@@ -155,47 +180,70 @@ struct Regrouping<'r, 'a> {
 }
 
 impl Regrouping<'_, '_> {
-    /// Makes an instance of `element` from unused fields of the latest declaration, if it can.
-    fn add_group(&mut self, name: &Name, declared: &Term, element: &SchemaElement, may_pad: bool) -> bool {
-        let snapshot = self.unifier.snapshot();
-        let ty = element.body.substitute(&self.unifier.fresh_instance(&self.context, &element.some));
-        self.groups.push(Block::new(&ty));
-        let contexts = [Ctx::Empty.extend(name.clone(), declared.clone()), self.context.extend(name.clone(), ty)];
-        let is_found = self.fill(&contexts, 0, may_pad);
-        if is_found {
-            self.context = self.unifier.store.normalize(&contexts[1]);
-        } else {
-            self.groups.pop();
-        }
-        self.unifier.restore(snapshot);
-        is_found
+    /// The type of a field of the last declaration of `context`, which `blocks` describe.
+    fn field_type(&self, context: &Ctx, blocks: &[Block], field: usize) -> Option<Term> {
+        self.unifier.store.head_type(context, &Head::Variable(0), blocks.last()?.projection(field))
     }
 
-    /// Finds the fields of the latest group from `field` on. `contexts` end in the latest declaration and that group.
-    fn fill(&mut self, contexts: &[Ctx; 2], field: usize, may_pad: bool) -> bool {
+    fn is_hidden(&self, ty: Option<Term>) -> bool {
+        ty.and_then(|ty| ty.target()).is_some_and(|family| !self.visible.contains(&family))
+    }
+
+    /// Makes as many groups as it can of the unused fields of the declaration that ends `own`. It is false, and has
+    /// made none, if a visible field would remain.
+    fn add_groups(&mut self, name: &Name, own: &Ctx) -> bool {
+        tick();
+        let fields = self.own.last().map_or(&[][..], |block| &block.fields);
+        let unused: Vec<usize> = (0..fields.len()).filter(|&field| fields[field].is_none()).collect();
+        let elements = if unused.is_empty() { &[] } else { self.elements };
+        let mut ways = [false, true].into_iter().flat_map(|may_pad| elements.iter().map(move |it| (it, may_pad)));
+        ways.any(|(element, may_pad)| {
+            let snapshot = self.unifier.snapshot();
+            let ty = element.body.substitute(&self.unifier.fresh_instance(&self.context, &element.some));
+            self.groups.push(Block::new(&ty));
+            let is_found = self.fill(name, [own, &self.context.extend(name.clone(), ty)], 0, may_pad);
+            if !is_found {
+                self.groups.pop();
+            }
+            self.unifier.restore(snapshot);
+            is_found
+        }) || unused.iter().all(|&field| self.is_hidden(self.field_type(own, &self.own, field)))
+    }
+
+    /// Finds the fields of the latest group from `field` on, and then the other groups. `contexts` end in the latest
+    /// declaration and in that group.
+    fn fill(&mut self, name: &Name, contexts: [&Ctx; 2], field: usize, may_pad: bool) -> bool {
         let (own, group) = (self.own.len() - 1, self.groups.len() - 1);
         if field == self.groups[group].fields.len() {
-            let is_closed = !self.unifier.store.mentions(&contexts[1], &mut |_| true);
-            return is_closed && self.groups[group].fields.iter().any(Option::is_some);
+            let is_open = self.unifier.store.mentions(contexts[1], &mut |_| true);
+            if is_open || self.groups[group].fields.iter().all(Option::is_none) {
+                return false;
+            }
+            let before = std::mem::replace(&mut self.context, self.unifier.store.normalize(contexts[1]));
+            let is_found = self.add_groups(name, contexts[0]);
+            if !is_found {
+                self.context = before;
+            }
+            return is_found;
         }
+        let wanted = self.field_type(contexts[1], &self.groups, field);
         for candidate in 0..self.own[own].fields.len() {
             if self.own[own].fields[candidate].is_some() {
                 continue;
             }
-            let type_of = |context, projection| self.unifier.store.head_type(context, &Head::Variable(0), projection);
-            let found = type_of(&contexts[0], self.own[own].projection(candidate));
+            let found = self.field_type(contexts[0], &self.own, candidate);
             let found = found.map(|ty| ty.substitute(&images(&self.own, &self.groups))).filter(|ty| !ty.has_error());
-            let types = found.zip(type_of(&contexts[1], self.groups[group].projection(field))).ok_or(Clash);
-            let snapshot = self.unifier.snapshot();
+            let (Some(found), Some(wanted), snapshot) = (found, &wanted, self.unifier.snapshot()) else { continue };
             self.own[own].fields[candidate] = Some((group, field));
             self.groups[group].fields[field] = Some((own, candidate));
-            let agrees = types.and_then(|(found, wanted)| self.unifier.attempt(|it| it.terms(&found, &wanted)));
-            if agrees.is_ok() && self.fill(contexts, field + 1, may_pad) {
+            if self.unifier.attempt(|it| it.terms(&found, wanted)).is_ok()
+                && self.fill(name, contexts, field + 1, may_pad)
+            {
                 return true;
             }
             (self.own[own].fields[candidate], self.groups[group].fields[field]) = (None, None);
             self.unifier.restore(snapshot);
         }
-        may_pad && self.fill(contexts, field + 1, may_pad)
+        may_pad && self.is_hidden(wanted) && self.fill(name, contexts, field + 1, may_pad)
     }
 }

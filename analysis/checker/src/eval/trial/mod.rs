@@ -23,6 +23,9 @@ use watch::Watch;
 /// Steps of one run, and of one search for its arguments.
 const RUN_STEPS: u64 = 3_000_000;
 const SEARCH_STEPS: u64 = 100_000;
+/// A trial ends once this many runs have used up their steps.
+const LONG_RUNS: usize = 2;
+const TOO_LONG: &str = "it took too many steps";
 /// Searches for each run that is asked for.
 const SEARCHES_PER_RUN: u32 = 3;
 /// How often in a row a result that is a function or codata is used in its turn.
@@ -80,6 +83,9 @@ pub fn try_function<'a>(
                 seen.push(arguments);
                 (searches, dull_runs) = if watch.taken.len() > taken { (0, 0) } else { (searches, dull_runs + 1) };
                 misses = 0;
+                if trial.abandoned.iter().filter(|&&reason| reason == TOO_LONG).count() == LONG_RUNS {
+                    break;
+                }
             }
             Err(End::Exhausted) => has_none = true,
             Err(_) => misses += 1,
@@ -148,7 +154,7 @@ fn run(
         }
         (Err(Stop::Misfit), _) => ("ill-typed", "an object needs a field that regrouping leaves out".to_owned()),
         (Err(Stop::Undecided(_)), _) => return trial.abandoned.push("a match could not be decided"),
-        (Err(Stop::Limit(_)), _) => return trial.abandoned.push("it took too many steps"),
+        (Err(Stop::Limit(_)), _) => return trial.abandoned.push(TOO_LONG),
         (Err(Stop::Halt(_)), _) => {
             return trial.abandoned.push(watch.excuse.unwrap_or("it reached an error or a hole"));
         }
