@@ -71,7 +71,7 @@ fn each_wrong_proof_shows_its_fault() {
         ("trials/wrong/context-padded-with-field-in-result", "all-audited", "ill-typed", "regrouping"),
         ("trials/wrong/pattern-prunes-under-erasing-substitution", "lower", "failed-match", "`From "),
         ("trials/wrong/let-bound-box-refined-to-eta-short-variable", "expand", "not-smaller", "of size [1]"),
-        ("trials/wrong/eta-short-argument-under-substitution-variable", "down", "not-smaller", "of size [3]"),
+        ("trials/wrong/eta-short-argument-under-substitution-variable", "up", "not-smaller", "of size [2]"),
         ("trials/wrong/measure-lands-on-explicit-term-loops", "bogus", "not-smaller", "leads to `bogus "),
         ("trials/wrong/numeric-measure-on-context-call-on-result", "spin", "not-smaller", "leads to `spin "),
         ("checker/samples/case-omits-non-pattern-constructor", "escape", "failed-match", "by_filling"),
