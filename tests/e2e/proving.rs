@@ -103,3 +103,18 @@ fn a_panel_can_ask_for_more() {
     );
     assert_eq!(names["Left"]["definition"]["range"], client.range(FILE, "Left"));
 }
+
+#[test]
+fn an_induction_hypothesis_is_offered_before_there_is_a_measure() {
+    let folder = Folder::trees();
+    let mut client = Client::start(&folder);
+    let branches = "| [ ⊢ mirror_leaf] ⇒ [ ⊢ mirror_leaf]\n| [ ⊢ mirror_fork L R] ⇒ ?;";
+    client.open_with(FILE, &format!("rec flip : [ ⊢ mirror T U] → [ ⊢ mirror U T] =\nfn m ⇒ case m of\n{branches}"));
+    let offered =
+        actions(&mut client, "?", json!({ "diagnostics": [], "only": ["refactor.rewrite.beluga.induction"] }));
+    let titles: Vec<_> = offered.iter().map(|action| &action["title"]).collect();
+    assert_eq!(titles, ["Use the induction hypothesis flip [ ⊢ L]", "Use the induction hypothesis flip [ ⊢ R]"]);
+    let edits = &offered[0]["edit"]["changes"][folder.uri(FILE)];
+    assert_eq!(edits[0]["newText"], "/ total m (flip _ _ m) /\n");
+    assert_eq!(edits[1]["newText"], "let [ ⊢ D] = flip [ ⊢ L] in\n  ?");
+}

@@ -61,6 +61,10 @@ fn actions(text: &str) -> Vec<Action> {
     at_cursor(text, |cursor| cursor.analysis.actions(cursor.unit, TextRange::empty(cursor.offset), &|_| true))
 }
 
+fn inductions(text: &str) -> Vec<Action> {
+    at_cursor(text, |cursor| cursor.analysis.induction_actions(cursor.unit, TextRange::empty(cursor.offset)))
+}
+
 fn goal(text: &str, show_implicit: bool) -> Option<String> {
     let goal = at_cursor(text, |at| at.analysis.goal(at.unit, at.offset, show_implicit))?;
     let hypotheses = goal.hypotheses.into_iter().map(|Hypothesis { name, ty, value, accessible, .. }| {
@@ -88,7 +92,8 @@ fn answer(ask: Ask, text: &str) -> Option<String> {
         }
         Ask::Offers => Some(actions(text).into_iter().map(|action| action.title).collect::<Vec<_>>().join(" ¦ ")),
         Ask::Apply(title) => {
-            let action = actions(text).into_iter().find(|action| action.title.starts_with(title))?;
+            let action =
+                actions(text).into_iter().chain(inductions(text)).find(|action| action.title.starts_with(title))?;
             let result = action.applied_to(&text.replace('‸', ""));
             Some([result.split_once('=')?.1.trim_start_matches(' ').to_owned(), errors(&result).concat()].concat())
         }
@@ -119,6 +124,7 @@ fn goals_and_actions_are_given_wherever_typing_stops() {
             for offset in [token.range.start(), cursor.offset] {
                 goals += cursor.analysis.goal(cursor.unit, offset, false).iter().count();
                 offers += cursor.analysis.actions(cursor.unit, TextRange::empty(offset), &|_| true).len();
+                offers += cursor.analysis.induction_actions(cursor.unit, TextRange::empty(offset)).len();
             }
         });
     }

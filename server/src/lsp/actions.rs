@@ -11,6 +11,9 @@ use super::snapshot::Snapshot;
 /// What `frames` renames the request to. tower-lsp's type for its answer has no room for what [`offered`] adds.
 pub const METHOD: &str = "beluga/codeAction";
 
+/// These actions come apart from the rest, since `ActionKind` cannot grow without breaking those who match on it.
+const INDUCTION: CodeActionKind = CodeActionKind::new("refactor.rewrite.beluga.induction");
+
 fn name(kind: ActionKind) -> CodeActionKind {
     CodeActionKind::new(match kind {
         ActionKind::Introduce => "refactor.rewrite.beluga.introduce",
@@ -26,7 +29,11 @@ pub fn capability(abilities: &Abilities) -> CodeActionProviderCapability {
         return true.into();
     }
     let kinds = [ActionKind::QuickFix, ActionKind::Introduce, ActionKind::Split, ActionKind::Unbox, ActionKind::Fill];
-    CodeActionOptions { code_action_kinds: Some(kinds.map(name).into()), ..Default::default() }.into()
+    CodeActionOptions {
+        code_action_kinds: Some(kinds.map(name).into_iter().chain([INDUCTION]).collect()),
+        ..Default::default()
+    }
+    .into()
 }
 
 /// An action in the form that the client takes.
@@ -44,15 +51,15 @@ fn offered(abilities: &Abilities, action: CodeAction) -> Value {
 
 pub fn actions(snapshot: &Snapshot, unit: Unit, params: &CodeActionParams) -> Vec<Value> {
     let range = snapshot.text_range(unit, params.range);
-    let wanted = |kind| {
+    let wanted = |kind: CodeActionKind| {
         let includes = |only: &CodeActionKind| {
-            only.as_str().is_empty() || format!("{}.", name(kind).as_str()).starts_with(&format!("{}.", only.as_str()))
+            only.as_str().is_empty() || format!("{}.", kind.as_str()).starts_with(&format!("{}.", only.as_str()))
         };
         params.context.only.as_ref().is_none_or(|only| only.iter().any(includes))
     };
     // The best quick fix comes first.
     let mut awaits_best = true;
-    let convert = |Action { title, kind, edits, mends }| {
+    let convert = |(name, Action { title, kind, edits, mends })| {
         let edits = edits.into_iter().map(|(range, text)| TextEdit::new(snapshot.range(unit, range), text));
         let is_mended = |diagnostic: &&Diagnostic| match &diagnostic.code {
             Some(NumberOrString::String(code)) => code.split_once('/').is_some_and(|(group, _)| mends.contains(&group)),
@@ -62,7 +69,7 @@ pub fn actions(snapshot: &Snapshot, unit: Unit, params: &CodeActionParams) -> Ve
         let is_preferred = kind == ActionKind::QuickFix && std::mem::take(&mut awaits_best);
         let action = CodeAction {
             title,
-            kind: Some(name(kind)),
+            kind: Some(name),
             edit: Some(snapshot.edit([(params.text_document.uri.clone(), edits.collect())].into())),
             diagnostics: Some(mended).filter(|mended| !mended.is_empty()),
             is_preferred: (is_preferred && snapshot.abilities.preferred_actions).then_some(true),
@@ -70,5 +77,8 @@ pub fn actions(snapshot: &Snapshot, unit: Unit, params: &CodeActionParams) -> Ve
         };
         offered(&snapshot.abilities, action)
     };
-    snapshot.analysis.actions(unit, range, &wanted).into_iter().map(convert).collect()
+    let actions = snapshot.analysis.actions(unit, range, &|kind| wanted(name(kind)));
+    let inductions = wanted(INDUCTION).then(|| snapshot.analysis.induction_actions(unit, range)).unwrap_or_default();
+    let actions = actions.into_iter().map(|action| (name(action.kind), action));
+    actions.chain(inductions.into_iter().map(|action| (INDUCTION, action))).map(convert).collect()
 }

@@ -1,19 +1,19 @@
 //! Writes measures under which a mutual group terminates.
 
-use beluga_checker::{InferredMeasure, Totality, infer_measures};
+use beluga_checker::{InferredMeasure, Inspection, Totality, infer_measures};
 use beluga_resolve::PartKind;
 use beluga_resolve::hir::Span;
 use beluga_syntax::ast::{self, AstNode};
 use beluga_syntax::{SyntaxKind, TextRange};
 
-use super::{Action, ActionKind, Place};
+use super::{Action, ActionKind, Edits, Place};
 use crate::db::checks;
 
 impl Place<'_> {
     pub(super) fn add_measure(&self) -> Option<Action> {
         let (part, group) = (self.part, self.part.group());
         let own = group.iter().position(|(id, _)| part.info().declared.first().is_some_and(|it| it.id == *id))?;
-        let (signatures, bodies) = part.group_parts()?;
+        let (_, bodies) = part.group_parts()?;
         let lacks_measure = !matches!(group[own].1, Totality::Total(Some(_)));
         let is_wanted = if part.info().kind == PartKind::Signature {
             lacks_measure
@@ -29,7 +29,26 @@ impl Place<'_> {
             return None;
         }
 
-        let inspections: Vec<_> = bodies.iter().map(|body| body.inspection()).collect::<Option<_>>()?;
+        let (edits, shown) = self.measures(own, None)?;
+        let title = match edits.len() {
+            0 => return None,
+            _ if group.len() == 1 => format!("Infer the measure: {shown}"),
+            _ => "Infer the measures of the mutual group".to_owned(),
+        };
+        let is_misread = part.info().kind == PartKind::Signature && group[own].1 == Totality::Total(None);
+        Some(Action {
+            title,
+            kind: ActionKind::QuickFix,
+            edits,
+            mends: if is_misread { &["termination", "syntax", "scope"] } else { &["termination", "portable"] },
+        })
+    }
+
+    /// The edits that give the group its measures, and the last annotation. A `draft` stands in for the body at `own`.
+    pub(super) fn measures(&self, own: usize, draft: Option<&Inspection>) -> Option<(Edits, String)> {
+        let (group, (signatures, bodies)) = (self.part.group(), self.part.group_parts()?);
+        let mut inspections: Vec<_> = bodies.iter().map(|body| body.inspection()).collect::<Option<_>>()?;
+        inspections[own] = draft.unwrap_or(inspections[own]);
         let measures = infer_measures(&bodies[own].environment(), group, &inspections)?;
         if !measures.iter().any(|measure| measure.is_recursive) && group[own].1 != Totality::Total(None) {
             return None;
@@ -46,18 +65,7 @@ impl Place<'_> {
             shown = annotation(&node, measure)?;
             edits.push(self.annotate(&node, &shown)?);
         }
-        let title = match edits.len() {
-            0 => return None,
-            _ if group.len() == 1 => format!("Infer the measure: {shown}"),
-            _ => "Infer the measures of the mutual group".to_owned(),
-        };
-        let is_misread = part.info().kind == PartKind::Signature && group[own].1 == Totality::Total(None);
-        Some(Action {
-            title,
-            kind: ActionKind::QuickFix,
-            edits,
-            mends: if is_misread { &["termination", "syntax", "scope"] } else { &["termination", "portable"] },
-        })
+        Some((edits, shown))
     }
 
     /// Replaces the annotation of a signature, or adds one: on a line of its own if the body starts on one.

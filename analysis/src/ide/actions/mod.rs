@@ -2,6 +2,7 @@
 
 mod cases;
 mod hole;
+mod induction;
 mod measure;
 mod mend;
 mod nesting;

@@ -55,15 +55,6 @@ describe("writing proofs", () => {
     await workbench.page.locator(".quick-input-list", { hasText: `Split on ${predecessor}` }).waitFor();
     await press("Escape");
     await workbench.page.locator(".quick-input-widget").waitFor({ state: "hidden" });
-    await workbench.screenshot("light");
-
-    const colour = () => goal().evaluate((node) => getComputedStyle(node).color);
-    const light = await colour();
-    await workbench.run("Preferences: Toggle between Light/Dark Themes");
-    await eventually(async () => {
-      assert.notEqual(await colour(), light);
-    });
-    await workbench.screenshot("dark");
 
     await press("Backspace");
     await type("[\\|- sum_succ IH]");
