@@ -1,43 +1,81 @@
-//! Parsing again only the function body that an edit lies in. The rest of the tree is shared with the old one.
+//! Parsing again only the branch or the function body that an edit lies in. The rest of the tree is shared with the
+//! old one.
 
-use std::ops::Range;
-
-use crate::SyntaxKind::{Body, Function, Module};
+use crate::SyntaxKind::{Body, Clause, Function, Module, Pipe};
 use crate::{Parse, SyntaxNode, TextRange, TextSize, parse};
 
 impl Parse {
     /// The same as `parse(new)`, given that this is `parse(old)`.
     pub fn reparse(&self, old: &str, new: &str) -> Parse {
-        self.reparse_body(old, new).unwrap_or_else(|| parse(new))
+        self.reparse_part(old, new).unwrap_or_else(|| parse(new))
     }
 
     /// Recovery looks at the whole file, so this gives up if there is an error before or after the edit.
-    fn reparse_body(&self, old: &str, new: &str) -> Option<Parse> {
+    fn reparse_part(&self, old: &str, new: &str) -> Option<Parse> {
         if !self.errors.is_empty() {
             return None;
         }
-        let edited = difference(old, new)?;
-        let body = self.syntax().covering_element(edited).ancestors().find(|node| node.kind() == Body)?;
-        let (first, last) = (body.first_token()?, body.last_token()?);
-        if edited.start() <= first.text_range().end() || edited.end() >= last.text_range().start() {
-            return None;
-        }
-        let Range { start, end } = Range::<usize>::from(body.text_range());
-        let text = new.get(start..end + new.len() - old.len())?;
+        let range = difference(old, new)?;
+        let around = self.syntax().covering_element(range);
+        let body = around.ancestors().find(|node| node.kind() == Body)?;
+        let edit = Edit { old, new, range, body };
+        let outermost = around.ancestors().filter(|node| node.kind() == Clause).last();
+        outermost.and_then(|clause| edit.in_branch(&clause)).or_else(|| edit.in_body())
+    }
+}
+
+struct Edit<'a> {
+    old: &'a str,
+    new: &'a str,
+    /// What it replaces in the old text.
+    range: TextRange,
+    body: SyntaxNode,
+}
+
+impl Edit<'_> {
+    /// The branch is parsed in its body, with one stand-in for all the other branches of its match.
+    fn in_branch(&self, clause: &SyntaxNode) -> Option<Parse> {
+        let (owner, body, end) = (clause.parent()?, self.body.text_range(), clause.text_range().end());
+        let branches = || owner.children().filter(|node| node.kind() == Clause).map(|node| node.text_range());
+        let before = &self.old[TextRange::new(body.start(), branches().next()?.start())];
+        let rest = &self.old[TextRange::new(branches().last()?.end(), body.end())];
+        let mut following = std::iter::successors(clause.next_sibling_or_token(), |it| it.next_sibling_or_token());
+        let after = match following.find(|element| element.kind() == Pipe) {
+            Some(pipe) => format!("{} x => x {rest}", &self.old[TextRange::new(end, pipe.text_range().end())]),
+            None => rest.to_owned(),
+        };
+        // Nothing that the branch's last token could run into may be left out.
+        let is_closed = !after.is_empty() || self.old[end.into()..].starts_with([' ', '\t', '\r', '\n', ';']);
+        let replacement = self.reparse(clause, before, &after).filter(|_| is_closed)?;
+        Some(replaced(clause, &replacement))
+    }
+
+    fn in_body(&self) -> Option<Parse> {
+        let last = self.body.last_token().filter(|last| self.range.end() < last.text_range().start())?;
+        let replacement = self.reparse(&self.body, "", "")?;
+        // If the last token is as it was, the lexer goes on from there as it did.
+        (replacement.last_token()?.text() == last.text()).then(|| replaced(&self.body, &replacement))
+    }
+
+    /// What a node becomes, if its new text is one such node in a body that has `before` and `after` around it.
+    fn reparse(&self, node: &SyntaxNode, before: &str, after: &str) -> Option<SyntaxNode> {
+        node.first_token().filter(|first| first.text_range().end() < self.range.start())?;
+        let (start, end) = (usize::from(node.text_range().start()), usize::from(node.text_range().end()));
+        let text = self.new.get(start..end + self.new.len() - self.old.len())?;
 
         // The same surroundings, cut down to what the grammar and the nesting limit can see of them.
-        let modules = body.ancestors().filter(|node| node.kind() == Module).count();
-        let keyword = body.parent().filter(|parent| parent.kind() == Function)?.first_token()?;
-        let before = format!("{}{} f : t = / total / ", "module m = struct ".repeat(modules), keyword.text());
-        let alone = parse(&format!("{before}{text};{}", " end".repeat(modules)));
+        let modules = self.body.ancestors().filter(|node| node.kind() == Module).count();
+        let keyword = self.body.parent().filter(|parent| parent.kind() == Function)?.first_token()?;
+        let before = format!("{}{} f : t = / total / {before}", "module m = struct ".repeat(modules), keyword.text());
+        let alone = parse(&format!("{before}{text}{after};{}", " end".repeat(modules)));
         let place = TextRange::at(TextSize::of(&before), TextSize::of(text));
-        let is_replacement = |node: &SyntaxNode| node.kind() == Body && node.text_range() == place;
-        let replacement = alone.syntax().descendants().find(is_replacement).filter(|_| alone.errors.is_empty())?;
-
-        // If the last token is as it was, the lexer goes on from there as it did.
-        let ends_alike = replacement.last_token()?.text() == last.text();
-        ends_alike.then(|| Parse { green: body.replace_with(replacement.green().into_owned()), errors: Vec::new() })
+        let is_replacement = |other: &SyntaxNode| other.kind() == node.kind() && other.text_range() == place;
+        alone.syntax().covering_element(place).ancestors().find(is_replacement).filter(|_| alone.errors.is_empty())
     }
+}
+
+fn replaced(node: &SyntaxNode, replacement: &SyntaxNode) -> Parse {
+    Parse { green: node.replace_with(replacement.green().into_owned()), errors: Vec::new() }
 }
 
 /// The part of `old` between what the two texts begin and end with.

@@ -123,6 +123,24 @@ pub(crate) fn scopes(db: &dyn Db, project: Project) -> &Scopes {
     &project_scopes(db, project).scopes
 }
 
+/// A part's syntax. Most parts keep their very tree over an edit, and rowan would compare it with itself in full.
+#[derive(Clone, Debug, Eq)]
+pub(crate) struct Tree(GreenNode);
+
+impl PartialEq for Tree {
+    fn eq(&self, other: &Tree) -> bool {
+        std::ptr::eq(&*self.0, &*other.0) || self.0 == other.0
+    }
+}
+
+impl std::ops::Deref for Tree {
+    type Target = GreenNode;
+
+    fn deref(&self) -> &GreenNode {
+        &self.0
+    }
+}
+
 /// A signature, a body, a pragma or a module's name. Its results are freed when it leaves its file.
 #[salsa::tracked]
 pub(crate) struct PartNode<'db> {
@@ -131,7 +149,8 @@ pub(crate) struct PartNode<'db> {
     #[returns(copy)]
     pub project: Project,
     #[tracked]
-    pub green: GreenNode,
+    #[returns(deref)]
+    pub green: Tree,
     #[tracked]
     pub info: PartInfo,
     #[tracked]
@@ -148,7 +167,7 @@ pub(crate) fn parts(db: &dyn Db, unit: Unit) -> Vec<PartNode<'_>> {
     let parsed = parsed(db, unit.file(db));
     let parts = scopes.parts(position).iter().zip(&parsed.sources).enumerate().map(|(index, (&id, source))| {
         let info = scopes.info(id).expect("the scopes know their own parts").clone();
-        PartNode::new(db, id, project, source.green.clone(), info, parsed.is_garbled(index))
+        PartNode::new(db, id, project, Tree(source.green.clone()), info, parsed.is_garbled(index))
     });
     parts.collect()
 }
