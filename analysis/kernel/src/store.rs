@@ -204,8 +204,8 @@ impl<N: Notes> Store<N> {
         tick();
         match self.value(closure.variable) {
             Some(Object::Sub(value)) => self.resolve_sub(&value.without(closure.dropped).then(&closure.sub)),
-            Some(_) => Sub::Empty,
-            None => sub.clone(),
+            Some(Object::Term(term)) if term.flags().error => Sub::Empty,
+            _ => sub.clone(),
         }
     }
 
@@ -214,8 +214,8 @@ impl<N: Notes> Store<N> {
             tick();
             match self.value(*variable) {
                 Some(Object::Ctx(value)) => context = value,
-                Some(_) => return &Ctx::Empty,
-                None => break,
+                Some(Object::Term(term)) if term.flags().error => return &Ctx::Empty,
+                _ => break,
             }
         }
         context

@@ -40,7 +40,7 @@ impl Elaborator<'_> {
                 let subject = if name.is_empty() { "this context".to_owned() } else { format!("`{name}`") };
                 let message = format!(
                     "the schema of {subject} allows declarations that the schema expected here does not\n\
-                     a function can do with extra or missing fields only if they cannot occur in any object of its type"
+                     extra fields must not be able to occur in what the function takes, nor missing ones in what it gives"
                 );
                 return self.error(span_of(site), "type/schema-mismatch", message);
             }

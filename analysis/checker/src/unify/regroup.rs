@@ -3,10 +3,12 @@
 use beluga_kernel::{Group, Problem, Regrouping};
 
 use super::{Clash, Mode, Unifier};
-use crate::core::{Ctx, Faulty, Globals, Mappable, Mark, Name, Store, Sub, Term, tick};
+use crate::core::{Ctx, Faulty, Globals, MetaType, Name, Object, Store, Sub, Term, tick};
 
 /// How many choices of a field one search may try. There can be as many ways as there are orders of the fields.
 const CHOICES: u32 = 20_000;
+/// How many constants the values that are made up for `some` variables may have, in one group.
+const GROUNDING: u32 = 4;
 
 /// The certificate for one element, which the kernel checks.
 pub(crate) fn regroup(globals: &Globals<'_>, problem: &Problem<'_>) -> Option<Regrouping> {
@@ -31,9 +33,8 @@ struct Open {
     element: usize,
     wanted: Vec<Term>,
     instance: Sub,
-    /// Where its fields start in `placed`, and the store before its instance was made.
+    /// Where its fields start in `placed`.
     start: usize,
-    mark: Mark,
 }
 
 impl Search<'_> {
@@ -46,8 +47,7 @@ impl Search<'_> {
         self.problem.elements.iter().enumerate().any(|(element, wanted)| {
             let snapshot = self.unifier.snapshot();
             let instance = self.unifier.fresh_instance(context, &wanted.some);
-            let open =
-                Open { element, wanted: wanted.fields(), instance, start: self.placed.len(), mark: snapshot.mark };
+            let open = Open { element, wanted: wanted.fields(), instance, start: self.placed.len() };
             let is_found = self.fields_after(&open, context, &open.instance);
             self.unifier.restore(snapshot);
             is_found
@@ -81,12 +81,38 @@ impl Search<'_> {
         })
     }
 
+    /// Gives the unknowns of an instance closed values, with so many constants at most.
+    fn ground(&mut self, open: &Open, constants: u32) -> bool {
+        let (globals, store) = (self.unifier.globals, &self.unifier.store);
+        let Some(&unknown) = store.variables_of(&open.instance).first() else {
+            return self.unifier.postponed.is_empty();
+        };
+        let (MetaType::Term(context, ty), 1..) = (store[unknown].ty.clone(), constants) else { return false };
+        store.target(&ty).map_or(&[][..], |family| globals.members(family)).iter().any(|&constant| {
+            self.choices = self.choices.saturating_sub(1);
+            let snapshot = self.unifier.snapshot();
+            let fits = self.unifier.fresh_application(&context, constant).is_some_and(|(term, found)| {
+                self.unifier.store.assign(unknown, Object::Term(term));
+                self.unifier.attempt(|unifier| unifier.terms(&found, &ty)).is_ok()
+            });
+            let is_grounded = fits && self.choices > 0 && self.ground(open, constants - 1);
+            if !is_grounded {
+                self.unifier.restore(snapshot);
+            }
+            is_grounded
+        })
+    }
+
     fn close(&mut self, open: &Open, context: &Ctx) -> bool {
-        let (instance, fields) = (self.unifier.store.normalize(&open.instance), self.placed[open.start..].to_vec());
-        let is_open = instance.any_variable(&mut |variable| open.mark.precedes(variable));
-        if is_open || !self.unifier.postponed.is_empty() || fields.iter().all(Option::is_none) {
+        let fields = self.placed[open.start..].to_vec();
+        if !self.unifier.postponed.is_empty() || fields.iter().all(Option::is_none) {
             return false;
         }
+        // Only padding mentions what is still unknown, so any value will do.
+        if !self.ground(open, GROUNDING) {
+            return false;
+        }
+        let instance = self.unifier.store.normalize(&open.instance);
         self.groups.push(Group { element: open.element, instance, fields });
         self.groups_after(context) || self.groups.pop().is_none()
     }

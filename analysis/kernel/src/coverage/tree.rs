@@ -40,7 +40,8 @@ impl<N: Notes> Kernel<'_, N> {
                 let is_open = self.is_in_scope(*variable) && self.store[*variable].value.is_none();
                 self.require(is_open, "a case tree strengthens what is no hypothesis")?;
                 let mut goal = goal.clone();
-                if goal.step(self.globals, self.store, *step).is_ok() {
+                let outcome = goal.step(self.globals, self.store, *step);
+                if self.has_instances(mark, outcome)? {
                     self.check_tree(&goal, clauses, tree)?;
                 }
             }
@@ -50,7 +51,8 @@ impl<N: Notes> Kernel<'_, N> {
                 let mut trees = trees.iter();
                 for alternative in self.expect(alternatives.flatten(), "a case tree splits what cannot be split")? {
                     let mut goal = goal.clone();
-                    if goal.enter(self.globals, self.store, *unknown, alternative).is_ok() {
+                    let outcome = goal.enter(self.globals, self.store, *unknown, alternative);
+                    if self.has_instances(mark, outcome)? {
                         self.check_tree(&goal, clauses, self.expect(trees.next(), "a case tree lacks a case")?)?;
                     }
                     self.store.rollback(mark);
@@ -60,6 +62,12 @@ impl<N: Notes> Kernel<'_, N> {
         }
         self.store.rollback(mark);
         Ok(())
+    }
+
+    /// New variables count as in scope, so they must come from variables that are.
+    fn has_instances<T>(&self, before: Mark, outcome: Solved<T>) -> Checked<bool> {
+        let is_scoped = self.store.assigned_since(before).all(|variable| self.is_in_scope(variable));
+        self.require(is_scoped, "a case tree defines what is no hypothesis").map(|()| outcome.is_ok())
     }
 
     /// Whether `values` are well typed, satisfy the refinement of `clause`, and make its copatterns those of `goal`.

@@ -1,7 +1,7 @@
 //! Whether a context belongs to a schema, or can serve at it.
 //!
 //! A function over contexts of one schema also takes a context whose declarations can be regrouped into elements of that
-//! schema, if the fields that this drops or adds cannot occur in any object of the function's type. The call then stands
+//! schema, if no field that this drops can occur in what it takes, and none that this adds in what it gives. The call then stands
 //! for translating the arguments to the regrouped context, and the result back.
 
 use crate::*;
@@ -81,21 +81,21 @@ impl<N: Notes> Kernel<'_, N> {
         })
     }
 
-    /// The families that can occur in the objects of `function`, and those that can there or in the value of a `some`.
+    /// The families that can occur in what `function` gives, and those that can in what it takes or in a `some`.
     fn families_of(&mut self, function: &Type, elements: &[SchemaElement]) -> Option<(Families, Families)> {
         let Type::Pi(binder, codomain) = function else { return None };
-        let (context, mut visible) = (self.store.declare(Name::default(), binder.domain.clone()), Families::default());
-        self.gather(&codomain.instantiate(&[self.store.object(context)]), context, &mut visible)?;
-        let mut needed = visible.clone();
+        let context = self.store.declare(Name::default(), binder.domain.clone());
+        let (mut visible, mut needed) = Default::default();
+        self.gather(&codomain.instantiate(&[self.store.object(context)]), context, &mut visible, &mut needed)?;
         for (_, ty) in elements.iter().flat_map(|element| self.store.flatten(&element.some).entries) {
             needed.extend(Relevance::of(self.globals, self.store, &Ctx::of(context), &ty)?.families());
         }
         Some((visible, needed))
     }
 
-    /// Gathers what can occur in the objects over `context`. It is `None` if that is used in a way that shows its
-    /// grouping: as an index, by a substitution, or by a parameter for a whole block.
-    fn gather(&mut self, ty: &Type, context: Var, families: &mut Families) -> Option<()> {
+    /// Gathers what can occur in the objects over `context` that a value gives and takes. It is `None` if a use shows
+    /// the grouping: as an index, by a substitution, or by a parameter for a whole block.
+    fn gather(&mut self, ty: &Type, context: Var, gives: &mut Families, takes: &mut Families) -> Option<()> {
         tick();
         if !self.store.mentions(ty, &mut |variable| variable == context) {
             return Some(());
@@ -103,17 +103,17 @@ impl<N: Notes> Kernel<'_, N> {
         match ty {
             Type::Box(MetaType::Parameter(_, ty)) if self.store.is_block(ty) => return None,
             Type::Box(MetaType::Term(own, ty) | MetaType::Parameter(own, ty)) => {
-                families.extend(Relevance::of(self.globals, self.store, own, ty)?.families());
+                gives.extend(Relevance::of(self.globals, self.store, own, ty)?.families());
             }
             Type::Arrow(domain, codomain) => {
-                self.gather(domain, context, families)?;
-                self.gather(codomain, context, families)?;
+                self.gather(domain, context, takes, gives)?;
+                self.gather(codomain, context, gives, takes)?;
             }
-            Type::Tuple(components) => components.iter().try_for_each(|ty| self.gather(ty, context, families))?,
+            Type::Tuple(components) => components.iter().try_for_each(|ty| self.gather(ty, context, gives, takes))?,
             Type::Pi(binder, codomain) => {
                 let variable = self.store.declare(Name::default(), binder.domain.clone());
-                self.gather(&Type::Box(binder.domain.clone()), context, families)?;
-                self.gather(&codomain.instantiate(&[self.store.object(variable)]), context, families)?;
+                self.gather(&Type::Box(binder.domain.clone()), context, takes, gives)?;
+                self.gather(&codomain.instantiate(&[self.store.object(variable)]), context, gives, takes)?;
             }
             _ => return None,
         }

@@ -116,3 +116,16 @@ fn no_definition_is_a_function_into_a_block() {
     let mut kernel = Kernel::new(&globals, &mut *store, &|_| None, Site::default());
     assert_eq!([tuple, applied].map(|term| kernel.check_object(&Object::Term(term), &ty).is_ok()), [true, false]);
 }
+
+#[test]
+fn a_definition_of_the_wrong_sort_is_refused() {
+    let development = Development::new("");
+    let (globals, mut store) = (Globals::new(&development), Store::default());
+    let constant = |name: &str| Term::head(Head::Constant(development.id(name)));
+    let definition = store.declare("D".into(), MetaType::Context(None));
+    store.assign(definition, Object::Term(constant("z")));
+    let empty = MetaType::Substitution { range: Ctx::Empty, domain: Ctx::Empty, renaming: false };
+    let mut kernel = Kernel::new(&globals, &mut *store, &|_| None, Site::default());
+    assert!(kernel.check_object(&Object::Sub(Sub::of(definition)), &empty).is_err());
+    assert!(kernel.check_object(&Object::Ctx(Ctx::of(definition)), &MetaType::Context(None)).is_err());
+}
