@@ -36,6 +36,7 @@ impl Analysis {
         let mut blamed = Vec::new();
         for declaration in parts.chunk_by(same_group) {
             let mut found: Vec<_> = declaration.iter().map(|part| part.diagnostics()).collect();
+            follow_ups::fold_misplaced_measure(&mut found);
             if declaration[0].info().negated {
                 expect_failure(declaration, &mut found);
             } else if let Some(index) = declaration.iter().position(|part| part.failed()) {
@@ -194,7 +195,11 @@ impl<'a> Part<'a> {
     pub(crate) fn problems(self) -> Vec<Diagnostic> {
         let (parsed, text) = (self.analysis.parsed(self.unit), self.analysis.text(self.unit).as_str());
         let syntax = parsed.diagnostics.iter().filter(|it| owner(parsed, text, it) == Some(self.index));
-        self.place(if self.info().negated { Vec::new() } else { self.diagnostics() }, syntax.cloned().collect())
+        if self.info().negated {
+            let all = self.analysis.diagnostics(self.unit, &Policy::default()).into_iter();
+            return all.filter(|it| owner(parsed, text, it) == Some(self.index)).collect();
+        }
+        self.place(self.diagnostics(), syntax.cloned().collect())
     }
 
     /// Gives the part's diagnostics their ranges and their declaration.

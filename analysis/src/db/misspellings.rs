@@ -2,7 +2,7 @@
 
 use beluga_checker::{check_body, check_signature};
 use beluga_resolve::diagnostic::{Diagnostic, Severity};
-use beluga_resolve::hir::{Name, Span};
+use beluga_resolve::hir::{Name, Part, Span};
 use beluga_resolve::{Definition, Hir, Lowered, ModuleId, Names, Scope, lower};
 
 use super::environment::PartEnvironment;
@@ -57,9 +57,7 @@ fn errors<'db>(db: &'db dyn Db, part: PartNode<'db>, lowered: &Lowered) -> Optio
 #[salsa::tracked(returns(deref))]
 pub(crate) fn misspellings<'db>(db: &'db dyn Db, part: PartNode<'db>) -> Vec<Misspelling> {
     let (written, info) = (lowered(db, part), part.info(db));
-    let (Hir::Signature(beluga_resolve::hir::Part { locals, .. })
-    | Hir::Body(beluga_resolve::hir::Part { locals, .. })) = &written.hir
-    else {
+    let (Hir::Signature(Part { locals, .. }) | Hir::Body(Part { locals, .. })) = &written.hir else {
         return Vec::new();
     };
     let scope = scopes(db, part.project(db)).at(part.id(db));

@@ -2,7 +2,7 @@
 //!
 //! It never drops all of them, and a part has failed whatever it drops.
 
-use beluga_resolve::diagnostic::Severity;
+use beluga_resolve::diagnostic::{Diagnostic as PartDiagnostic, Severity};
 use beluga_syntax::SyntaxKind::{self, *};
 use beluga_syntax::{SyntaxNode, TextRange};
 use rustc_hash::FxHashMap;
@@ -11,6 +11,8 @@ use super::branches::fold_stray_branches;
 use crate::diagnostic::Diagnostic;
 
 const UNBOUND: &str = "scope/unbound-name";
+const NOT_DECREASING: &str = "termination/not-decreasing";
+const SAME_CALL: &str = "the measure fails at this call too";
 
 /// `syntax` has the parser's errors in the part at `range` of the file `root`, and `found` the later stages' findings.
 pub(super) fn without_follow_ups(
@@ -81,15 +83,27 @@ fn silence_damage(part: &SyntaxNode, mut syntax: Vec<Diagnostic>, found: &mut Ve
     syntax
 }
 
-/// Makes one error of the uses of one unbound name, and of the calls that one misplaced measure fails at.
+/// A miscounted measure fails at the calls within its function and at the calls to it. One error stays for the group.
+pub(super) fn fold_misplaced_measure(group: &mut [Vec<PartDiagnostic>]) {
+    let is_cause = |it: &PartDiagnostic| it.code == NOT_DECREASING && it.message.contains("the measure lists");
+    let Some(owner) = group.iter().position(|part| part.iter().any(is_cause)) else { return };
+    for (index, part) in group.iter_mut().enumerate() {
+        let calls: Vec<_> = part.extract_if(.., |it| it.code == NOT_DECREASING).collect();
+        if let Some(cause) = calls.iter().find(|call| index == owner && is_cause(call)) {
+            let others = calls.iter().filter(|call| call.span != cause.span);
+            part.push(others.fold(cause.clone(), |cause, call| cause.with_related(call.span, SAME_CALL)));
+        }
+    }
+}
+
+/// Makes one error of the uses of one unbound name, and of the calls that the same other measure would suit.
 fn fold_repeats(text: &str, found: &mut Vec<Diagnostic>) {
     let (mut firsts, mut kept) = (FxHashMap::<String, usize>::default(), Vec::<Diagnostic>::new());
     for diagnostic in found.drain(..) {
         let advice = diagnostic.message.lines().last().unwrap_or_default();
-        let blames_measure = ["the measure lists", "the measure could be"].iter().any(|words| advice.contains(words));
         let (key, note) = match diagnostic.code {
             UNBOUND => (&text[diagnostic.range], "it is also used here"),
-            "termination/not-decreasing" if blames_measure => (advice, "the same holds for this call"),
+            NOT_DECREASING if advice.contains("the measure could be") => (advice, SAME_CALL),
             _ => {
                 kept.push(diagnostic);
                 continue;
@@ -149,7 +163,7 @@ impl Placed {
         match *code {
             // A pattern without its box binds neither its context nor its variables as it should.
             UNBOUND => cause.group() == "syntax" || cause.code == "scope/wrong-sort" && self.side == Some(Patterns),
-            "scope/wrong-sort" | "termination/not-decreasing" => true,
+            "scope/wrong-sort" | NOT_DECREASING => true,
             // A faulty value leaves the variables of its pattern unknown, which never makes a term the wrong shape.
             _ if self.side == Some(Scrutinee)
                 && later.statement != self.statement

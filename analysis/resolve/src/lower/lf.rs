@@ -35,11 +35,16 @@ impl Lowerer<'_> {
                 let family = self.require_path(&path, Wanted::LfType);
                 bare(self.span(&path), family.map_or(HeadKind::Error, HeadKind::Constant))
             }
-            (Some(Term::Path(path)), Sort::Term) if !arguments.is_empty() && self.refuse_misspelt_head(&path) => {
-                bare(self.span(&path), HeadKind::Error)
-            }
             (Some(head @ (Term::Path(_) | Term::Wildcard(_) | Term::Closure(_) | Term::Projection(_))), Sort::Term) => {
-                self.head(Some(head), span)
+                let (next, mut lowered) = (self.next_local(), self.head(Some(head.clone()), span));
+                if let Term::Path(path) = &head
+                    && lowered.kind == HeadKind::Meta(next)
+                    && !arguments.is_empty()
+                    && self.refuse_misspelt_head(path, next)
+                {
+                    lowered.kind = HeadKind::Error;
+                }
+                lowered
             }
             (Some(head), _) => {
                 let kind = self.lf_form(&head, span, sort);

@@ -2,8 +2,8 @@
 
 use beluga_syntax::ast;
 
-use super::lookup::{Meaning, Wanted};
-use super::{Dialect, Lowerer, Unbound};
+use super::lookup::Wanted;
+use super::{Dialect, Lowerer};
 use crate::diagnostic::{Diagnostic, Severity};
 use crate::hir::{Local, LocalId, Name};
 use crate::names::distance;
@@ -71,19 +71,16 @@ impl Lowerer<'_> {
         }
     }
 
-    /// Reports an applied name in a box that is near a constant's. As a new variable it could take no arguments.
-    pub(super) fn refuse_misspelt_head(&mut self, path: &ast::Path) -> bool {
-        if self.unbound == Unbound::Error || self.dialect != Dialect::Contextual {
-            return false;
-        }
-        let reference = self.reference(path);
-        let name = &reference.last.name;
-        let is_new = matches!(reference.meaning, Meaning::Unbound) && !self.variables.contains_key(name);
-        let is_misspelt = is_new
-            && path.simple().is_some_and(|name| !name.starts_with(['#', '$']))
-            && !self.constants_like(name, Wanted::LfTerm).is_empty();
+    /// Reports a new variable in a box that is applied, which none can be, if its name is near a constant's.
+    pub(super) fn refuse_misspelt_head(&mut self, path: &ast::Path, local: LocalId) -> bool {
+        let name = self.local(local).name.clone();
+        let is_misspelt = self.dialect == Dialect::Contextual
+            && !name.starts_with('#')
+            && !self.constants_like(&name, Wanted::LfTerm).is_empty();
         if is_misspelt {
-            self.expect(&reference, Wanted::LfTerm);
+            self.variables.remove(&name);
+            self.suspects.retain(|suspect| suspect.local != local);
+            let reference = self.reference(path);
             self.unbound_name(&reference, Wanted::LfTerm);
         }
         is_misspelt

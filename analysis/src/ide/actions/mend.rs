@@ -2,6 +2,7 @@
 
 mod boxes;
 mod branches;
+mod declarations;
 mod names;
 mod punctuation;
 mod remedies;
@@ -97,9 +98,7 @@ impl Analysis {
         let mut actions = Vec::new();
         for (part, problem) in problems.iter().take(PROBLEMS) {
             let (root, style) = (self.parse(unit).syntax(), Style::of(self, unit));
-            // What is left open, or ended too soon, has changed which declarations there are.
-            let spans_parts = matches!(problem.code, "syntax/unclosed-comment" | "syntax/unclosed-module");
-            let part = part.filter(|_| !spans_parts);
+            let part = part.filter(|_| !declarations::needs_whole_file(problem.code));
             let trial = part.map_or_else(|| Trial::of_syntax(text), Trial::of);
             let site = Site::new(text, root.clone(), trial.range, problem, &style);
             let place = part.map(|part| Place { part, map: part.map(), root, style: Style::of(self, unit), range });
@@ -111,6 +110,7 @@ impl Analysis {
 
 fn propose(site: &Site<'_>, place: Option<&Place<'_>>) -> Vec<Proposal> {
     let mut proposals = remedies::propose(site);
+    proposals.extend(declarations::propose(site, place));
     let is_unparsed = matches!(site.problem.code, "syntax/unexpected-token" | "syntax/unclosed-bracket");
     if let Some(place) = place {
         proposals.extend(names::propose(site, place));
@@ -166,8 +166,7 @@ fn best(analysis: &Analysis, trial: &Trial<'_>, problem: &Diagnostic, mut propos
         Severity::Error => faults.errors() < before.errors(),
         _ => faults < before,
     };
-    let group = GROUPS_OF_FIXES.iter().position(|group| *group == problem.group());
-    let mends = group.map_or(&[][..], |index| &GROUPS_OF_FIXES[index..=index]);
+    let mends = (&GROUPS as &'static [&str]).chunks(1).find(|group| group[0] == problem.group()).unwrap_or_default();
     let mut titles = FxHashSet::default();
     let chosen = judged.into_iter().enumerate().filter(|(rank, (faults, proposal))| {
         proposal.is_advised() || *rank < ALTERNATIVES && Some(*faults) == least && is_better(*faults)
@@ -175,8 +174,6 @@ fn best(analysis: &Analysis, trial: &Trial<'_>, problem: &Diagnostic, mut propos
     let chosen = chosen.map(|(_, (_, proposal))| proposal).filter(|proposal| titles.insert(proposal.title.clone()));
     chosen.map(|Proposal { title, edits, .. }| Action { title, kind: ActionKind::QuickFix, edits, mends }).collect()
 }
-
-static GROUPS_OF_FIXES: &[&str] = &GROUPS;
 
 fn is_from_parser(problem: &Diagnostic) -> bool {
     let is_unclosed = problem.group() == "syntax" && problem.code.contains("unclosed");

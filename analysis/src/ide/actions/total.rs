@@ -15,7 +15,7 @@ impl Place<'_> {
     pub(super) fn declare_total(&self) -> Vec<Action> {
         let part = self.part;
         if part.info().kind == PartKind::Signature {
-            let own = part.info().declared.first().filter(|_| !part.info().group.is_empty());
+            let own = part.info().declared.first().filter(|_| !part.info().group.is_empty() && !part.info().negated);
             return own.and_then(|own| self.annotation_for(own.id, false)).into_iter().collect();
         } else if part.info().kind != PartKind::Body {
             return Vec::new();

@@ -186,11 +186,7 @@ fn unboxings(site: &Site<'_>, place: &Place<'_>) -> Vec<Proposal> {
     let value = local.map_or(&site.text[range], |local| &index.locals[local.0 as usize].name);
     let stem = if local.is_some() { value } else { "x" };
     let capitalized: String = stem.chars().take(1).flat_map(char::to_uppercase).chain(stem.chars().skip(1)).collect();
-    let is_free = |name: &String| {
-        index.locals.iter().all(|it| it.name != *name) && place.part.scope().lookup(None, name).is_none()
-    };
-    let numbered = (1..).map(|number| format!("{capitalized}{number}"));
-    let Some(name) = std::iter::once(capitalized.clone()).chain(numbered).find(is_free) else { return Vec::new() };
+    let name = place.fresh_name(&index, &capitalized);
 
     let enclosing_box =
         |range| crate::report::node_at(&site.declaration, range).ancestors().find(|it| it.kind() == Boxed);

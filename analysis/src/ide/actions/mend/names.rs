@@ -22,6 +22,15 @@ impl Place<'_> {
         own.map(|it| self.map.range(beluga_resolve::hir::Span { start: it.token, end: it.token + 1 })).collect()
     }
 
+    /// `stem`, with a number if a local or a declaration has that name.
+    pub(super) fn fresh_name(&self, index: &Index, stem: &str) -> String {
+        let is_free = |name: &String| {
+            index.locals.iter().all(|it| it.name != *name) && self.part.scope().lookup(None, name).is_none()
+        };
+        let mut names = std::iter::once(stem.to_owned()).chain((1..).map(|number| format!("{stem}{number}")));
+        names.find(is_free).unwrap_or_default()
+    }
+
     pub(super) fn local_at(&self, index: &Index, range: TextRange) -> Option<LocalId> {
         match index.occurrence_at(self.map.token_at(range.start())?)?.target {
             Target::Local(local) => Some(local),
@@ -76,6 +85,13 @@ pub(super) fn propose(site: &Site<'_>, place: &Place<'_>) -> Vec<Proposal> {
         let mut declared: Vec<_> = declared.map(|(name, _)| name).collect();
         declared.sort_by_cached_key(|name| strsim::osa_distance(word, name));
         proposals.extend(declared.iter().take(GUESSES).map(|name| change_all(&uses, name)));
+    } else if site.says("use that name here too") {
+        proposals.extend(problem.message.split('`').nth(1).map(|name| change_all(&uses, name).advised()));
+    } else if site.says("give it another name") {
+        let variable = site.at.checked_sub(1).and_then(|before| place.local_at(&index, site.tokens[before].range));
+        let rename =
+            |id| change_all(&place.occurrences(&index, id), &place.fresh_name(&index, &local(id).name)).advised();
+        proposals.extend(variable.map(rename));
     } else if problem.group() == "type" {
         // A constant may have become a variable.
         let inside = site.tokens[site.indices(problem.range)].iter().filter_map(|it| place.local_at(&index, it.range));

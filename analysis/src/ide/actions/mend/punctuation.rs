@@ -104,7 +104,9 @@ pub(super) fn propose(site: &Site<'_>) -> Vec<Proposal> {
         proposals.extend(words.filter(|word| admits(site, gap, word)).filter_map(|word| site.insert(gap, word)));
         proposals.extend(replacements(site, gap).filter(|_| !matches!(site.kind(gap), Dot | Comma | Turnstile)));
     }
-    proposals.extend(["?", "in ?", "⇒ ?"].into_iter().filter_map(|word| site.insert(gaps[0], word)));
+    if matches!(site.declaration.kind(), Function | Value) {
+        proposals.extend(["?", "in ?", "⇒ ?"].into_iter().filter_map(|word| site.insert(gaps[0], word)));
+    }
     proposals
 }
 

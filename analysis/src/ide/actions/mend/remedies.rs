@@ -1,27 +1,12 @@
-//! The remedies that belong to one message each.
+//! The remedies within a term or an expression that belong to one message each.
 
 use beluga_resolve::diagnostic::Severity;
 use beluga_syntax::SyntaxKind::*;
 use beluga_syntax::ast::{self, AstNode};
-use beluga_syntax::{SyntaxNode, TextRange, TextSize};
+use beluga_syntax::{SyntaxNode, TextRange};
 
 use super::site::{Site, brief, insertion, wrapping};
 use super::{Proposal, branches};
-
-const PRAGMAS: [&str; 12] = [
-    "--name",
-    "--infix",
-    "--prefix",
-    "--postfix",
-    "--assoc",
-    "--open",
-    "--abbrev",
-    "--not",
-    "--query",
-    "--coverage",
-    "--warncoverage",
-    "--nostrengthen",
-];
 
 pub(super) fn propose(site: &Site<'_>) -> Vec<Proposal> {
     let (range, word) = (site.problem.range, &site.text[site.problem.range]);
@@ -32,10 +17,8 @@ pub(super) fn propose(site: &Site<'_>) -> Vec<Proposal> {
         "syntax/hole-in-pattern" => vec![Proposal::change(range, "_").advised()],
         "syntax/missing-sigil" => sigils(site),
         "syntax/missing-type" => types(site),
-        "syntax/unclosed-comment" => closings(site, " }%", "Close the comment"),
-        "syntax/unclosed-module" => closings(site, &format!("{}end", site.style.line_end), "Close the module"),
+        "scope/unbound-name" if site.says("give its type") => types(site),
         "syntax/old-syntax" => match site.kind(site.at) {
-            HashIdentifier => pragma(site),
             TurnstileHash => {
                 let sigil = site
                     .node
@@ -45,19 +28,8 @@ pub(super) fn propose(site: &Site<'_>) -> Vec<Proposal> {
                 let renaming = sigil.map(|edit| Proposal::new("Start the box with `$`", [edit]));
                 [Proposal::change(range, word.replace('#', " #"))].into_iter().chain(renaming).collect()
             }
-            _ if word == "datatype" => {
-                let is_data = site.tokens[site.at..].iter().find(|it| matches!(it.kind, TypeKeyword | CtypeKeyword));
-                vec![Proposal::change(
-                    range,
-                    if is_data.is_some_and(|it| it.kind == CtypeKeyword) { "inductive" } else { "LF" },
-                )]
-            }
             _ => Vec::new(),
         },
-        "syntax/unknown-pragma" => {
-            let nearest = PRAGMAS.into_iter().min_by_key(|pragma| strsim::osa_distance(word, pragma));
-            nearest.map(|pragma| Proposal::change(range, pragma)).into_iter().collect()
-        }
         "syntax/misplaced-operator" | "syntax/ambiguous-operator" | "syntax/mixed-arrows" => groupings(site),
         "syntax/misplaced-substitution" | "syntax/misplaced-projection" => vec![site.remove(range)],
         "syntax/wrong-sort" if site.says("without brackets") => {
@@ -100,6 +72,7 @@ pub(super) fn last_resorts(site: &Site<'_>) -> Vec<Proposal> {
         proposals.extend(outer.iter().flat_map(|node| regroupings(site, node)));
     }
     match site.problem.code {
+        "type/context-mismatch" if site.says("is not the expected context") => proposals.extend(expected_context(site)),
         "type/too-many-arguments" => {
             let siblings = site.node.parent().into_iter().flat_map(|parent| parent.children().skip(1));
             let others = siblings.map(|argument| site.remove(argument.text_range()));
@@ -112,6 +85,17 @@ pub(super) fn last_resorts(site: &Site<'_>) -> Vec<Proposal> {
         _ => {}
     }
     proposals
+}
+
+fn expected_context(site: &Site<'_>) -> Option<Proposal> {
+    let expected = site.problem.message.lines().find_map(|line| line.strip_prefix("expected: [")?.strip_suffix(']'))?;
+    let boxed = site.node.ancestors().find_map(ast::Boxed::cast)?;
+    let written = TextRange::new(boxed.tokens().next()?.text_range().end(), boxed.turnstile()?.text_range().start());
+    let context = site.style.spell(&format!("[{expected}]"));
+    Some(Proposal::new(
+        format!("Change the context to {}", brief(&context)),
+        [(written, format!("{} ", &context[1..context.len() - 1]))],
+    ))
 }
 
 /// Parentheses around each run of two or more of the atoms or operands of a node.
@@ -199,22 +183,4 @@ fn types(site: &Site<'_>) -> Vec<Proposal> {
     annotations
         .map(|ty| Proposal::change(site.problem.range, site.style.spell(&format!("{name} : {}", ty.syntax()))))
         .collect()
-}
-
-/// `#infix c 3` becomes `--infix c 3.`
-fn pragma(site: &Site<'_>) -> Vec<Proposal> {
-    let (range, word) = (site.problem.range, site.word(site.at).replacen('#', "--", 1));
-    let end = (site.at + 1..=site.tokens.len()).find(|&next| site.starts_line(next)).unwrap_or(site.at + 1) - 1;
-    let dot = site.tokens.get(end).filter(|last| last.kind != Dot).map(|last| insertion(last.range.end(), "."));
-    vec![Proposal::new(format!("Change to {word}"), dot.into_iter().chain([(range, word.clone())]))]
-}
-
-/// Ends a comment at the end of one of its first lines or paragraphs, and that or a module at the end of the file.
-fn closings(site: &Site<'_>, closer: &str, title: &str) -> Vec<Proposal> {
-    let start = site.problem.range.start();
-    let rest = site.text[start.into()..].trim_end();
-    let ends = rest.match_indices('\n').map(|(end, _)| rest[..end].trim_end().len());
-    let ends = ends.filter(|_| site.problem.code == "syntax/unclosed-comment").take(100).chain([rest.len()]);
-    let at = |end: usize| TextRange::empty(start + TextSize::of(&rest[..end]));
-    ends.map(|end| Proposal::new(title, [(at(end), closer.to_owned())])).collect()
 }

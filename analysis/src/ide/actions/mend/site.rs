@@ -60,7 +60,9 @@ impl<'a> Site<'a> {
         let at = tokens.partition_point(|token| token.range.end() <= problem.range.start());
         let function =
             tokens.first().and_then(|first| node_at(&root, first.range).ancestors().find(|it| it.kind() == Function));
-        let declaration = function.filter(|_| range != root.text_range()).unwrap_or_else(|| node_at(&root, range));
+        let is_all =
+            |it: &SyntaxNode| tokens.iter().nth_back(1).is_none_or(|last| it.text_range().contains_range(last.range));
+        let declaration = function.filter(is_all).unwrap_or_else(|| node_at(&root, range));
         let node = node_at(&root, problem.range);
         Site { text, problem, style, declaration, node, tokens, at }
     }

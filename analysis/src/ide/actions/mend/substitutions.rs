@@ -1,9 +1,10 @@
 //! A variable lacks its substitution or projection, or has the wrong one: at the problem, or where it is bound.
 
 use beluga_resolve::Index;
-use beluga_resolve::hir::{LocalId, LocalKind};
+use beluga_resolve::hir::{Local, LocalId, LocalKind};
 use beluga_syntax::SyntaxKind::*;
 use beluga_syntax::{SyntaxNode, TextRange};
+use rustc_hash::FxHashSet;
 
 use super::super::Place;
 use super::Proposal;
@@ -13,6 +14,8 @@ use crate::report::node_at;
 /// How many occurrences of variables are tried, and how many fields of a block.
 const OCCURRENCES: usize = 40;
 const FIELDS: usize = 8;
+/// How many variables in scope are tried as a term of a substitution.
+const TERMS: usize = 6;
 
 pub(super) fn propose(site: &Site<'_>, place: &Place<'_>) -> Vec<Proposal> {
     if !matches!(site.problem.group(), "type" | "coverage" | "termination")
@@ -56,7 +59,7 @@ pub(super) fn propose(site: &Site<'_>, place: &Place<'_>) -> Vec<Proposal> {
             suspects.extend(heads.flat_map(|node| variables(node.text_range())));
         }
     }
-    let mut seen = rustc_hash::FxHashSet::default();
+    let mut seen = FxHashSet::default();
     suspects.retain(|(range, _)| seen.insert(*range));
     let ranked = suspects.into_iter().map(|(range, local)| alternatives(site, place, &index, range, local));
     let ranked = ranked.filter(|all| !all.is_empty()).take(OCCURRENCES).enumerate();
@@ -70,74 +73,86 @@ pub(super) fn propose(site: &Site<'_>, place: &Place<'_>) -> Vec<Proposal> {
     all.into_iter().map(|(_, proposal)| proposal).collect()
 }
 
+/// One occurrence of a variable within a box.
+struct Occurrence<'a> {
+    name: TextRange,
+    /// The name with its projection, if it has one.
+    path: SyntaxNode,
+    local: LocalId,
+    index: &'a Index,
+    has_blocks: bool,
+}
+
 /// Other ways to write one occurrence of a variable.
 fn alternatives(site: &Site<'_>, place: &Place<'_>, index: &Index, name: TextRange, local: LocalId) -> Vec<Proposal> {
-    let (path, word, kind) = (node_at(&site.declaration, name), &site.text[name], index.locals[local.0 as usize].kind);
-    let closure =
-        path.parent().filter(|parent| parent.kind() == Closure && parent.first_child().as_ref() == Some(&path));
-    let is_context = |path: &SyntaxNode| {
-        let owner = path.parent().filter(|parent| parent.kind() == Entries);
-        owner.is_some_and(|it| {
-            it.parent().is_some_and(|it| it.kind() == Boxed)
-                && site.kind(site.indices(it.text_range()).start - 1) != Turnstile
-        })
-    };
-    if path.kind() != Path
-        || kind == LocalKind::Value
-        || is_context(&path)
-        || !path.ancestors().any(|it| it.kind() == Boxed)
-    {
+    let (path, kind) = (node_at(&site.declaration, name), index.locals[local.0 as usize].kind);
+    let entries = path.parent().filter(|parent| parent.parent().is_some_and(|owner| owner.kind() == Boxed));
+    let is_context = entries.is_some_and(|it| site.kind(site.indices(it.text_range()).start - 1) != Turnstile);
+    if path.kind() != Path || kind == LocalKind::Value || is_context || !path.ancestors().any(|it| it.kind() == Boxed) {
         return Vec::new();
     }
-    let has_field = path.text_range() != name;
-    let bound: Vec<_> = place.map.token_at(name.start()).map_or_else(Vec::new, |token| index.locals_at(token));
-    let named = |id: &LocalId| &index.locals[id.0 as usize];
-    let statement = site.declaration.text_range();
-    let has_blocks = word.starts_with('#') || site.text[statement].contains("block") || has_field;
-    let mut proposals = Vec::new();
-    if word.starts_with('#') || kind == LocalKind::Lf && has_blocks {
-        let bare = place
-            .occurrences(index, local)
-            .into_iter()
-            .filter(|it| node_at(&site.declaration, *it).text_range() == *it);
-        let bare: Vec<_> = bare.filter(|it| node_at(&site.declaration, *it).kind() == Path).collect();
-        for field in 1..=FIELDS {
-            let projected = format!("{word}.{field}");
-            proposals.extend((path.to_string() != projected).then(|| Proposal::change(path.text_range(), &projected)));
-            if !has_field && bare.len() > 1 && kind != LocalKind::Lf {
-                let edits = bare.iter().map(|range| insertion(range.end(), format!(".{field}")));
-                proposals.push(Proposal::new(format!("Change each {word} to {projected}"), edits));
-            }
-        }
-        proposals.extend(has_field.then(|| Proposal::change(path.text_range(), word)));
-    }
-    if kind == LocalKind::Lf {
-        return proposals;
-    }
-    let variables: Vec<_> =
-        bound.iter().rev().map(named).filter(|it| it.kind == LocalKind::Lf).map(|it| it.name.as_str()).collect();
-    let heads = bound.iter().map(named).map(|it| it.name.as_str()).filter(|it| it.starts_with('$') && *it != word);
-    let advised = site.problem.message.split('`').skip(1).step_by(2).filter_map(|quoted| quoted.strip_prefix(word));
-    let advised = advised.filter(|rest| rest.starts_with('[') && !rest.contains(" N]")).map(str::to_owned);
-    let whole = closure.map_or(path.text_range(), |closure| closure.text_range());
-    let mut all = substitutions(&variables, &heads.take(3).collect::<Vec<_>>(), has_blocks);
-    all.splice(2..2, written_nearby(site, word, name));
-    let mut seen = rustc_hash::FxHashSet::default();
-    let (vague, advised): (Vec<_>, Vec<_>) = advised.partition(|substitution| substitution.contains('_'));
-    all.splice(all.len().min(10)..all.len().min(10), vague);
-    let all = advised.into_iter().chain(all).filter(|substitution| seen.insert(substitution.replace(' ', "")));
-    let comma = if site.text[statement].matches("..,").count() > 2 * site.text[statement].matches(".., ").count() {
-        ","
-    } else {
-        ", "
+    let is_parameter = site.text[name].starts_with('#');
+    let has_blocks = path.text_range() != name || site.text[site.declaration.text_range()].contains("block");
+    let occurrence = Occurrence { name, path, local, index, has_blocks };
+    let may_be_block = is_parameter || kind == LocalKind::Lf && has_blocks;
+    let projected = if may_be_block { projections(site, place, &occurrence) } else { Vec::new() };
+    let substituted = if kind == LocalKind::Lf { Vec::new() } else { closures(site, place, &occurrence) };
+    let both =
+        if site.problem.code == "type/context-mismatch" { [substituted, projected] } else { [projected, substituted] };
+    both.into_iter().flatten().collect()
+}
+
+/// Each field, here alone and wherever the variable has none, and then no field.
+fn projections(site: &Site<'_>, place: &Place<'_>, occurrence: &Occurrence<'_>) -> Vec<Proposal> {
+    let Occurrence { name, ref path, local, index, .. } = *occurrence;
+    let is_bare = |range: &TextRange| {
+        let node = node_at(&site.declaration, *range);
+        node.kind() == Path && node.text_range() == *range
     };
-    let all = all
-        .map(|substitution| format!("{path}{}", substitution.replace(", ", comma)))
-        .filter(|text| *text != site.text[whole]);
-    let substituted = all.map(|text| Proposal::change(whole, text));
-    let position = if site.problem.code == "type/context-mismatch" { 0 } else { proposals.len() };
-    proposals.splice(position..position, substituted);
+    let bare: Vec<_> = place.occurrences(index, local).into_iter().filter(is_bare).collect();
+    let (word, mut proposals) = (&site.text[name], Vec::new());
+    for field in 1..=FIELDS {
+        let projected = format!("{word}.{field}");
+        proposals.extend((path.to_string() != projected).then(|| Proposal::change(path.text_range(), &projected)));
+        if bare.len() > 1 && bare.contains(&name) {
+            let edits = bare.iter().map(|range| insertion(range.end(), format!(".{field}")));
+            proposals.push(Proposal::new(format!("Change each {word} to {projected}"), edits));
+        }
+    }
+    proposals.extend((!bare.contains(&name)).then(|| Proposal::change(path.text_range(), word)));
     proposals
+}
+
+fn closures(site: &Site<'_>, place: &Place<'_>, occurrence: &Occurrence<'_>) -> Vec<Proposal> {
+    let Occurrence { name, ref path, index, has_blocks, .. } = *occurrence;
+    let word = &site.text[name];
+    let visible = place.map.token_at(name.start()).map_or_else(Vec::new, |token| index.locals_at(token));
+    let visible = visible.iter().map(|id| &index.locals[id.0 as usize]).filter(|it| it.name != word);
+    let names = |wanted: fn(&Local) -> bool| visible.clone().filter(move |it| wanted(it)).map(|it| it.name.as_str());
+    let variables: Vec<_> = names(|it| it.kind == LocalKind::Lf).rev().collect();
+    let heads: Vec<_> = names(|it| it.name.starts_with('$')).take(3).collect();
+    let mut all = substitutions(&variables, &heads, has_blocks);
+    all.splice(2..2, written_nearby(site, word, name));
+
+    let mut quoted = site.problem.message.split('`').skip(1).step_by(2).filter_map(|quoted| quoted.strip_prefix(word));
+    let advice = quoted.find(|rest| rest.starts_with('[') && !rest.ends_with(" N]"));
+    // The advice has `_` for each term that it cannot name, and the last of those is seldom inferred.
+    if let Some((before, after)) = advice.and_then(|advice| advice.rsplit_once('_')) {
+        let terms = names(|it| it.kind != LocalKind::Value && !it.name.starts_with('$')).take(TERMS);
+        all.splice(2..2, terms.map(|term| [before, term, after].concat()));
+    }
+    let closure =
+        path.parent().filter(|parent| parent.kind() == Closure && parent.first_child().as_ref() == Some(path));
+    let whole = closure.map_or(path.text_range(), |closure| closure.text_range());
+    let text = &site.text[site.declaration.text_range()];
+    let comma = if text.matches("..,").count() > 2 * text.matches(".., ").count() { "," } else { ", " };
+    let change = |substitution: &str| Proposal::change(whole, format!("{path}{}", substitution.replace(", ", comma)));
+    let is_first = place.occurrences(index, occurrence.local).first() == Some(&name);
+    let is_meant = if site.says("where it first occurs") { is_first } else { site.problem.range == name };
+    let advised = advice.map(|advice| if is_meant { change(advice).advised() } else { change(advice) });
+    let mut seen = FxHashSet::from_iter([site.text[whole].replace(' ', "")]);
+    let all = advised.into_iter().chain(all.iter().map(|substitution| change(substitution)));
+    all.filter(|proposal| seen.insert(proposal.edits[0].1.replace(' ', ""))).collect()
 }
 
 /// The substitutions that the same variable has elsewhere, and then those of its neighbours.
@@ -150,7 +165,7 @@ fn written_nearby(site: &Site<'_>, word: &str, name: TextRange) -> Vec<String> {
     };
     let mut found: Vec<_> = closures.filter_map(split).filter(|(_, _, written)| written.len() > "[..]".len()).collect();
     found.sort_unstable();
-    let mut seen = rustc_hash::FxHashSet::default();
+    let mut seen = FxHashSet::default();
     found.into_iter().filter(|(_, _, it)| seen.insert(*it)).take(4).map(|(_, _, it)| it.to_owned()).collect()
 }
 
@@ -174,10 +189,12 @@ fn substitutions(variables: &[&str], heads: &[&str], has_blocks: bool) -> Vec<St
         }
     }
     if let Some((block, earlier)) = variables.split_last().filter(|_| has_blocks) {
-        let fields =
-            [&[1][..], &[1, 2], &[1, 3], &[1, 2, 3]].map(|it| it.iter().map(|field| format!(", {block}.{field}")));
         let earlier: String = earlier.iter().map(|variable| format!(", {variable}")).collect();
-        all.splice(2..2, fields.map(|fields| format!("[..{earlier}{}]", fields.collect::<String>())));
+        let with = |fields: &[usize]| {
+            format!("[..{earlier}{}]", fields.iter().map(|field| format!(", {block}.{field}")).collect::<String>())
+        };
+        all.splice(2..2, [&[1][..], &[1, 2], &[1, 3], &[1, 2, 3]].map(with));
+        all.extend((2..=FIELDS).map(|field| with(&[field])));
     }
     all.insert(2, String::new());
     all

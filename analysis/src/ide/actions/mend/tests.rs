@@ -150,7 +150,8 @@ fn substitutions_and_projections_are_written() {
     check(&[
         "rec f : (g : shapes) [g ⊢ shape] → [g ⊢ shape] = fun [g ⊢ S] ⇒ [g ⊢ wrap \\x. join S«[..]¦» x];",
         "rec f : (g : sizes) [g ⊢ fits A«[]¦» B] → [ ⊢ fits A A] = ?;",
-        "rec f : (g : shapes) [g, x : shape ⊢ shape] → [g ⊢ shape] = fun [g, x : shape ⊢ S] ⇒ [g ⊢ wrap \\y. wrap \\z. S«[.., y]¦»];",
+        "rec f : (g : shapes) [g, x : shape ⊢ shape] → [g ⊢ shape] = fun [g, x : shape ⊢ S] ⇒ [g ⊢ wrap \\y. wrap \\z. S«[.., z]¦»];",
+        "rec f : {D : [x : shape, u : same x dot ⊢ void]} {E : [ ⊢ same S dot]} [ ⊢ void] = mlam D, E ⇒ [ ⊢ D«[_, E]¦»];",
         "rec f : {S : [ ⊢ shape]} [x : shape ⊢ shape] = mlam S ⇒ [x : shape ⊢ S«[]¦[..]»];",
         "rec f : (g : paired) [g ⊢ same S T] → [g ⊢ same T S] = / total /
          fn e ⇒ case e of [g ⊢ itself] ⇒ e | [g ⊢ #p«.2¦»] ⇒ [g ⊢ #p.2];",
@@ -246,6 +247,20 @@ fn old_syntax_is_brought_up_to_date() {
 }
 
 #[test]
+fn what_a_message_says_about_a_declaration_is_done() {
+    check(&[
+        "«¦--not» rec f : Answer = Yes;",
+        "«--coverage\n¦»let v = Yes;«¦ --coverage»",
+        "inductive T : ctype = | K : «(g : paired) ¦»[g ⊢ shape] → T;",
+        "«stratified¦inductive» T : [ ⊢ size] → ctype = | K : (T [ ⊢ N] → Answer) → T [ ⊢ more N];",
+        "rec f : [x : shape ⊢ shape] = [«x : shape¦x» ⊢ dot];",
+        "rec f : {g : shapes} [g ⊢ shape] = mlam g ⇒ [«g¦» ⊢ dot];",
+        "inductive Two : ctype = | Pair : (g : shapes) [g ⊢ shape] → [g ⊢ shape] → Two;
+         rec f : Two → Answer = fn t ⇒ let Pair [h ⊢ S] [«h¦k» ⊢ T] = t in Yes;",
+    ]);
+}
+
+#[test]
 fn a_miscounted_measure_is_one_error() {
     let body = "fn e, s ⇒ case s of [ ⊢ join S T] ⇒ Both (f e [ ⊢ S]) (f e [ ⊢ T]) | t ⇒ Yes;";
     let with =
@@ -254,6 +269,17 @@ fn a_miscounted_measure_is_one_error() {
     check(&[
         "rec f : [ ⊢ fits A B] → Answer = / total d (f «_ _ ¦»d) / fn d ⇒ case d of [ ⊢ fits_more D] ⇒ f [ ⊢ D] | e ⇒ Yes;",
     ]);
+}
+
+#[test]
+fn a_miscounted_measure_blames_no_other_function_of_its_group() {
+    let function = |name: &str, blanks: &str, other: &str| {
+        format!(
+            "rec {name} : [ ⊢ fits A B] → [ ⊢ shape] → Answer = / total s ({name} {blanks} s) /
+             fn e, s ⇒ case s of [ ⊢ join S T] ⇒ {other} e [ ⊢ S] | t ⇒ Yes"
+        )
+    };
+    check(&[&format!("{} and {};", function("f", "_ _ _", "g"), function("g", "«_ _ _¦_ _»", "f"))]);
 }
 
 #[test]
