@@ -1,14 +1,16 @@
 //! The search for a real hypothesis for each one that a script states, where their positions do not tell.
 
+use rustc_hash::{FxHashMap, FxHashSet};
+
 use super::hypothetical::Hypotheses;
 use super::{Scope, alias_of};
 use crate::core::{Name, Store, Type, ValueId, Var, tick};
 use crate::print::Names;
 use crate::unify::{Clash, Unified, Unifier};
 
-/// How many choices the search may try for each pair of a stated and a real hypothesis. One is enough unless it has
-/// to go back on a choice, and without a bound it would try every permutation before it reported a mismatch.
-const TRIES_PER_PAIR: usize = 8;
+/// How many choices the search may go back on. Without a bound it would try every permutation before it reported a
+/// mismatch.
+const RETRACTIONS: usize = 256;
 
 /// The stated hypotheses are numbered with the meta-variables first. The search starts from the last, since matching
 /// its type settles the earlier ones that it mentions.
@@ -19,7 +21,7 @@ pub(super) struct Correspondence<'s> {
     names: Names,
     /// The real values for the last stated ones, the very last first.
     chosen: Vec<ValueId>,
-    tries: usize,
+    retractions: usize,
     /// The earliest stated hypothesis that the search has reached.
     furthest: usize,
 }
@@ -27,8 +29,8 @@ pub(super) struct Correspondence<'s> {
 impl<'s> Correspondence<'s> {
     pub fn new(store: &Store, scope: &Scope, metas: &'s [Var], values: &'s [(Name, Type)]) -> Self {
         let (real, stated) = (Hypotheses::of(store, scope.entries()), metas.len() + values.len());
-        let tries = TRIES_PER_PAIR * (stated + 1) * (real.metas.len() + real.values.len() + 1);
-        Correspondence { metas, values, real, names: scope.names(store), chosen: Vec::new(), tries, furthest: stated }
+        let (names, retractions) = (scope.names(store), RETRACTIONS);
+        Correspondence { metas, values, real, names, chosen: Vec::new(), retractions, furthest: stated }
     }
 
     /// Solves the stated meta-variables and gives the real value for each stated one, or else the number of a stated
@@ -52,10 +54,11 @@ impl<'s> Correspondence<'s> {
     fn settle_value(&mut self, unifier: &mut Unifier<'_>, position: usize) -> bool {
         let (own, depth) = (position - self.metas.len(), self.chosen.len());
         let (name, stated) = &self.values[own];
-        let name_of = |value: ValueId| self.names.values().find(|(other, _)| *other == value).map(|found| found.1);
+        let names: FxHashMap<ValueId, &Name> = self.names.values().collect();
+        let taken: FxHashSet<&ValueId> = self.chosen.iter().collect();
         let mut candidates: Vec<_> = self.real.values.iter().cloned().enumerate().collect();
-        candidates.retain(|(_, (value, _))| !self.chosen.contains(value));
-        candidates.sort_by_cached_key(|(place, (value, _))| rank(name, name_of(*value), *place));
+        candidates.retain(|(_, (value, _))| !taken.contains(value));
+        candidates.sort_by_cached_key(|(place, (value, _))| rank(name, names.get(value).copied(), *place));
         candidates.into_iter().any(|(_, (value, ty))| {
             self.chosen.truncate(depth);
             self.chosen.push(value);
@@ -69,7 +72,7 @@ impl<'s> Correspondence<'s> {
         if !store.mentions(&object, &mut |variable| store[variable].flexible) {
             return self.settle(unifier, position);
         }
-        let taken: Vec<Var> = self.metas.iter().filter_map(|&other| alias_of(store, other)).collect();
+        let taken: FxHashSet<Var> = self.metas.iter().filter_map(|&other| alias_of(store, other)).collect();
         let name_of = |real: Var| self.names.name_of(real).or(store[real].named.then_some(&store[real].name));
         let mut candidates: Vec<_> = self.real.metas.iter().copied().enumerate().collect();
         candidates.retain(|(_, real)| !taken.contains(real));
@@ -93,11 +96,17 @@ impl<'s> Correspondence<'s> {
         position: usize,
         choice: impl FnOnce(&mut Unifier<'_>) -> Unified,
     ) -> bool {
+        if self.retractions == 0 {
+            return false;
+        }
         let go_on = |unifier: &mut Unifier<'_>| {
-            self.tries = self.tries.checked_sub(1).ok_or(Clash)?;
             choice(unifier)?;
             unifier.wake()?;
-            if self.settle(unifier, position) { Ok(()) } else { Err(Clash) }
+            if self.settle(unifier, position) {
+                return Ok(());
+            }
+            self.retractions = self.retractions.saturating_sub(1);
+            Err(Clash)
         };
         unifier.attempt(go_on).is_ok()
     }
