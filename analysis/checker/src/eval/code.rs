@@ -5,9 +5,10 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::regroup::{Occurrences, belongs};
+use super::value::Value;
 use crate::core::{
-    self, Argument, Copattern, DeclId, Elimination, Erroneous, Expr, ExprKind, Mappable, MetaType, Object, Parameter,
-    Span, Telescope, Type, ValueId, Var, tick,
+    self, Argument, Copattern, DeclId, Elimination, Erroneous, Expr, ExprKind, Flavour, Globals, Mappable, MetaType,
+    Object, Parameter, Span, Telescope, Type, ValueId, Var, tick,
 };
 use crate::unify::{Mode, Unifier};
 
@@ -48,6 +49,25 @@ pub(super) struct Match {
     pub span: Span,
     pub ty: Type,
     pub clauses: Vec<Clause>,
+}
+
+impl Match {
+    /// Whether what is left of the type after `uses` is a function or codata.
+    pub fn can_wait(&self, globals: &Globals<'_>, uses: &[Value]) -> bool {
+        let rest = uses.iter().try_fold(&self.ty, |ty, next| match (ty, next) {
+            (Type::Arrow(_, rest) | Type::Pi(_, rest), _) => Some(&**rest),
+            (_, Value::Applied(observation, objects)) => {
+                (0..=objects.len()).try_fold(globals.type_of(*observation)?, |ty, _| {
+                    if let Type::Arrow(_, rest) | Type::Pi(_, rest) = ty { Some(&**rest) } else { None }
+                })
+            }
+            _ => None,
+        });
+        match rest {
+            Some(Type::Data(family, _)) => globals.flavour(*family) == Some(Flavour::Coinductive),
+            _ => matches!(rest, Some(Type::Arrow(..) | Type::Pi(..))),
+        }
+    }
 }
 
 pub(super) struct Clause {

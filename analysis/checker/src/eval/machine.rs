@@ -233,7 +233,11 @@ impl<'a, 's> Machine<'a, 's> {
             },
             Value::Fun(clauses, bindings, earlier) => {
                 let uses = earlier.with(argument);
-                let selected = self.select(&clauses, &bindings, &uses)?;
+                let selected = match self.select(&clauses, &bindings, &uses) {
+                    // Coverage may rely on a later use to rule this case out.
+                    Err(Stop::Unmatched(_)) if clauses.can_wait(self.unifier.globals, &uses) => None,
+                    selected => selected?,
+                };
                 selected.unwrap_or(State::Return(Value::Fun(clauses, bindings, uses)))
             }
             Value::Cast(cast) => {

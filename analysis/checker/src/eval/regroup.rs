@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use rustc_hash::FxHashSet;
+use beluga_kernel::Families;
 
 use super::value::Value;
 use crate::core::{
@@ -45,20 +45,20 @@ impl Occurrences {
         })
     }
 
-    /// Gathers the families that can occur in those boxes, if the variable stands for `context`.
-    fn gather(&self, unifier: &Unifier<'_>, context: &Ctx, families: &mut FxHashSet<DeclId>) {
+    /// Gathers the families that can occur in the boxes that are given and taken, if the variable stands for `context`.
+    fn gather(&self, unifier: &Unifier<'_>, context: &Ctx, gives: &mut Families, takes: &mut Families) {
         match self {
             Occurrences::Nowhere => {}
             Occurrences::Box(declarations, ty) => {
                 let context =
                     declarations.iter().fold(context.clone(), |all, ty| all.extend(Name::default(), ty.clone()));
                 let relevance = Relevance::of(unifier.globals, &unifier.store, &context, ty);
-                families.extend(relevance.iter().flat_map(Relevance::families));
+                gives.extend(relevance.iter().flat_map(Relevance::families));
             }
-            Occurrences::Tuple(all) => all.iter().for_each(|inner| inner.gather(unifier, context, families)),
+            Occurrences::Tuple(all) => all.iter().for_each(|inner| inner.gather(unifier, context, gives, takes)),
             Occurrences::Function(domain, codomain) => {
-                domain.gather(unifier, context, families);
-                codomain.gather(unifier, context, families);
+                domain.gather(unifier, context, takes, gives);
+                codomain.gather(unifier, context, gives, takes);
             }
         }
     }
@@ -119,11 +119,11 @@ pub(super) fn regroup(
 ) -> (Ctx, Cast) {
     let mut elements: Vec<_> = unifier.globals.schema(schema).unwrap_or_default().iter().collect();
     elements.sort_by_key(|element| std::cmp::Reverse(element.fields().len()));
-    let mut visible = FxHashSet::default();
-    occurrences.gather(unifier, context, &mut visible);
+    let (mut visible, mut needed) = Default::default();
+    occurrences.gather(unifier, context, &mut visible, &mut needed);
     let declarations = unifier.store.flatten(context).entries;
     let (own, groups) = Default::default();
-    let mut regrouping = Regrouping { unifier, elements: &elements, visible, context: Ctx::Empty, own, groups };
+    let mut regrouping = Regrouping { unifier, elements: &elements, visible, needed, context: Ctx::Empty, own, groups };
     for (name, declared) in declarations {
         regrouping.own.push(Block::new(&declared));
         // If there is no way, the declaration is left out, and a cast fails where that matters.
@@ -168,11 +168,16 @@ fn images(domain: &[Block], range: &[Block]) -> Sub {
     })
 }
 
+fn is_outside(families: &Families, ty: Option<Term>) -> bool {
+    ty.and_then(|ty| ty.target()).is_some_and(|family| !families.contains(&family))
+}
+
 struct Regrouping<'r, 'a> {
     unifier: &'r mut Unifier<'a>,
     elements: &'r [&'a SchemaElement],
-    /// The families that can occur in an object that is cast. Their fields are neither left out nor made up.
-    visible: FxHashSet<DeclId>,
+    /// The families of which no field is made up, and those of which none is left out.
+    visible: Families,
+    needed: Families,
     /// The new context so far.
     context: Ctx,
     own: Vec<Block>,
@@ -185,12 +190,8 @@ impl Regrouping<'_, '_> {
         self.unifier.store.head_type(context, &Head::Variable(0), blocks.last()?.projection(field))
     }
 
-    fn is_hidden(&self, ty: Option<Term>) -> bool {
-        ty.and_then(|ty| ty.target()).is_some_and(|family| !self.visible.contains(&family))
-    }
-
     /// Makes as many groups as it can of the unused fields of the declaration that ends `own`. It is false, and has
-    /// made none, if a visible field would remain.
+    /// made none, if a needed field would remain.
     fn add_groups(&mut self, name: &Name, own: &Ctx) -> bool {
         tick();
         let fields = self.own.last().map_or(&[][..], |block| &block.fields);
@@ -207,7 +208,7 @@ impl Regrouping<'_, '_> {
             }
             self.unifier.restore(snapshot);
             is_found
-        }) || unused.iter().all(|&field| self.is_hidden(self.field_type(own, &self.own, field)))
+        }) || unused.iter().all(|&field| is_outside(&self.needed, self.field_type(own, &self.own, field)))
     }
 
     /// Finds the fields of the latest group from `field` on, and then the other groups. `contexts` end in the latest
@@ -215,8 +216,7 @@ impl Regrouping<'_, '_> {
     fn fill(&mut self, name: &Name, contexts: [&Ctx; 2], field: usize, may_pad: bool) -> bool {
         let (own, group) = (self.own.len() - 1, self.groups.len() - 1);
         if field == self.groups[group].fields.len() {
-            let is_open = self.unifier.store.mentions(contexts[1], &mut |_| true);
-            if is_open || self.groups[group].fields.iter().all(Option::is_none) {
+            if self.groups[group].fields.iter().all(Option::is_none) || !self.unifier.inhabit(contexts[1]) {
                 return false;
             }
             let before = std::mem::replace(&mut self.context, self.unifier.store.normalize(contexts[1]));
@@ -244,6 +244,6 @@ impl Regrouping<'_, '_> {
             (self.own[own].fields[candidate], self.groups[group].fields[field]) = (None, None);
             self.unifier.restore(snapshot);
         }
-        may_pad && self.is_hidden(wanted) && self.fill(name, contexts, field + 1, may_pad)
+        may_pad && is_outside(&self.visible, wanted) && self.fill(name, contexts, field + 1, may_pad)
     }
 }

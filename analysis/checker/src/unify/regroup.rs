@@ -3,7 +3,7 @@
 use beluga_kernel::{Group, Problem, Regrouping};
 
 use super::{Clash, Mode, Unifier};
-use crate::core::{Ctx, Faulty, Globals, MetaType, Name, Object, Store, Sub, Term, tick};
+use crate::core::{Ctx, Faulty, Globals, Mappable, MetaType, Name, Object, Store, Sub, Term, tick};
 
 /// How many choices of a field one search may try. There can be as many ways as there are orders of the fields.
 const CHOICES: u32 = 20_000;
@@ -81,39 +81,41 @@ impl Search<'_> {
         })
     }
 
-    /// Gives the unknowns of an instance closed values, with so many constants at most.
-    fn ground(&mut self, open: &Open, constants: u32) -> bool {
-        let (globals, store) = (self.unifier.globals, &self.unifier.store);
-        let Some(&unknown) = store.variables_of(&open.instance).first() else {
-            return self.unifier.postponed.is_empty();
-        };
-        let (MetaType::Term(context, ty), 1..) = (store[unknown].ty.clone(), constants) else { return false };
-        store.target(&ty).map_or(&[][..], |family| globals.members(family)).iter().any(|&constant| {
-            self.choices = self.choices.saturating_sub(1);
-            let snapshot = self.unifier.snapshot();
-            let fits = self.unifier.fresh_application(&context, constant).is_some_and(|(term, found)| {
-                self.unifier.store.assign(unknown, Object::Term(term));
-                self.unifier.attempt(|unifier| unifier.terms(&found, &ty)).is_ok()
-            });
-            let is_grounded = fits && self.choices > 0 && self.ground(open, constants - 1);
-            if !is_grounded {
-                self.unifier.restore(snapshot);
-            }
-            is_grounded
-        })
-    }
-
     fn close(&mut self, open: &Open, context: &Ctx) -> bool {
         let fields = self.placed[open.start..].to_vec();
         if !self.unifier.postponed.is_empty() || fields.iter().all(Option::is_none) {
             return false;
         }
         // Only padding mentions what is still unknown, so any value will do.
-        if !self.ground(open, GROUNDING) {
+        if !self.unifier.inhabit(&open.instance) {
             return false;
         }
         let instance = self.unifier.store.normalize(&open.instance);
         self.groups.push(Group { element: open.element, instance, fields });
         self.groups_after(context) || self.groups.pop().is_none()
+    }
+}
+
+impl Unifier<'_> {
+    /// Gives the unknowns of `subject` small values that are made of constants, if there are any.
+    pub fn inhabit(&mut self, subject: &impl Mappable) -> bool {
+        self.ground(subject, GROUNDING, &mut { CHOICES })
+    }
+
+    fn ground(&mut self, subject: &impl Mappable, constants: u32, choices: &mut u32) -> bool {
+        let Some(&unknown) = self.store.variables_of(subject).first() else { return self.postponed.is_empty() };
+        let (MetaType::Term(context, ty), 1..) = (self.store[unknown].ty.clone(), constants) else { return false };
+        let globals = self.globals;
+        self.store.target(&ty).map_or(&[][..], |family| globals.members(family)).iter().any(|&constant| {
+            let Some(left) = choices.checked_sub(1) else { return false };
+            *choices = left;
+            let apply = |unifier: &mut Self| {
+                let (term, found) = unifier.fresh_application(&context, constant).ok_or(Clash)?;
+                unifier.store.assign(unknown, Object::Term(term));
+                unifier.terms(&found, &ty)?;
+                unifier.ground(subject, constants - 1, choices).then_some(()).ok_or(Clash)
+            };
+            self.attempt(apply).is_ok()
+        })
     }
 }

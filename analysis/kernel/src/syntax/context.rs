@@ -51,6 +51,7 @@ impl Flat {
         self.head.map_or(Ctx::Empty, Ctx::of)
     }
 
+    #[expect(clippy::len_without_is_empty, reason = "a context variable may be empty or not")]
     pub fn len(&self) -> u32 {
         self.entries.len() as u32
     }

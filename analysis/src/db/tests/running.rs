@@ -50,6 +50,19 @@ fn solutions_are_reported_in_order_and_counted() {
 }
 
 #[test]
+fn a_fun_waits_for_the_use_that_rules_a_case_out() {
+    let source = "LF none : type = ; LF two : type = | first : two | second : two;
+coinductive Only : [ ⊢ two] → ctype = | (Ask : Only [ ⊢ first]) :: [ ⊢ two];
+rec pick : [ ⊢ two] → [ ⊢ none] → [ ⊢ two] = / total / fun [ ⊢ first] n ⇒ [ ⊢ first];
+rec only : {T : [ ⊢ two]} Only [ ⊢ T] = / total / fun [ ⊢ first] .Ask ⇒ [ ⊢ first];
+let waiting = pick [ ⊢ second];
+%= waiting = <function>
+let silent = only [ ⊢ second];
+%= silent = <codata>";
+    check("eval", source);
+}
+
+#[test]
 fn a_failed_match_is_an_error() {
     let uses = "let low = down [ ⊢ nought]; let lower = down low;";
     assert_eq!(errors(&[uses]), ["coverage/failed-match in low"]);
