@@ -54,18 +54,21 @@ enum Wanted {
     Writable,
 }
 
+/// The place from which calls are made.
+pub(super) struct Caller<'c, 'a> {
+    pub reader: &'c Reader<'a>,
+    pub site: &'c Site,
+    /// The function, and its body.
+    pub body: &'c (DeclId, Expr),
+    pub group: &'c [(DeclId, Totality)],
+    pub names: &'c Names,
+}
+
 /// A call's function, its arguments, and the type that they leave.
 type Call<'c> = (&'c str, &'c [Shown], &'c Type);
 
-pub(super) fn inductions(
-    reader: &Reader<'_>,
-    site: &Site,
-    body: (DeclId, &Expr),
-    group: &[(DeclId, Totality)],
-    names: &Names,
-    show_implicit: bool,
-) -> Vec<Induction> {
-    calls(reader, site, body, group, names, Wanted::Writable, |printer, (name, arguments, rest)| {
+pub(super) fn inductions(caller: &Caller<'_, '_>, show_implicit: bool) -> Vec<Induction> {
+    calls(caller, Wanted::Writable, |printer, (name, arguments, rest)| {
         let mut open = Vec::new();
         printer.parts_operators = true;
         let call = print_application(printer, name, arguments, &mut |_, ty| {
@@ -77,15 +80,8 @@ pub(super) fn inductions(
     })
 }
 
-pub(super) fn recursive_calls(
-    reader: &Reader<'_>,
-    site: &Site,
-    body: (DeclId, &Expr),
-    group: &[(DeclId, Totality)],
-    names: &Names,
-    show_implicit: bool,
-) -> Vec<String> {
-    calls(reader, site, body, group, names, Wanted::Allowed, |printer, (name, arguments, rest)| {
+pub(super) fn recursive_calls(caller: &Caller<'_, '_>, show_implicit: bool) -> Vec<String> {
+    calls(caller, Wanted::Allowed, |printer, (name, arguments, rest)| {
         (printer.show_implicit, printer.marks_choices) = (show_implicit, true);
         let call = print_application(printer, name, arguments, &mut |printer, ty| format!("(? : {})", printer.ty(ty)));
         call + " : " + &printer.ty(rest)
@@ -111,14 +107,11 @@ fn descents(reader: &Reader<'_>, function: DeclId, group: &[(DeclId, Totality)])
 }
 
 fn calls<T: PartialEq>(
-    reader: &Reader<'_>,
-    site: &Site,
-    (function, body): (DeclId, &Expr),
-    group: &[(DeclId, Totality)],
-    names: &Names,
+    &Caller { reader, site, body: (function, body), group, names }: &Caller<'_, '_>,
     wanted: Wanted,
     print: impl Fn(&mut Printer<'_>, Call<'_>) -> T,
 ) -> Vec<T> {
+    let function = *function;
     let is_guess = group.iter().all(|(id, totality)| *id != function || totality.measure().is_empty());
     if group.is_empty() || is_guess && wanted == Wanted::Allowed {
         return Vec::new();

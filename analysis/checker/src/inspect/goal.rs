@@ -3,7 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use super::Inspection;
-use super::calls::{Induction, inductions, recursive_calls};
+use super::calls::{Caller, Induction, inductions, recursive_calls};
 use super::inspection::Reader;
 use crate::core::{DeclId, Environment, Erroneous, Globals, MetaType, Name, Span, Store, Totality, Type, ValueId, Var};
 use crate::elaborate::{Entry, Scope, Site, Subject, namesake};
@@ -73,7 +73,7 @@ impl Inspection {
         self.read(environment, |reader| {
             let (hypotheses, goal, names) = reader.describe(site, show_implicit, false);
             let recursive_calls = (self.body.as_ref())
-                .map(|(function, body)| recursive_calls(reader, site, (*function, body), group, &names, show_implicit));
+                .map(|body| recursive_calls(&Caller { reader, site, body, group, names: &names }, show_implicit));
             let (span, hole) = (site.span, site.hole.clone());
             GoalView { span, hole, goal, hypotheses, recursive_calls: recursive_calls.unwrap_or_default() }
         })
@@ -91,7 +91,7 @@ impl Inspection {
         self.read(environment, |reader| {
             let (hypotheses, goal, names) = reader.describe(site, show_implicit, true);
             let inductions = (self.body.as_ref())
-                .map(|(function, body)| inductions(reader, site, (*function, body), group, &names, show_implicit));
+                .map(|body| inductions(&Caller { reader, site, body, group, names: &names }, show_implicit));
             Sequent { goal, hypotheses, inductions: inductions.unwrap_or_default() }
         })
     }

@@ -17,7 +17,7 @@ const declarations = new Set(["rec", "proof", "schema", "typedef"]);
 const tokenPattern = /%\{|\}%|%.*|\|-|[()[\]{}|;]|[^\s.,:;%|"\\()[\]{}<>⊢]+/g;
 
 /** The tokens of a text that are outside comments, and last of all `%{` if one is left open. */
-function* tokens(text: string): Generator<{ word: string; index: number }> {
+function* tokens(text: string): Generator<{ word: string; index: number }, undefined> {
   const pattern = new RegExp(tokenPattern);
   for (let match = pattern.exec(text); match; match = pattern.exec(text)) {
     const { 0: word, index } = match;
@@ -26,7 +26,10 @@ function* tokens(text: string): Generator<{ word: string; index: number }> {
       ends.lastIndex = pattern.lastIndex;
       for (let depth = 1; depth > 0;) {
         const end = ends.exec(text);
-        if (!end) return yield { word, index };
+        if (!end) {
+yield { word, index };
+return;
+}
         depth += end[0] === "%{" ? 1 : -1;
       }
       pattern.lastIndex = ends.lastIndex;

@@ -37,7 +37,7 @@ rec refl : {N : [|- nat]} [|- le N N] =
 
 describe("typing with default settings", () => {
   const workbench = new Workbench();
-  for (const file of ["slow.bel", "fast.bel", "picked.bel"]) workbench.write(file, "");
+  for (const file of ["slow.bel", "fast.bel", "symbols.bel", "picked.bel"]) workbench.write(file, "");
   before(() => workbench.start("lemma.bel"));
   after(() => workbench.stop());
 
@@ -81,6 +81,12 @@ describe("typing with default settings", () => {
     const datatypes = proof.slice(0, proof.indexOf("\nrec"));
     await typeLines(datatypes, 0, 0);
     await workbench.saves("fast.bel", datatypes);
+  });
+
+  scenario(workbench, "indents after an abbreviation that ends its line", async () => {
+    await begin("symbols.bel");
+    await typeLines("let f =\nfun\n| [\\|- a] \\=>\n[\\vdash b]\n| [\\|- b] \\Rightarrow\n[\\|- a]\n;", 40, 400);
+    await workbench.saves("symbols.bel", "let f =\n  fun\n  | [⊢ a] ⇒\n    [⊢ b]\n  | [⊢ b] ⇒\n    [⊢ a]\n;\n");
   });
 
   scenario(workbench, "accepts a suggestion with Tab, or with Enter once it is picked", async () => {
