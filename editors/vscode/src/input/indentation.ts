@@ -27,9 +27,9 @@ function* tokens(text: string): Generator<{ word: string; index: number }, undef
       for (let depth = 1; depth > 0;) {
         const end = ends.exec(text);
         if (!end) {
-yield { word, index };
-return;
-}
+          yield { word, index };
+          return;
+        }
         depth += end[0] === "%{" ? 1 : -1;
       }
       pattern.lastIndex = ends.lastIndex;
