@@ -52,6 +52,7 @@ fn awakened<'a>(families: &BTreeSet<DeclId>, rules: impl Iterator<Item = &'a Rul
 }
 
 /// Adds the rules of a constant or assumption of type `ty`. It is false if part of the type is unknown.
+/// Every nested domain counts as an assumption, so that the types of what strengthening keeps mention only what it keeps.
 fn add_rules(store: &Store<impl Notes>, target: Option<DeclId>, ty: &Term, rules: &mut Vec<Rule>) -> bool {
     tick();
     let ty = store.whnf(ty);

@@ -87,7 +87,10 @@ fn suffices(parser: &mut Parser) {
     parser.bump();
     parser.expect(ByKeyword);
     parser.before(ToshowKeyword, never, expression);
-    while parser.current().closer().is_some() || parser.at(Identifier) {
+    // Not every bracket starts a type, so a premise may read nothing.
+    let mut last = None;
+    while (parser.current().closer().is_some() || parser.at(Identifier)) && last != Some(parser.position()) {
+        last = Some(parser.position());
         parser.node(Premise, |parser| {
             sort(parser);
             braced(parser, proof);

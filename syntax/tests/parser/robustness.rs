@@ -18,6 +18,13 @@ fn on_large_stack(run: impl FnOnce() + Send + 'static) {
 }
 
 #[test]
+fn a_premise_that_is_no_type_ends_the_list() {
+    for premise in ["<", "<a>", "#(", "$("] {
+        assert!(!parse_losslessly(&format!("proof p : t = suffices by f toshow {premise};")).errors().is_empty());
+    }
+}
+
+#[test]
 fn every_truncation_is_lossless() {
     for (offset, _) in SAMPLE.char_indices() {
         parse_losslessly(&SAMPLE[..offset]);
