@@ -78,7 +78,7 @@ pub fn actions(snapshot: &Snapshot, unit: Unit, params: &CodeActionParams) -> Ve
         offered(&snapshot.abilities, action)
     };
     let actions = snapshot.analysis.actions(unit, range, &|kind| wanted(name(kind)));
-    let inductions = wanted(INDUCTION).then(|| snapshot.analysis.induction_actions(unit, range)).unwrap_or_default();
+    let inductions = if wanted(INDUCTION) { snapshot.analysis.induction_actions(unit, range) } else { Vec::new() };
     let actions = actions.into_iter().map(|action| (name(action.kind), action));
     actions.chain(inductions.into_iter().map(|action| (INDUCTION, action))).map(convert).collect()
 }
