@@ -27,7 +27,7 @@ pub(crate) enum Mode {
     Reconstruct,
     /// For patterns: hypotheses are solved too. A solution need not be the most general.
     Refine,
-    /// For coverage: hypotheses are solved too, every step keeps all instances, and a clash means that there is none.
+    /// For enumeration: hypotheses are solved too, every step keeps all instances, and a clash means there is none.
     Split,
     /// For coverage: as `Reconstruct`, but a hypothesis that is in the way is recorded in `blockers`.
     Match,
