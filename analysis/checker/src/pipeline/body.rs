@@ -10,7 +10,7 @@ use super::gaps::{describe_gap, describe_unreachable};
 use crate::core::{DeclId, Environment, Expr, Globals, Span, Store, Totality, Var, site_of, span_of};
 use crate::elaborate::{Elaborator, Options, Summary, elaborate_body};
 use crate::limits::within_limits;
-use crate::totality::{Call, Gap, Walk, check_recursion};
+use crate::totality::{Call, Care, Gap, Walk, check_recursion};
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct CheckedBody {
@@ -55,12 +55,13 @@ pub(super) fn certify(
     group: &[(DeclId, Totality)],
     must_cover: bool,
 ) -> Vec<Call> {
-    let mut found = attempt(elaborator, owner, body, group, false);
-    // The first attempt takes two short cuts: matching does not look at types, and few pairs of arguments are compared.
+    let mut found = attempt(elaborator, owner, body, group, Care::default());
     let is_error = |(_, found): &(DeclId, Diagnostic)| found.severity == Severity::Error;
     let loops = || group.len() == 1 && check_recursion(group, &[&found.calls]).iter().any(is_error);
-    if matches!(found.verdict, Some(Err(Fault::Leaf(_)))) || found.may_slip && loops() {
-        found = attempt(elaborator, owner, body, group, true);
+    let checks_leaves = matches!(found.verdict, Some(Err(Fault::Leaf(_))));
+    let care = Care { checks_leaves, compares_all: found.may_slip && loops() };
+    if care != Care::default() {
+        found = attempt(elaborator, owner, body, group, care);
     }
     let Attempt { gaps, unreachable, mut calls, verdict, .. } = found;
     let (summary, severity) = (&mut elaborator.summary, if must_cover { Severity::Error } else { Severity::Warning });
@@ -94,7 +95,7 @@ fn attempt(
     owner: DeclId,
     body: &Expr,
     group: &[(DeclId, Totality)],
-    is_careful: bool,
+    care: Care,
 ) -> Attempt {
     let mut store = std::mem::take(&mut elaborator.unifier.store);
     let open: Vec<Var> = store.variables().filter(|&variable| store[variable].flexible).collect();
@@ -102,7 +103,7 @@ fn attempt(
     let names =
         |store: &Store, at: Span| elaborator.scopes.get(&at).map(|scope| scope.names(store)).unwrap_or_default();
     let mut walk = Walk::new(elaborator.unifier.globals, store, &names).within(owner, group);
-    walk.is_careful = is_careful;
+    walk.care = care;
     let (certified, may_slip, mut store) = (walk.body(body), walk.may_slip(), walk.take_store());
     let Walk { gaps, unreachable, calls, .. } = walk;
     open.into_iter().for_each(|variable| store[variable].flexible = true);

@@ -22,6 +22,8 @@ impl Walk<'_> {
         let arguments = self.facts.arguments(self.unifier.globals, &self.unifier.store, (Some(callee), steps));
         self.note_call(&arguments);
         let mut changes = self.changes(callee, totality.measure(), &arguments);
+        let is_kept = |position: &u32| changes.iter().any(|change| (change.from, change.to) == (*position, *position));
+        self.growing.extend((0..arguments.len() as u32).filter(|position| !is_kept(position)));
         let mut components: Vec<Component> = Vec::new();
         for (own, other) in self.measure.iter().zip(totality.measure()) {
             let relation =
@@ -159,11 +161,12 @@ impl Walk<'_> {
             };
             for ((from, parameter), &is_implicit) in (0..).zip(&self.parameters).zip(&own) {
                 for ((to, argument), &is_other_implicit) in (0..).zip(arguments).zip(&other) {
-                    let is_wanted = match (is_implicit || is_other_implicit, self.is_careful) {
-                        (false, _) => from == to || is_mutual || self.is_careful,
-                        (true, true) => has_implicit,
-                        (true, false) => has_implicit && is_mutual && family(parameter) == family(argument),
-                    };
+                    let is_wanted = (has_implicit || !is_implicit && !is_other_implicit)
+                        && match is_mutual {
+                            _ if self.care.compares_all => true,
+                            true => !is_implicit && !is_other_implicit || family(parameter) == family(argument),
+                            false => from == to && !self.growing.contains(&from),
+                        };
                     pairs.extend(is_wanted.then_some((from, to)));
                 }
             }

@@ -6,6 +6,7 @@ mod survey;
 
 use beluga_kernel::{self as kernel, Facts, Shape, Tree};
 use beluga_resolve::hir::CaseForm;
+use rustc_hash::FxHashSet;
 pub(crate) use survey::{Matched, Survey, SurveyedCall};
 
 use super::coverage::{Coverage, Covered};
@@ -46,6 +47,15 @@ impl Position {
     }
 }
 
+/// Which short cuts a walk does without.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub(crate) struct Care {
+    /// Whether to ask the kernel about each leaf, since matching does not look at types.
+    pub checks_leaves: bool,
+    /// Whether to compare every argument of a call with every parameter.
+    pub compares_all: bool,
+}
+
 pub(crate) struct Walk<'a> {
     unifier: Unifier<'a>,
     /// The names in scope at a match or a call.
@@ -58,8 +68,9 @@ pub(crate) struct Walk<'a> {
     facts: Facts,
     /// If present, it is taken in place of the coverage checks.
     survey: Option<Survey>,
-    /// Whether to ask the kernel about each leaf, and to compare every argument of a call with every parameter.
-    pub is_careful: bool,
+    pub care: Care,
+    /// The arguments that some call so far may have made larger. A short cut compares them no more.
+    growing: FxHashSet<u32>,
     pub gaps: Vec<Gap>,
     pub calls: Vec<Call>,
     /// The branches that are never the first to match.
@@ -79,7 +90,8 @@ impl<'a> Walk<'a> {
             parameters: Vec::new(),
             facts: Facts::default(),
             survey: None,
-            is_careful: false,
+            care: Care::default(),
+            growing: FxHashSet::default(),
             gaps: Vec::new(),
             calls: Vec::new(),
             unreachable: Vec::new(),
@@ -193,7 +205,7 @@ impl<'a> Walk<'a> {
     fn coverage(&mut self, at: Span) -> Coverage<'_, 'a> {
         let names = self.names;
         Coverage::new(&mut self.unifier, &self.hypotheses, Box::new(move |store| names(store, at)))
-            .careful(self.is_careful)
+            .careful(self.care.checks_leaves)
     }
 
     fn report(&mut self, span: Span, form: Option<CaseForm>, clauses: &[Clause], covered: Covered) -> Tree {
