@@ -63,9 +63,10 @@ impl Edge<'_> {
 
 /// Checks the termination of a group. `calls` has the calls in the body of each function of `group`.
 pub fn check_recursion(group: &[(DeclId, Totality)], calls: &[&[Call]]) -> Vec<(DeclId, Diagnostic)> {
-    let is_judged = |index: usize| group[index].1 != Totality::Total(None);
+    // A faulty measure has its own error, so the cycles through its function are left out.
+    let is_judged = |(index, _): &(usize, _)| group[*index].1 != Totality::Total(None);
     let mut edges = Vec::new();
-    for (caller, calls) in calls.iter().enumerate().take(group.len()) {
+    for (caller, calls) in calls.iter().enumerate().take(group.len()).filter(is_judged) {
         for call in calls.iter().filter(|call| !call.excused) {
             // To trust a function is to trust the cycles through it, so its callers are conditional. As in Beluga,
             // a function without a measure may be on no such cycle.
@@ -77,9 +78,6 @@ pub fn check_recursion(group: &[(DeclId, Totality)], calls: &[&[Call]]) -> Vec<(
     }
     let (mut faults, mut pardoned) = (Vec::new(), FxHashSet::default());
     for cycle in cycles(edges) {
-        if !cycle.iter().all(|edge| is_judged(edge.caller)) {
-            continue;
-        }
         let mut found = Vec::new();
         judge(group, cycle.clone(), 0, &mut found);
         let Some(slip) = found.first().and_then(|_| pardon(group, &cycle)) else {
