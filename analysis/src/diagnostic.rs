@@ -4,8 +4,8 @@ use beluga_resolve::diagnostic::Severity;
 use beluga_resolve::hir::Name;
 use beluga_syntax::TextRange;
 
-/// The part of each code before its slash.
-pub const GROUPS: [&str; 16] = [
+/// The [`groups`] other than advice. Its length is part of its public type, so it cannot grow.
+pub const GROUPS: [&str; 14] = [
     "syntax",
     "scope",
     "type",
@@ -14,8 +14,6 @@ pub const GROUPS: [&str; 16] = [
     "termination",
     "hole",
     "trust",
-    "lint",
-    "portable",
     "project",
     "eval",
     "query",
@@ -23,6 +21,11 @@ pub const GROUPS: [&str; 16] = [
     "unsupported",
     "internal",
 ];
+
+/// The part of each code before its slash.
+pub fn groups() -> impl Iterator<Item = &'static &'static str> {
+    GROUPS.iter().chain(&["lint", "portable"])
+}
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Diagnostic {

@@ -20,7 +20,7 @@ pub use beluga_resolve::diagnostic::Severity;
 pub use beluga_syntax::{TextRange, TextSize};
 
 pub use db::{Project, Unit};
-pub use diagnostic::{Diagnostic, GROUPS, Policy, Selection};
+pub use diagnostic::{Diagnostic, GROUPS, Policy, Selection, groups};
 pub use host::Host;
 pub use ide::{
     Action, ActionKind, Calls, Completion, Completions, Fold, Goal, Highlight, Hint, HintKind, Hover, Mention,

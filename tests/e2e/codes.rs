@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::path::Path;
 
-use beluga_analysis::GROUPS;
+use beluga_analysis::{GROUPS, groups};
 use walkdir::WalkDir;
 
 use crate::folder::{Folder, text};
@@ -28,8 +28,9 @@ fn rows() -> Vec<Row> {
 /// The string literals of some Rust text that have the form of a code.
 fn codes_in(source: &str) -> impl Iterator<Item = String> {
     let is_slug = |slug: &str| !slug.is_empty() && slug.bytes().all(|byte| byte.is_ascii_lowercase() || byte == b'-');
-    let is_code =
-        move |it: &&str| it.split_once('/').is_some_and(|(group, slug)| GROUPS.contains(&group) && is_slug(slug));
+    let is_code = move |it: &&str| {
+        it.split_once('/').is_some_and(|(group, slug)| groups().any(|known| *known == group) && is_slug(slug))
+    };
     source.split('"').filter(is_code).map(str::to_owned)
 }
 
@@ -87,4 +88,11 @@ fn each_example_gives_its_code_and_no_other() {
     let preamble = PAGE.split("```").nth(1).unwrap().trim_start_matches("beluga");
     let faults: Vec<_> = rows().iter().filter_map(|row| fault(row, preamble)).collect();
     assert!(faults.is_empty(), "in docs/diagnostics.md:\n{}", faults.join("\n"));
+}
+
+#[test]
+fn the_array_of_groups_keeps_its_public_type() {
+    let fixed: [&str; 14] = GROUPS;
+    assert!(groups().take(fixed.len()).eq(&fixed));
+    assert!(groups().any(|group| *group == "lint"));
 }

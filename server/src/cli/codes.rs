@@ -2,7 +2,7 @@
 
 use std::io::Write;
 
-use beluga_analysis::GROUPS;
+use beluga_analysis::groups;
 
 /// A test keeps this page's rows equal to the codes in the sources.
 const PAGE: &str = include_str!("../../../docs/diagnostics.md");
@@ -16,15 +16,15 @@ fn group(entry: &str) -> &str {
 }
 
 pub(super) fn parse(entry: &str) -> Result<String, String> {
-    if GROUPS.contains(&group(entry)) {
+    if groups().any(|known| *known == group(entry)) {
         Ok(entry.to_owned())
     } else {
-        Err(format!("the groups are {}", GROUPS.join(", ")))
+        Err(format!("the groups are {}", groups().copied().collect::<Vec<_>>().join(", ")))
     }
 }
 
 fn unknown(entry: &str) -> Option<String> {
-    let is_known = GROUPS.contains(&entry.trim_end_matches('/')) || codes().any(|code| code == entry);
+    let is_known = groups().any(|known| *known == entry.trim_end_matches('/')) || codes().any(|code| code == entry);
     let siblings: Vec<_> = codes().filter(|code| group(code) == group(entry)).collect();
     let advice = if siblings.is_empty() {
         "its group has none".to_owned()

@@ -19,7 +19,7 @@ use self::site::Site;
 use super::trial::{Faults, Trial};
 use super::{Action, ActionKind, Edits, Place};
 use crate::db::Unit;
-use crate::diagnostic::{Diagnostic, GROUPS};
+use crate::diagnostic::{Diagnostic, groups};
 use crate::ide::style::Style;
 use crate::report::owner;
 use crate::snapshot::Analysis;
@@ -166,7 +166,7 @@ fn best(analysis: &Analysis, trial: &Trial<'_>, problem: &Diagnostic, mut propos
         Severity::Error => faults.errors() < before.errors(),
         _ => faults < before,
     };
-    let mends = (&GROUPS as &'static [&str]).chunks(1).find(|group| group[0] == problem.group()).unwrap_or_default();
+    let mends = groups().find(|group| **group == problem.group()).map(std::slice::from_ref).unwrap_or_default();
     let mut titles = FxHashSet::default();
     let chosen = judged.into_iter().enumerate().filter(|(rank, (faults, proposal))| {
         proposal.is_advised() || *rank < ALTERNATIVES && Some(*faults) == least && is_better(*faults)
