@@ -3,6 +3,7 @@
 mod check;
 mod codes;
 mod output;
+mod rewrite;
 mod status;
 mod targets;
 

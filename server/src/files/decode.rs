@@ -4,14 +4,35 @@
 ///
 /// Any other byte becomes one U+FFFD, which keeps the columns of a legacy code page right. In a comment that is
 /// harmless; elsewhere the analysis reports it as an encoding error.
-pub fn decode(bytes: Vec<u8>) -> String {
-    match bytes[..] {
-        [0xef, 0xbb, 0xbf, ..] => utf8(bytes[3..].to_vec()),
-        [0xff, 0xfe, ..] => utf16(&bytes[2..], u16::from_le_bytes),
-        [0xfe, 0xff, ..] => utf16(&bytes[2..], u16::from_be_bytes),
-        _ if mostly_zero(&bytes, 1) => utf16(&bytes, u16::from_le_bytes),
-        _ if mostly_zero(&bytes, 0) => utf16(&bytes, u16::from_be_bytes),
-        _ => utf8(bytes),
+pub fn decode(mut bytes: Vec<u8>) -> String {
+    let (encoding, mark) = Encoding::of(&bytes);
+    bytes.drain(..mark);
+    match encoding {
+        Encoding::Utf8 => utf8(bytes),
+        Encoding::Utf16Le => utf16(&bytes, u16::from_le_bytes),
+        Encoding::Utf16Be => utf16(&bytes, u16::from_be_bytes),
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum Encoding {
+    /// Or a legacy code page.
+    Utf8,
+    Utf16Le,
+    Utf16Be,
+}
+
+impl Encoding {
+    /// The encoding of a file, and the length of its byte-order mark.
+    pub(super) fn of(bytes: &[u8]) -> (Encoding, usize) {
+        match bytes {
+            [0xef, 0xbb, 0xbf, ..] => (Encoding::Utf8, 3),
+            [0xff, 0xfe, ..] => (Encoding::Utf16Le, 2),
+            [0xfe, 0xff, ..] => (Encoding::Utf16Be, 2),
+            _ if mostly_zero(bytes, 1) => (Encoding::Utf16Le, 0),
+            _ if mostly_zero(bytes, 0) => (Encoding::Utf16Be, 0),
+            _ => (Encoding::Utf8, 0),
+        }
     }
 }
 

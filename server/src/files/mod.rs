@@ -1,7 +1,10 @@
 //! Files on disk, with an editor's unsaved text laid over them.
 
-mod decode;
+pub mod decode;
 pub mod discover;
+pub mod encode;
+pub mod line_ends;
+pub mod replace;
 
 use std::collections::BTreeMap;
 use std::io::{ErrorKind, Read};
