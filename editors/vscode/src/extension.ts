@@ -4,6 +4,7 @@ import { Focus } from "./focus";
 import { GoalPanel } from "./goals/panel";
 import { registerHoleCommands } from "./holes";
 import { registerIndentation } from "./input/indenter";
+import { registerOvertyping } from "./input/overtyping";
 import { registerInput } from "./input/typing";
 import { Server } from "./server";
 import { StatusBar } from "./statusBar";
@@ -19,6 +20,7 @@ export function activate(context: vscode.ExtensionContext): void {
     detectProjectFiles(),
     registerInput(),
     registerIndentation(),
+    registerOvertyping(),
     registerHoleCommands(server),
     vscode.commands.registerCommand("beluga.showStatus", (text: string) => {
       // A notification would turn `[text](target)` into a link, and Beluga is full of brackets.

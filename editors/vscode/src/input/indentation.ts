@@ -1,4 +1,5 @@
 /** Where a line belongs, given the text before it. VS Code's own rules cannot find what a `|` or `;` goes with. */
+import configuration from "../../language-configuration.json";
 
 /** What can make a line move: the token that starts it, or the end of the line before. */
 export type Cue = "|" | ";" | "and" | "end" | "newline";
@@ -103,6 +104,13 @@ class Nesting {
     else if (word === "|") this.bar(index);
     else if (word === "%{") this.isInComment = true;
   }
+}
+
+const openings = [/^[^%]*[([{]\s*$/, ...configuration.onEnterRules.map(({ beforeText }) => new RegExp(beforeText))];
+
+/** Whether the line after this one goes a level in. */
+export function opensBlock(line: string): boolean {
+  return openings.some((opening) => opening.test(line));
 }
 
 /** The cue that typing `typed` gives to its own line, which holds `before` in front of it. */

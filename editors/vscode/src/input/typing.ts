@@ -1,6 +1,8 @@
 /** Replaces abbreviations as they are typed, and offers them as completions. */
 import * as vscode from "vscode";
 import { abbreviations, completedBy, nameAtEnd } from "./abbreviations";
+import { moved, startOf } from "./changes";
+import { follow, Follower, type FollowUp } from "./follower";
 
 interface Replacement {
   offset: number;
@@ -12,22 +14,19 @@ function isEnabled(document: vscode.TextDocument): boolean {
   return document.languageId === "beluga" && vscode.workspace.getConfiguration("beluga").get("input.enable", true);
 }
 
-/** VS Code refuses an edit that a keystroke has overtaken, so replacements wait here and move with the text. */
-class Replacer {
+class Replacer extends Follower {
   private pending: Replacement[] = [];
-  private isEditing = false;
-
-  constructor(readonly editor: vscode.TextEditor) {}
 
   observe(changes: readonly vscode.TextDocumentContentChangeEvent[], isTyping: boolean): void {
     const { document } = this.editor;
-    const moved = (offset: number) =>
-      changes
-        .filter(({ rangeOffset }) => rangeOffset < offset)
-        .reduce((sum, { text, rangeLength }) => sum + text.length - rangeLength, offset);
-    for (const replacement of this.pending) replacement.offset = moved(replacement.offset + 1) - 1;
-    for (const { rangeOffset, text } of isTyping ? changes : []) {
-      const end = moved(rangeOffset);
+    this.pending = this.pending.filter((replacement) => {
+      const offset = moved(replacement.offset, changes);
+      replacement.offset = offset ?? 0;
+      return offset !== undefined;
+    });
+    for (const change of isTyping ? changes : []) {
+      const { text } = change;
+      const end = startOf(change, changes);
       const [from, to] = [document.positionAt(end), document.positionAt(end + text.length)];
       const found = completedBy(
         text,
@@ -36,7 +35,6 @@ class Replacer {
       );
       if (found) this.pending.push({ offset: end - found.source.length, ...found });
     }
-    void this.flush();
   }
 
   private rangeOf({ offset, source }: Replacement): vscode.Range {
@@ -44,26 +42,19 @@ class Replacer {
     return new vscode.Range(document.positionAt(offset), document.positionAt(offset + source.length));
   }
 
-  private async flush(): Promise<void> {
-    if (this.isEditing) return;
+  protected next(): FollowUp | undefined {
     const { document } = this.editor;
     const batch = this.pending.filter(
       (replacement) => document.getText(this.rangeOf(replacement)) === replacement.source,
     );
     this.pending = [...batch];
-    if (batch.length === 0) return;
-    const { version } = document;
-    this.isEditing = true;
-    try {
-      const applied = await this.editor.edit((builder) => {
-        for (const replacement of batch) builder.replace(this.rangeOf(replacement), replacement.symbol);
-      });
-      if (applied || document.version === version)
+    if (batch.length === 0) return undefined;
+    return {
+      edits: batch.map((replacement) => vscode.TextEdit.replace(this.rangeOf(replacement), replacement.symbol)),
+      settle: () => {
         this.pending = this.pending.filter((replacement) => !batch.includes(replacement));
-    } finally {
-      this.isEditing = false;
-    }
-    await this.flush();
+      },
+    };
   }
 }
 
@@ -89,14 +80,8 @@ function provideCompletionItems(
 }
 
 export function registerInput(): vscode.Disposable {
-  let replacer: Replacer | undefined;
   return vscode.Disposable.from(
     vscode.languages.registerCompletionItemProvider("beluga", { provideCompletionItems }),
-    vscode.workspace.onDidChangeTextDocument(({ document, contentChanges, reason }) => {
-      const editor = vscode.window.activeTextEditor;
-      if (editor?.document !== document || !isEnabled(document)) return;
-      if (replacer?.editor !== editor) replacer = new Replacer(editor);
-      replacer.observe(contentChanges, reason === undefined);
-    }),
+    follow((editor) => new Replacer(editor, true), isEnabled),
   );
 }

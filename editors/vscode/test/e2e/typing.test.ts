@@ -1,3 +1,4 @@
+import assert from "node:assert/strict";
 import { after, before, describe } from "node:test";
 import { setTimeout as pause } from "node:timers/promises";
 import { eventually, scenario, Workbench } from "./workbench";
@@ -37,23 +38,27 @@ rec refl : {N : [|- nat]} [|- le N N] =
 
 describe("typing with default settings", () => {
   const workbench = new Workbench();
-  for (const file of ["slow.bel", "fast.bel", "symbols.bel", "picked.bel"]) workbench.write(file, "");
-  before(() => workbench.start("lemma.bel"));
+  for (const file of ["slow.bel", "fast.bel", "symbols.bel", "brackets.bel", "picked.bel"]) workbench.write(file, "");
+  before(() => workbench.start("slow.bel"));
   after(() => workbench.stop());
 
   async function begin(file: string): Promise<void> {
     await workbench.status("proved");
     await workbench.open(file);
-    await workbench.status("No project");
+    await workbench.status("No project: 0/0 proved, 0 holes, 0 errors");
     await workbench.editor.click();
   }
 
-  /** Types every key but the indentation. Before each Enter, suggestions get `wait` milliseconds to appear. */
+  /**
+   * Types every key but the indentation. Around each Enter there are `wait` milliseconds for suggestions to appear, and
+   * for the highlighter to catch up, without which VS Code neither closes brackets nor indents.
+   */
   async function typeLines(text: string, delay: number, wait: number): Promise<void> {
     for (const line of text.trimEnd().split("\n")) {
       await workbench.page.keyboard.type(line.trimStart(), { delay });
       await pause(wait);
       await workbench.page.keyboard.press("Enter");
+      await pause(wait / 2);
     }
   }
 
@@ -69,6 +74,7 @@ describe("typing with default settings", () => {
     });
   }
 
+  // This is the first file that the profile ever opens.
   scenario(workbench, "gives exactly the proof that was typed, indented", async () => {
     await begin("slow.bel");
     await typeLines(proof, 40, 400);
@@ -78,15 +84,30 @@ describe("typing with default settings", () => {
 
   scenario(workbench, "gives the same when the keys outrun the extension", async () => {
     await begin("fast.bel");
-    const datatypes = proof.slice(0, proof.indexOf("\nrec"));
-    await typeLines(datatypes, 0, 0);
-    await workbench.saves("fast.bel", datatypes);
+    await typeLines(proof, 0, 0);
+    await workbench.saves("fast.bel", proof);
   });
 
   scenario(workbench, "indents after an abbreviation that ends its line", async () => {
     await begin("symbols.bel");
     await typeLines("let f =\nfun\n| [\\|- a] \\=>\n[\\vdash b]\n| [\\|- b] \\Rightarrow\n[\\|- a]\n;", 40, 400);
     await workbench.saves("symbols.bel", "let f =\n  fun\n  | [⊢ a] ⇒\n    [⊢ b]\n  | [⊢ b] ⇒\n    [⊢ a]\n;\n");
+  });
+
+  scenario(workbench, "types over a bracket that was closed lines ago, and over no other", async () => {
+    const { keyboard } = workbench.page;
+    await begin("brackets.bel");
+    await keyboard.type("let f = ");
+    await eventually(async () => {
+      await keyboard.type("(");
+      const text = await workbench.text();
+      if (!text.includes("()")) await keyboard.press("Backspace");
+      assert.equal(text, "let f = ()");
+    });
+    await keyboard.type("fn x =>\ns x)");
+    await workbench.saves("brackets.bel", "let f = (fn x =>\n  s x)");
+    for (const key of ["ArrowLeft", "ArrowLeft", "(", "s", " ", "ArrowRight", ")"]) await keyboard.press(key);
+    await workbench.saves("brackets.bel", "let f = (fn x =>\n  s (s x))");
   });
 
   scenario(workbench, "accepts a suggestion with Tab, or with Enter once it is picked", async () => {
