@@ -24,7 +24,7 @@ pub const GROUPS: [&str; 14] = [
 
 /// The part of each code before its slash.
 pub fn groups() -> impl Iterator<Item = &'static &'static str> {
-    GROUPS.iter().chain(&["lint", "portable"])
+    GROUPS.iter().chain(&["lint", "portable", "counterexample"])
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]

@@ -15,7 +15,7 @@ mod snapshot;
 mod status;
 mod text;
 
-pub use beluga_checker::{Hypothesis, HypothesisKind, Induction, Sequent};
+pub use beluga_checker::{Assignment, Counterexample, Hypothesis, HypothesisKind, Induction, Sequent};
 pub use beluga_resolve::diagnostic::Severity;
 pub use beluga_syntax::{TextRange, TextSize};
 

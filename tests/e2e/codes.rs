@@ -71,7 +71,8 @@ fn fault(row: &Row, preamble: &str) -> Option<String> {
     let (name, contents) =
         if row.code.starts_with("project/") { ("all.cfg", example) } else { ("a.bel", format!("{preamble}{example}")) };
     let options = if row.code.starts_with("portable/") { "--standalone --portable" } else { "--standalone" };
-    let (_, found) = Folder::new(&[(name, &contents)]).json(&format!("check {options} {name}"));
+    let command = if row.code.starts_with("counterexample/") { "refute --timeout 600" } else { "check" };
+    let (_, found) = Folder::new(&[(name, &contents)]).json(&format!("{command} {options} {name}"));
     let codes: BTreeSet<_> = found.iter().map(|diagnostic| text(&diagnostic["code"])).collect();
     let own = found.iter().find(|diagnostic| diagnostic["code"] == row.code && diagnostic["severity"] == row.severity);
     // A limit that the message gives must be the one on the page.

@@ -11,6 +11,7 @@ mod limits;
 mod pipeline;
 mod print;
 mod query;
+mod refute;
 mod totality;
 mod unify;
 
@@ -26,4 +27,5 @@ pub use inspect::{
 };
 pub use pipeline::{CheckedBody, CheckedSignature, check_body, check_signature};
 pub use query::run_query;
+pub use refute::{Assignment, Counterexample, fingerprint, refute};
 pub use totality::{Call, check_recursion};

@@ -15,6 +15,7 @@ mod navigation_tests;
 #[cfg(test)]
 mod proving_tests;
 mod references;
+mod refute;
 mod rename;
 mod sequent;
 mod signature_help;

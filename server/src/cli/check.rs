@@ -3,13 +3,23 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use beluga_analysis::{Analysis, Diagnostic, FileSystem, Policy, Project, Selection, Severity};
+use beluga_analysis::{Analysis, Diagnostic, FileSystem, Policy, Project, Selection, Severity, Unit};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::targets::{Target, Targets};
 use super::{Format, Inputs, Report, output};
 
 pub(super) fn run(inputs: &Inputs, policy: &Policy, selection: &Selection) -> Result<Report, String> {
+    run_with(inputs, policy, selection, &mut |_, _| Vec::new())
+}
+
+/// After the diagnostics of each project come those that `more` gives for its wanted files.
+pub(super) fn run_with(
+    inputs: &Inputs,
+    policy: &Policy,
+    selection: &Selection,
+    more: &mut dyn FnMut(&Analysis, Unit) -> Vec<Diagnostic>,
+) -> Result<Report, String> {
     let mut seen = FxHashSet::default();
     let mut sources = FxHashSet::default();
     let mut counts = FxHashMap::<Severity, usize>::default();
@@ -17,7 +27,11 @@ pub(super) fn run(inputs: &Inputs, policy: &Policy, selection: &Selection) -> Re
     let mut printed = String::new();
     Targets::find(inputs)?.check_each(|targets, target, analysis, project| {
         sources.extend(analysis.units(project).iter().map(|&unit| analysis.path(unit).clone()));
-        for (path, diagnostic) in diagnostics(targets, target, analysis, project, policy, selection) {
+        let mut found = diagnostics(targets, target, analysis, project, policy, selection);
+        for &unit in analysis.units(project).iter().filter(|&&unit| target.wants(analysis.path(unit))) {
+            found.extend(more(analysis, unit).into_iter().map(|diagnostic| (analysis.path(unit).clone(), diagnostic)));
+        }
+        for (path, diagnostic) in found {
             // A file that several projects load, or that one loads twice, is reported once.
             if !seen.insert((path.clone(), diagnostic.clone())) {
                 continue;

@@ -3,6 +3,7 @@
 mod check;
 mod codes;
 mod output;
+mod refute;
 mod rewrite;
 mod status;
 mod targets;
@@ -46,6 +47,8 @@ enum Command {
     },
     /// List each function with its status and what it rests on
     Status(Inputs),
+    /// Check, and search for counterexamples to the functions that are not proved
+    Refute(refute::Options),
     /// Run the language server on standard input and output
     Lsp {
         /// Accepted because editors pass it; there is no other transport
@@ -92,6 +95,7 @@ pub fn run() -> ExitCode {
             on_large_stack(move || check::run(&inputs, &Policy { strict, warn }, &selection))
         }
         Command::Status(inputs) => on_large_stack(move || status::run(&inputs)),
+        Command::Refute(options) => on_large_stack(move || refute::run(&options)),
         Command::Lsp { stdio: _ } => match crate::lsp::run() {
             Ok(status) => return status,
             Err(error) => Err(format!("cannot start the language server: {error}")),

@@ -118,7 +118,7 @@ impl Reader<'_> {
 }
 
 /// The meta-level hypotheses in scope, each after those of its type. The scope must have been replayed.
-pub(super) fn meta_hypotheses(store: &Store, scope: &Scope) -> Vec<Var> {
+pub(crate) fn meta_hypotheses(store: &Store, scope: &Scope) -> Vec<Var> {
     let (mut seen, mut found) = (FxHashSet::default(), Vec::new());
     for entry in scope.entries().collect::<Vec<_>>().into_iter().rev() {
         if let Entry::Meta { variable, .. } = entry {
@@ -130,7 +130,7 @@ pub(super) fn meta_hypotheses(store: &Store, scope: &Scope) -> Vec<Var> {
 }
 
 /// The computation-level hypotheses in scope, outermost first.
-pub(super) fn value_hypotheses(scope: &Scope) -> Vec<(ValueId, Option<&Name>, &Type)> {
+pub(crate) fn value_hypotheses(scope: &Scope) -> Vec<(ValueId, Option<&Name>, &Type)> {
     let mut seen = FxHashSet::default();
     let values = scope.entries().filter_map(|entry| match entry {
         Entry::Value { value, name, ty } if seen.insert(*value) => Some((*value, name.as_ref(), ty)),
