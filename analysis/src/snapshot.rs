@@ -1,6 +1,6 @@
 //! A read-only view of the database: from files and offsets to parts and declarations, and back.
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::path::Path;
 use std::sync::Arc;
 
@@ -28,6 +28,7 @@ pub struct Analysis {
     /// The units that have been prepared for inspection.
     pub(crate) prepared: RefCell<FxHashSet<Unit>>,
     pub(crate) habits: RefCell<FxHashMap<Unit, Habits>>,
+    pub(crate) format: Cell<beluga_format::Settings>,
 }
 
 impl Analysis {
@@ -38,6 +39,7 @@ impl Analysis {
             faulty_projects: RefCell::default(),
             prepared: RefCell::default(),
             habits: RefCell::default(),
+            format: Cell::default(),
         }
     }
 

@@ -1,16 +1,16 @@
 //! The habits of a file, which text that is generated for it follows.
 
+use std::cell::OnceCell;
+
+use beluga_format::{Edit, Settings, format, format_fragments, then_format};
 use beluga_syntax::ast::{self, AstNode};
-use beluga_syntax::{SyntaxKind, SyntaxNode, TextSize, Token, tokenize};
+use beluga_syntax::{SyntaxKind, SyntaxNode, TextRange, TextSize, Token, tokenize};
 
 use crate::db::Unit;
 use crate::snapshot::Analysis;
 
 /// The tokens that have two spellings and are generated.
 const SPELT: [SyntaxKind; 3] = [SyntaxKind::Turnstile, SyntaxKind::ThickArrow, SyntaxKind::ForwardArrow];
-
-/// A branch or its body that is indented more than this is aligned with something, which is no habit to follow.
-const DEEPEST_STEP: usize = 8;
 
 /// What one pass over all the tokens of a file tells.
 #[derive(Clone, Copy)]
@@ -19,14 +19,14 @@ pub(crate) struct Habits {
     ascii: [bool; 3],
     /// For each [`Gap`], whether the file mostly writes no blank there.
     is_tight: [bool; 2],
-    /// One level of indentation.
-    step: &'static str,
 }
 
-pub(super) struct Style<'a> {
+pub(crate) struct Style<'a> {
     text: &'a str,
     root: SyntaxNode,
     habits: Habits,
+    settings: Settings,
+    is_formatted: OnceCell<bool>,
     pub line_end: &'static str,
 }
 
@@ -63,10 +63,6 @@ fn indentation(line: &str) -> &str {
     &line[..line.len() - line.trim_start_matches([' ', '\t']).len()]
 }
 
-fn is_in_branch(node: &SyntaxNode) -> bool {
-    node.ancestors().any(|outer| outer.kind() == SyntaxKind::Clause)
-}
-
 /// Of those that are as common, the first.
 fn commonest<T: Copy + PartialEq>(votes: &[T]) -> Option<T> {
     let votes = &votes[..votes.len().min(100)];
@@ -76,7 +72,6 @@ fn commonest<T: Copy + PartialEq>(votes: &[T]) -> Option<T> {
 impl Habits {
     fn of(text: &str) -> Habits {
         let mut votes = [0i64; 3];
-        let mut step = None;
         let mut tightness = [0i64; 2];
         for (token, gap) in gaps(&tokenize(text)) {
             if let Some(gap) = gap {
@@ -85,14 +80,18 @@ impl Habits {
             let written = &text[token.range];
             if let Some(index) = spelt(token.kind) {
                 votes[index] += if written.is_ascii() { 1 } else { -1 };
-            } else if token.kind == SyntaxKind::Whitespace && step.is_none() {
-                let own = written.rsplit_once(['\n', '\r']).map(|(_, last)| indentation(last));
-                step = ["\t", "  ", "   ", "    "].into_iter().find(|&usual| own == Some(usual));
             }
         }
         let overall: i64 = votes.iter().sum();
         let ascii = votes.map(|own| if own == 0 { overall > 0 } else { own > 0 });
-        Habits { ascii, is_tight: tightness.map(|votes| votes > 0), step: step.unwrap_or("  ") }
+        Habits { ascii, is_tight: tightness.map(|votes| votes > 0) }
+    }
+}
+
+impl Analysis {
+    /// Sets the width and the indent of the text that this snapshot generates from now on.
+    pub fn set_format(&self, settings: Settings) {
+        self.format.set(settings);
     }
 }
 
@@ -105,7 +104,7 @@ impl<'a> Style<'a> {
             Some(rest) if rest.starts_with('\r') => "\r",
             _ => "\n",
         };
-        Style { text, root, habits, line_end }
+        Style { text, root, habits, settings: analysis.format.get(), is_formatted: OnceCell::new(), line_end }
     }
 
     /// What most nodes vote for in the nearest declaration that has any vote: that around an offset, the ones before
@@ -118,32 +117,44 @@ impl<'a> Style<'a> {
         nearest.find_map(|item| commonest(&item.descendants().filter_map(&vote).collect::<Vec<_>>()))
     }
 
-    /// How much deeper the line that starts at `inner` is than the line of `outer`.
-    fn step_between(&self, outer: TextSize, inner: TextSize) -> Option<&'a str> {
-        let step = self.indentation(inner).strip_prefix(self.indentation(outer))?;
-        (self.starts_line(inner) && step.len() <= DEEPEST_STEP).then_some(step)
-    }
-
-    fn is_on_line_of_branch(&self, offset: TextSize) -> bool {
-        self.before(offset).trim_start().starts_with('|')
-    }
-
-    /// How much deeper than its `|` the body of a branch goes on.
-    pub fn body_step(&self, offset: TextSize) -> &'a str {
-        let step = |node| {
-            let clause = ast::Clause::cast(node).filter(|clause| self.is_on_line_of_branch(clause.range().start()))?;
-            self.step_between(clause.range().start(), clause.body()?.range().start()).filter(|step| !step.is_empty())
-        };
-        self.habit(offset, step).unwrap_or(self.habits.step)
-    }
-
     /// Whether the body of a branch starts a line if it has several.
-    pub fn sets_bodies_apart(&self, offset: TextSize) -> bool {
+    fn sets_bodies_apart(&self, offset: TextSize) -> bool {
         let is_apart = |node| {
             let body = ast::Clause::cast(node)?.body()?.range();
             self.text[body].contains(['\n', '\r']).then(|| self.starts_line(body.start()))
         };
         self.habit(offset, is_apart) == Some(true)
+    }
+
+    /// Edits whose text has been through the formatter. A file that is formatted stays so. In any other, the text follows
+    /// the file's indentation, and the edits take in no more than the blanks before a hole.
+    pub fn formatted(&self, edits: &[Edit]) -> Vec<Edit> {
+        let is_formatted =
+            || format(self.text, self.settings).is_ok_and(|it| it.edits.is_empty() && it.errors.is_empty());
+        if *self.is_formatted.get_or_init(is_formatted) {
+            return then_format(self.text, edits, self.settings);
+        }
+        let in_place = format_fragments(self.text, edits, self.settings);
+        let widened: Vec<_> = edits.iter().zip(&in_place).map(|(edit, (_, text))| self.widened(edit, text)).collect();
+        if widened == edits { in_place } else { format_fragments(self.text, &widened, self.settings) }
+    }
+
+    /// An edit of a hole with the blanks before that, if its text, as it would be `laid_out` there, should or may start
+    /// a line.
+    fn widened(&self, (range, text): &Edit, laid_out: &str) -> Edit {
+        let before = self.before(range.start());
+        let blanks = &before[before.trim_end().len()..];
+        let hole = self.root.covering_element(*range).ancestors().find(|node| node.text_range() == *range);
+        let hole = hole.filter(|hole| self.text[hole.text_range()].starts_with('?') && blanks != before);
+        let Some(parent) = hole.and_then(|hole| hole.parent()) else { return (*range, text.clone()) };
+        let lines = |text: &str| text.matches(['\n', '\r']).count();
+        let is_body = parent.kind() == SyntaxKind::Clause && before.trim_start().starts_with('|');
+        let gap = match lines(laid_out) {
+            1.. if is_body && self.sets_bodies_apart(range.start()) => self.line_end,
+            count if count > lines(text) && !blanks.is_empty() => blanks,
+            _ => return (*range, text.clone()),
+        };
+        (TextRange::new(range.start() - TextSize::of(blanks), range.end()), [gap, text].concat())
     }
 
     /// Rewrites the printer's symbols and blanks as the file writes them.
@@ -182,34 +193,8 @@ impl<'a> Style<'a> {
         self.before(offset).trim().is_empty()
     }
 
-    /// How much deeper than the line of its `case` a branch starts, for a match that is within a branch or not.
-    fn branch_step(&self, offset: TextSize, is_nested: bool) -> Option<&'a str> {
-        self.habit(offset, |node| {
-            let case = ast::Case::cast(node).filter(|case| is_in_branch(case.syntax()) == is_nested)?;
-            let start = Some(case.range().start()).filter(|&start| !self.is_on_line_of_branch(start))?;
-            self.step_between(start, case.token(SyntaxKind::Pipe)?.text_range().start())
-        })
-    }
-
-    /// The same, for a match that is within a branch and starts a line.
-    pub fn nested_step(&self, offset: TextSize) -> &'a str {
-        self.branch_step(offset, true).or_else(|| self.branch_step(offset, false)).unwrap_or_default()
-    }
-
-    /// The indentation for the branches of a match that starts at an offset.
-    pub fn branch_indentation(&self, offset: TextSize) -> String {
-        let start = self.root.token_at_offset(offset).right_biased().and_then(|token| token.parent());
-        let step = match start {
-            _ if self.is_on_line_of_branch(offset) => self.body_step(offset),
-            Some(node) if is_in_branch(&node) => self.nested_step(offset),
-            _ => self.branch_step(offset, false).unwrap_or_default(),
-        };
-        [self.indentation(offset), step].concat()
-    }
-
     /// A branch on a new line for each pattern, with a hole for its body.
-    pub fn branches(&self, indentation: &str, patterns: &[String]) -> String {
-        let branch = |pattern: &String| format!("{}{indentation}| {pattern} ⇒ ?", self.line_end);
-        patterns.iter().map(branch).collect()
+    pub fn branches(&self, patterns: &[String]) -> String {
+        patterns.iter().map(|pattern| format!("{}| {pattern} ⇒ ?", self.line_end)).collect()
     }
 }

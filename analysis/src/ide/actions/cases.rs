@@ -35,10 +35,11 @@ impl Place<'_> {
                 }
             };
             let edits = patterns.filter(|patterns| !patterns.is_empty()).and_then(|it| self.with_cases(&term, &it));
+            let spelt = |(range, text): (TextRange, String)| (range, self.style.spell(&text));
             actions.extend(edits.map(|edits| Action {
                 title: "Add missing cases".to_owned(),
                 kind: ActionKind::QuickFix,
-                edits: edits.into_iter().map(|(range, text)| (range, self.style.spell(&text))).collect(),
+                edits: self.style.formatted(&edits.into_iter().map(spelt).collect::<Vec<_>>()),
                 mends: &["coverage"],
             }));
         }
@@ -58,35 +59,32 @@ impl Place<'_> {
     fn with_cases(&self, term: &Term, patterns: &[String]) -> Option<Edits> {
         let (style, range) = (&self.style, term.range());
         let patterns = &self.named_as_siblings(term.syntax(), patterns);
-        let indentation = style.branch_indentation(range.start());
-        let (mut edits, last_body, indentation) = match term {
+        let (mut edits, last_body) = match term {
             Term::Case(_) | Term::Fun(_) => {
                 let Some(last) = clauses(term).last() else {
                     let keyword = term.token(SyntaxKind::OfKeyword).or(term.token(SyntaxKind::FunKeyword))?;
                     let rest = TextRange::new(keyword.text_range().end(), range.end());
-                    return Some(vec![(rest, style.branches(&indentation, patterns))]);
+                    return Some(vec![(rest, style.branches(patterns))]);
                 };
-                let pipes = term.tokens().filter(|token| token.kind() == SyntaxKind::Pipe);
-                let aligned = pipes.map(|pipe| pipe.text_range().start()).filter(|&at| style.starts_line(at)).last();
-                (Vec::new(), last.body(), aligned.map_or(indentation, |at| style.indentation(at).to_owned()))
+                (Vec::new(), last.body())
             }
             Term::Let(binding) => {
                 let text = |range: TextRange| &self.part.analysis.text(self.part.unit).as_str()[range];
                 let (scrutinee, pattern) = (text(binding.scrutinee()?.range()), text(binding.patterns()?.range()));
                 let head = TextRange::new(range.start(), binding.token(SyntaxKind::InKeyword)?.text_range().end());
-                let opening = format!("case {scrutinee} of{}{indentation}| {pattern} ⇒", style.line_end);
-                (vec![(head, opening)], binding.body(), indentation)
+                let opening = format!("case {scrutinee} of{}| {pattern} ⇒", style.line_end);
+                (vec![(head, opening)], binding.body())
             }
             _ => {
                 let keyword = term.token(SyntaxKind::ImpossibleKeyword)?.text_range();
-                (vec![(keyword, "case".to_owned())], None, indentation)
+                (vec![(keyword, "case".to_owned())], None)
             }
         };
         let is_new_case = !edits.is_empty();
         let mut appended = Vec::new();
         for pattern in patterns {
             match ast::Case::cast(term.syntax().clone()).and_then(|case| self.line_for(&case, pattern)) {
-                Some(at) => edits.push(insertion(at, style.branches(&indentation, std::slice::from_ref(pattern)))),
+                Some(at) => edits.push(insertion(at, style.branches(std::slice::from_ref(pattern)))),
                 None => appended.push(pattern.clone()),
             }
         }
@@ -105,7 +103,7 @@ impl Place<'_> {
             edits.push(insertion(body.range().start(), "("));
             closing = ")";
         }
-        let mut ending = [closing, &style.branches(&indentation, &appended)].concat();
+        let mut ending = [closing, &style.branches(&appended)].concat();
         if is_new_case && Reach::Branching.needs_parentheses(term.syntax()) {
             edits[0].1.insert(0, '(');
             ending.push(')');

@@ -3,7 +3,7 @@
 use std::cell::LazyCell;
 
 use beluga_checker::{Introduction, Split};
-use beluga_syntax::{SyntaxKind, SyntaxNode, SyntaxToken, TextRange, TextSize};
+use beluga_syntax::{SyntaxKind, SyntaxNode, SyntaxToken, TextRange};
 
 use super::nesting::Reach;
 use super::{Action, ActionKind, Place};
@@ -15,14 +15,14 @@ impl Place<'_> {
     pub(super) fn at_hole(&self, hole: &SyntaxToken, wanted: &dyn Fn(ActionKind) -> bool) -> Option<Vec<Action>> {
         let (node, range) = (hole.parent()?, hole.text_range());
         let (inspection, environment) = (self.part.inspection()?, self.part.environment());
-        let (token, at) = (self.map.token_at(range.start())?, range.start());
+        let token = self.map.token_at(range.start())?;
         let replacing = |text| self.replacing(&node, text);
         let faults = LazyCell::new(|| self.faults_after(&[]));
         let mut actions = Vec::new();
         // It takes the first of the edits that checks.
         let mut offer = |kind, title: String, edits: &[(TextRange, String)]| {
             let checked = edits.chunks(1).find(|edits| self.faults_after(edits) <= *faults);
-            actions.extend(checked.map(|edits| Action { title, kind, edits: edits.to_vec(), mends: &[] }));
+            actions.extend(checked.map(|edits| Action { title, kind, edits: self.style.formatted(edits), mends: &[] }));
         };
         let splits = LazyCell::new(|| inspection.splits(&environment, token));
         if wanted(ActionKind::Fill) {
@@ -36,7 +36,7 @@ impl Place<'_> {
         if wanted(ActionKind::Introduce)
             && let Some(introduction) = inspection.introduction(&environment, token)
         {
-            let edit = replacing(self.introduction(at, &introduction));
+            let edit = replacing(self.introduction(&introduction));
             offer(ActionKind::Introduce, "Introduce arguments".to_owned(), &[edit]);
         }
         if wanted(ActionKind::Split) {
@@ -60,14 +60,11 @@ impl Place<'_> {
         (hole.text_range(), self.style.spell(&if is_script(hole) { format!("solve {text}") } else { text }))
     }
 
-    fn introduction(&self, at: TextSize, Introduction { binders, observations }: &Introduction) -> (Reach, String) {
+    fn introduction(&self, Introduction { binders, observations }: &Introduction) -> (Reach, String) {
         if observations.is_empty() {
             return (Reach::Open, format!("{binders}?"));
         }
-        (
-            Reach::Branching,
-            format!("{binders}fun{}", self.style.branches(&self.style.branch_indentation(at), observations)),
-        )
+        (Reach::Branching, format!("{binders}fun{}", self.style.branches(observations)))
     }
 
     fn split(&self, hole: &SyntaxNode, split: &Split) -> (TextRange, String) {
@@ -77,29 +74,14 @@ impl Place<'_> {
         }
     }
 
-    /// The edit that makes a hole a `let` or a `case`, laid out as the file has them.
+    /// The edit that makes a hole a `let` or a `case`, with its line breaks but no indentation.
     pub(super) fn matching(&self, hole: &SyntaxNode, scrutinee: &str, patterns: &[String]) -> (TextRange, String) {
-        let (style, at) = (&self.style, hole.text_range().start());
-        let (before, line_end) = (style.before(at), style.line_end);
-        let deeper = [style.indentation(at), style.body_step(at)].concat();
-        let is_body = hole.parent().is_some_and(|parent| parent.kind() == SyntaxKind::Clause);
-        let moves_down = is_body && before.trim_start().starts_with('|') && style.sets_bodies_apart(at);
-        let patterns = self.named_as_siblings(hole, patterns);
-        let text = if let [pattern] = &patterns[..] {
-            let is_level = before.trim().is_empty() || before.trim_start().starts_with("let ");
-            let indentation = if is_level { style.indentation(at) } else { &deeper };
-            (Reach::Open, format!("let {pattern} = {scrutinee} in{line_end}{indentation}?"))
-        } else {
-            let indentation =
-                if moves_down { [&deeper, style.nested_step(at)].concat() } else { style.branch_indentation(at) };
-            (Reach::Branching, format!("case {scrutinee} of{}", style.branches(&indentation, &patterns)))
+        let style = &self.style;
+        let text = match &self.named_as_siblings(hole, patterns)[..] {
+            [pattern] => (Reach::Open, format!("let {pattern} = {scrutinee} in{}?", style.line_end)),
+            patterns => (Reach::Branching, format!("case {scrutinee} of{}", style.branches(patterns))),
         };
-        let (range, text) = self.replacing(hole, text);
-        if !moves_down {
-            return (range, text);
-        }
-        let blanks = TextSize::of(before) - TextSize::of(before.trim_end());
-        (TextRange::new(at - blanks, range.end()), [line_end, &deeper, &text].concat())
+        self.replacing(hole, text)
     }
 }
 

@@ -54,7 +54,7 @@ impl Place<'_> {
             }
             let title = format!("Use the induction hypothesis {}", self.style.spell(call));
             let is_sound = after.errors().iter().zip(before.errors()).all(|(after, before)| *after <= before);
-            is_sound.then_some(Action { title, kind: ActionKind::Unbox, edits, mends: &[] })
+            is_sound.then(|| Action { title, kind: ActionKind::Unbox, edits: self.style.formatted(&edits), mends: &[] })
         };
         Some(sequent.inductions.iter().filter_map(|induction| action(&induction.call)).collect())
     }

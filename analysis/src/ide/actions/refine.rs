@@ -30,14 +30,9 @@ impl Place<'_> {
             let pattern = style.spell(&if is_grouped { format!("({pattern})") } else { pattern.to_owned() });
             Some(edited(text, clause.range(), &[(place.text_range(), pattern), (hole.text_range(), "?".to_owned())]))
         };
-        let start = clause.range().start();
-        let indentation = match style.before(start).trim() {
-            "|" | "" => style.indentation(start).to_owned(),
-            _ => style.branch_indentation(clause.syntax().parent()?.text_range().start()),
-        };
         let branches: Vec<String> =
             self.named_as_siblings(hole, &split.refinements).iter().map(branch).collect::<Option<_>>()?;
-        Some((clause.range(), branches.join(&format!("{}{indentation}| ", style.line_end))))
+        Some((clause.range(), branches.join(&format!("{}| ", style.line_end))))
     }
 }
 

@@ -8,12 +8,12 @@ fn arguments_are_introduced() {
         (
             introduce,
             "rec p : (g : plain) {M : [g ⊢ shape]} {N : [ ⊢ size]} Count [ ⊢ N] → Count [ ⊢ K] → [ ⊢ void] = ‸?;",
-            "mlam M, N ⇒ fn c, c1 ⇒ ?;",
+            "\nmlam M, N ⇒ fn c, c1 ⇒ ?;",
         ),
         (
             introduce,
             "rec p : {g : plain} {#p : #[g |- shape]} {$S : $[g |- g]} [ |- size] -> [ |- void] = ‸?;",
-            "mlam g, #p, $S => fn n => ?;",
+            "\nmlam g, #p, $S => fn n => ?;",
         ),
         (introduce, "rec p : [ ⊢ size] → Feed =\n  ‸?;", "\n  fn n ⇒ fun\n  | .First ⇒ ?\n  | .Rest ⇒ ?;"),
         (introduce, "rec p : (Feed → [ ⊢ size]) → Feed = fn k ⇒ p ‸?;", "fn k ⇒ p (fn f ⇒ ?);"),
@@ -35,7 +35,7 @@ fn a_split_writes_exactly_the_possible_cases() {
         (split, "rec p : [ ⊢ fits (up A) B] → Feed =\nfn v ⇒\n  ‸?;", "\nfn v ⇒\n  let [ ⊢ fits_up D] = v in\n  ?;"),
         (split, "rec p : [ ⊢ fits (up A) nil] → Feed = fn v ⇒ ‸?;", "fn v ⇒ impossible v;"),
         (split, "rec p : Count [ ⊢ N] → Feed = fn v ⇒ ‸?;", "fn v ⇒ case v of\n| Nil ⇒ ?\n| Up c ⇒ ?;"),
-        (split, "rec p : Feed * [ ⊢ size] → Feed = fn v ⇒ ‸?;", "fn v ⇒ let (f, [ ⊢ N]) = v in\n  ?;"),
+        (split, "rec p : Feed * [ ⊢ size] → Feed = fn v ⇒ ‸?;", "fn v ⇒ let (f, [ ⊢ N]) = v in\n?;"),
         (
             split,
             "rec p : (g : shapes) [g, y : shape ⊢ shape] → Feed = fn v ⇒ ‸?;",
@@ -67,7 +67,7 @@ fn meta_level_variables_are_split() {
         (
             Apply("Split on $S"),
             "rec p : {g : plain} {$S : $[ ⊢ g, x : shape]} Feed = mlam g, $S ⇒ ‸?;",
-            "mlam g, $S ⇒ let $[ ⊢ $S1, S] = $[ ⊢ $S] in\n  ?;",
+            "mlam g, $S ⇒ let $[ ⊢ $S1, S] = $[ ⊢ $S] in\n?;",
         ),
         (Apply("Unbox v"), "rec p : (g : plain) [g ⊢ shape] → Feed = fn v ⇒\n‸?;", "fn v ⇒\nlet [g ⊢ S] = v in\n?;"),
         (Offers, "rec p : {g : plain} {#p : #[g ⊢ shape]} [ ⊢ void] = mlam g, #p ⇒ ‸?;", "Split on g"),
@@ -117,8 +117,8 @@ fn the_most_useful_action_comes_first() {
 fn generated_text_follows_the_file() {
     let split = Apply("Split on w");
     check(&[
-        (split, "rec p : [⊢ fits (up A) B] → Feed = fn w ⇒ ‸?;", "fn w ⇒ let [⊢ fits_up D] = w in\n  ?;"),
-        (split, "rec p : [y:size ⊢ same dot dot] → Feed = fn w ⇒ ‸?;", "fn w ⇒ let [y:size ⊢ same_dot] = w in\n  ?;"),
+        (split, "rec p : [⊢ fits (up A) B] → Feed = fn w ⇒ ‸?;", "fn w ⇒ let [⊢ fits_up D] = w in\n?;"),
+        (split, "rec p : [y:size ⊢ same dot dot] → Feed = fn w ⇒ ‸?;", "fn w ⇒ let [y:size ⊢ same_dot] = w in\n?;"),
         (
             split,
             "rec p : [ |- size] -> [ |- size] -> Feed =\r\n\tfn v, w => case v of\r\n\t| [ |- up N] => ‸?\r\n\t| x => ?;",
@@ -127,7 +127,7 @@ fn generated_text_follows_the_file() {
         (
             split,
             "rec p : [ ⊢ size] -> Feed = fn w => p ‸?;",
-            "fn w => p (case w of\n| [ ⊢ nil] => ?\n| [ ⊢ up N] => ?);",
+            "fn w => p (case w of\n  | [ ⊢ nil] => ?\n  | [ ⊢ up N] => ?);",
         ),
     ]);
 }
@@ -183,7 +183,7 @@ fn a_split_leaves_out_the_cases_whose_premise_is_empty() {
         assert_eq!(super::errors(&format!("--coverage\n{result}")), [""; 0]);
         split.edits[0].1.clone()
     };
-    assert_eq!(after("rec p : [ ⊢ maybe] → Feed"), "let [ ⊢ so N] = v in\n  ?");
+    assert_eq!(after("rec p : [ ⊢ maybe] → Feed"), "let [ ⊢ so N] = v in\n?");
     assert_eq!(after("rec p : [ ⊢ fits (up (up N)) (up nil)] → Feed"), "impossible v");
 }
 

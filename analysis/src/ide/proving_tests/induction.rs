@@ -56,7 +56,7 @@ fn a_result_is_unpacked_if_it_only_packs_its_parts() {
         ("Count [ ⊢ M]", "ih"),
     ] {
         let text = format!(
-            "{families} rec p : {{M : [ ⊢ size]}} Feed → {result} = mlam M ⇒ fn x ⇒ case [ ⊢ M] of [ ⊢ nil] ⇒ ? | [ ⊢ up K] ⇒ ‸?;"
+            "{families} rec p : {{M : [ ⊢ size]}} Feed → {result} = mlam M ⇒ fn x ⇒ case [ ⊢ M] of [ ⊢ nil] ⇒ ?\n| [ ⊢ up K] ⇒ ‸?;"
         );
         let action = super::inductions(&text).remove(0);
         let written = action.applied_to(&text.replace('‸', ""));

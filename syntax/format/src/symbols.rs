@@ -1,0 +1,51 @@
+//! Converts between the two spellings of turnstiles and arrows.
+
+use beluga_syntax::SyntaxKind::{self, *};
+use beluga_syntax::{parse, tokenize};
+
+use crate::source::Source;
+use crate::text::{apply, can_touch, range};
+use crate::{Altered, Edit};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Symbols {
+    /// `|-`, `->`, `<-` and `=>`.
+    Ascii,
+    /// `⊢`, `→`, `←` and `⇒`.
+    Unicode,
+}
+
+impl Symbols {
+    fn spelling(self, kind: SyntaxKind) -> Option<&'static str> {
+        let unicode = match kind {
+            Turnstile => "⊢",
+            TurnstileHash => "⊢#",
+            ForwardArrow => "→",
+            BackwardArrow => "←",
+            ThickArrow => "⇒",
+            _ => return None,
+        };
+        if self == Symbols::Unicode { Some(unicode) } else { kind.spelling() }
+    }
+}
+
+/// The edits that give a file one spelling. Comments, and the declarations that formatting leaves alone, keep theirs.
+pub fn convert(text: &str, symbols: Symbols) -> Result<Vec<Edit>, Altered> {
+    let parsed = parse(text);
+    let source = Source::new(text, &parsed);
+    let mut is_exempt = vec![false; source.words.len()];
+    source.exempt(parsed.errors()).0.into_iter().for_each(|words| is_exempt[words].fill(true));
+    let mut edits = Vec::new();
+    for (index, word) in source.words.iter().enumerate().filter(|&(index, _)| !is_exempt[index]) {
+        let Some(new) = symbols.spelling(word.kind).filter(|&new| new != source.spelling(index)) else { continue };
+        // An arrow in Unicode would become part of a name that touches it.
+        let blank = |right: usize, pair: [&str; 2]| {
+            if source.blank(right).is_empty() && !can_touch(pair[0], pair[1]) { " " } else { "" }
+        };
+        let before = if index == 0 { "" } else { blank(index, [source.spelling(index - 1), new]) };
+        let after = blank(index + 1, [new, source.spelling(index + 1)]);
+        edits.push((range(word.range.start, word.range.end), [before, new, after].concat()));
+    }
+    let kinds = |text: &str| tokenize(text).into_iter().map(|token| token.kind).filter(|&kind| kind != Whitespace);
+    if kinds(text).eq(kinds(&apply(text, &edits))) { Ok(edits) } else { Err(Altered) }
+}
