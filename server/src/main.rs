@@ -3,6 +3,7 @@
 mod allocator;
 mod cli;
 mod files;
+mod format_settings;
 mod lsp;
 
 fn main() -> std::process::ExitCode {

@@ -9,6 +9,7 @@ mod diagnostics;
 mod disk;
 mod every_token;
 mod folder;
+mod formatting;
 mod harmony;
 mod limits;
 mod lints;

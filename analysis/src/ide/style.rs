@@ -2,7 +2,7 @@
 
 use std::cell::OnceCell;
 
-use beluga_format::{Edit, Settings, format, format_fragments, then_format};
+use beluga_format::{Edit, Settings, format_fragments, is_formatted, then_format};
 use beluga_syntax::ast::{self, AstNode};
 use beluga_syntax::{SyntaxKind, SyntaxNode, TextRange, TextSize, Token, tokenize};
 
@@ -129,9 +129,7 @@ impl<'a> Style<'a> {
     /// Edits whose text has been through the formatter. A file that is formatted stays so. In any other, the text follows
     /// the file's indentation, and the edits take in no more than the blanks before a hole.
     pub fn formatted(&self, edits: &[Edit]) -> Vec<Edit> {
-        let is_formatted =
-            || format(self.text, self.settings).is_ok_and(|it| it.edits.is_empty() && it.errors.is_empty());
-        if *self.is_formatted.get_or_init(is_formatted) {
+        if *self.is_formatted.get_or_init(|| is_formatted(self.text, self.settings)) {
             return then_format(self.text, edits, self.settings);
         }
         let in_place = format_fragments(self.text, edits, self.settings);

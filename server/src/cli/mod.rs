@@ -2,6 +2,7 @@
 
 mod check;
 mod codes;
+mod fmt;
 mod output;
 mod refute;
 mod rewrite;
@@ -49,6 +50,8 @@ enum Command {
     Status(Inputs),
     /// Check, and search for counterexamples to the functions that are not proved
     Refute(refute::Options),
+    /// Format source files in place
+    Fmt(fmt::Options),
     /// Run the language server on standard input and output
     Lsp {
         /// Accepted because editors pass it; there is no other transport
@@ -96,6 +99,7 @@ pub fn run() -> ExitCode {
         }
         Command::Status(inputs) => on_large_stack(move || status::run(&inputs)),
         Command::Refute(options) => on_large_stack(move || refute::run(&options)),
+        Command::Fmt(options) => on_large_stack(move || fmt::run(&options)),
         Command::Lsp { stdio: _ } => match crate::lsp::run() {
             Ok(status) => return status,
             Err(error) => Err(format!("cannot start the language server: {error}")),

@@ -129,6 +129,11 @@ impl Targets {
         }
     }
 
+    /// The source files that were asked for. One that several projects load comes once for each.
+    pub fn sources(&self) -> impl Iterator<Item = &PathBuf> {
+        self.targets.iter().flat_map(|target| target.layout.sources.iter().filter(|source| target.wants(source)))
+    }
+
     /// A path relative to the current folder, if it lies within it.
     pub fn display(&self, path: &Path) -> String {
         let path = self.files.known_as(path);

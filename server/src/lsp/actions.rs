@@ -5,8 +5,8 @@ use serde_json::{Value, json};
 use tower_lsp::lsp_types::*;
 
 use super::abilities::Abilities;
-use super::commands;
 use super::snapshot::Snapshot;
+use super::{commands, formatting};
 
 /// What `frames` renames the request to. tower-lsp's type for its answer has no room for what [`offered`] adds.
 pub const METHOD: &str = "beluga/codeAction";
@@ -30,7 +30,9 @@ pub fn capability(abilities: &Abilities) -> CodeActionProviderCapability {
     }
     let kinds = [ActionKind::QuickFix, ActionKind::Introduce, ActionKind::Split, ActionKind::Unbox, ActionKind::Fill];
     CodeActionOptions {
-        code_action_kinds: Some(kinds.map(name).into_iter().chain([INDUCTION]).collect()),
+        code_action_kinds: Some(
+            kinds.map(name).into_iter().chain([INDUCTION, formatting::TO_UNICODE, formatting::TO_ASCII]).collect(),
+        ),
         ..Default::default()
     }
     .into()
@@ -77,8 +79,11 @@ pub fn actions(snapshot: &Snapshot, unit: Unit, params: &CodeActionParams) -> Ve
         };
         offered(&snapshot.abilities, action)
     };
+    formatting::adopt_settings(snapshot, unit);
     let actions = snapshot.analysis.actions(unit, range, &|kind| wanted(name(kind)));
     let inductions = if wanted(INDUCTION) { snapshot.analysis.induction_actions(unit, range) } else { Vec::new() };
     let actions = actions.into_iter().map(|action| (name(action.kind), action));
-    actions.chain(inductions.into_iter().map(|action| (INDUCTION, action))).map(convert).collect()
+    let conversions = formatting::conversions(snapshot, unit, params, &wanted);
+    let conversions = conversions.into_iter().map(|action| offered(&snapshot.abilities, action));
+    actions.chain(inductions.into_iter().map(|action| (INDUCTION, action))).map(convert).chain(conversions).collect()
 }

@@ -18,7 +18,7 @@ use super::projects::{self, DocumentParams, ProjectStatus, SelectProjectParams};
 use super::publish::Publisher;
 use super::snapshot::Snapshot;
 use super::workspace::{Event, Reach, Workspace};
-use super::{actions, assistance, commands, convert, navigation};
+use super::{actions, assistance, commands, convert, formatting, navigation};
 
 pub struct Backend {
     client: Client,
@@ -94,6 +94,9 @@ fn capabilities(abilities: &Abilities) -> ServerCapabilities {
             ..Default::default()
         })),
         code_action_provider: Some(actions::capability(abilities)),
+        document_formatting_provider: Some(OneOf::Left(true)),
+        document_range_formatting_provider: Some(OneOf::Left(true)),
+        document_on_type_formatting_provider: Some(formatting::on_type_capability()),
         execute_command_provider: Some(commands::capability(abilities)),
         document_link_provider: Some(DocumentLinkOptions {
             resolve_provider: None,
@@ -454,6 +457,27 @@ impl LanguageServer for Backend {
             Some(navigation::outgoing_calls(snapshot, unit, name))
         })
         .await
+    }
+
+    async fn formatting(&self, params: DocumentFormattingParams) -> Result<Option<Vec<TextEdit>>> {
+        let uri = params.text_document.uri;
+        let answer = self.read(Some(&uri.clone()), move |snapshot| formatting::document(snapshot, &uri)).await;
+        answer?.transpose().map_err(refusal)
+    }
+
+    async fn range_formatting(&self, params: DocumentRangeFormattingParams) -> Result<Option<Vec<TextEdit>>> {
+        let uri = params.text_document.uri;
+        let answer =
+            self.read(Some(&uri.clone()), move |snapshot| formatting::range(snapshot, &uri, params.range)).await;
+        answer?.transpose().map_err(refusal)
+    }
+
+    async fn on_type_formatting(&self, params: DocumentOnTypeFormattingParams) -> Result<Option<Vec<TextEdit>>> {
+        let TextDocumentPositionParams { text_document, position } = params.text_document_position;
+        let uri = text_document.uri;
+        let answer = self.read(Some(&uri.clone()), move |snapshot| formatting::on_type(snapshot, &uri, position)).await;
+        // The next key overtakes many of these, which is no fault to show.
+        Ok(answer.unwrap_or_default())
     }
 
     async fn execute_command(&self, params: ExecuteCommandParams) -> Result<Option<Value>> {

@@ -9,6 +9,7 @@ mod assistance;
 mod backend;
 mod commands;
 mod convert;
+mod formatting;
 mod frames;
 mod goal;
 mod markup;

@@ -12,10 +12,11 @@ struct Remark {
     last: usize,
     /// The first column in which it could start.
     column: usize,
+    /// That of its longest line that is not too long in any case.
     width: usize,
 }
 
-fn remarks(source: &Source, places: &[Place]) -> Vec<Remark> {
+fn remarks(source: &Source, places: &[Place], width: usize) -> Vec<Remark> {
     let ends_line = |word: usize| places[word + 1].breaks > 0;
     let is_movable = |word: usize| source.is_comment(word) && !source.words[word].is_frozen && ends_line(word);
     let remark = |first: usize| {
@@ -26,14 +27,15 @@ fn remarks(source: &Source, places: &[Place]) -> Vec<Remark> {
                 && source.column(word) == source.column(first)
         };
         let last = (first + 1..places.len()).take_while(goes_on).last().unwrap_or(first);
-        let width = (first..=last).map(|word| source.width(word)).max().unwrap_or(0);
-        Remark { first, last, column: places[first].column - places[first].blanks + 1, width }
+        let column = places[first].column - places[first].blanks + 1;
+        let widths = (first..=last).map(|word| source.width(word));
+        Remark { first, last, column, width: widths.filter(|own| column + own <= width).max().unwrap_or(0) }
     };
     (1..places.len()).filter(|&word| places[word].breaks == 0 && is_movable(word)).map(remark).collect()
 }
 
 pub(crate) fn align(source: &Source, places: &mut [Place], width: usize) {
-    let remarks = remarks(source, places);
+    let remarks = remarks(source, places, width);
     let mut rest = &remarks[..];
     while let Some(first) = rest.first() {
         let (mut least, mut column, mut widest, mut count) = (first.column, first.column, first.width, 1);

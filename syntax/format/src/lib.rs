@@ -69,6 +69,11 @@ pub fn format(text: &str, settings: Settings) -> Result<Formatted, Altered> {
     format_range(text, TextRange::up_to(TextSize::of(text)), settings)
 }
 
+/// Whether a file has no syntax error, and formatting would not change it.
+pub fn is_formatted(text: &str, settings: Settings) -> bool {
+    format(text, settings).is_ok_and(|formatted| formatted == Formatted::default())
+}
+
 /// Formats the lines that a range touches, at the indentation of those around them.
 pub fn format_range(text: &str, range: TextRange, settings: Settings) -> Result<Formatted, Altered> {
     let parsed = parse(text);

@@ -1,7 +1,7 @@
 //! Converts between the two spellings of turnstiles and arrows.
 
 use beluga_syntax::SyntaxKind::{self, *};
-use beluga_syntax::{parse, tokenize};
+use beluga_syntax::{Parse, SyntaxToken, TextRange, parse, tokenize};
 
 use crate::source::Source;
 use crate::text::{apply, can_touch, range};
@@ -16,6 +16,15 @@ pub enum Symbols {
 }
 
 impl Symbols {
+    /// Whether a range touches a symbol that has the other spelling.
+    pub fn differ_at(self, parsed: &Parse, range: TextRange) -> bool {
+        let root = parsed.syntax();
+        let first = root.text_range().contains_range(range).then(|| root.token_at_offset(range.start()).left_biased());
+        let tokens = std::iter::successors(first.flatten(), SyntaxToken::next_token);
+        let mut touched = tokens.take_while(|token| token.text_range().start() <= range.end());
+        touched.any(|token| self.spelling(token.kind()).is_some_and(|own| own != token.text()))
+    }
+
     fn spelling(self, kind: SyntaxKind) -> Option<&'static str> {
         let unicode = match kind {
             Turnstile => "⊢",

@@ -37,8 +37,7 @@ impl Printer<'_> {
             previous.kind == Constant && next.kind == Constant && !is_apart
         };
         for run in items.chunk_by(is_run).collect::<Vec<_>>() {
-            let column = self.name_column(run.iter());
-            for item in run {
+            for (item, column) in run.iter().zip(self.name_columns(run)) {
                 self.spaced_gap(Gap::Hard(indent), EMPTY_LINES);
                 if item.kind == Constant { self.constructor(item, column) } else { self.node(item) }
             }
@@ -129,9 +128,8 @@ impl Printer<'_> {
     fn family(&mut self, node: &Node, level: Indent) {
         let rest = self.header(node);
         let level = self.level_of(node.all(Pipe).map(|pipe| pipe.first)).unwrap_or(level);
-        let column = self.name_column(node.all(Constructor));
         let line = if node.all(Constructor).count() > 1 { Gap::Hard } else { Gap::Soft };
-        for (index, child) in rest.iter().enumerate() {
+        for (index, (child, column)) in rest.iter().zip(self.name_columns(rest)).enumerate() {
             match child.kind {
                 Pipe => {
                     self.shift(child.first, Shift::By(2, 0));
@@ -153,9 +151,13 @@ impl Printer<'_> {
         (is_plain && !is_broken && width <= LONGEST_NAME.min(self.width / 4)).then_some(width)
     }
 
-    /// The width to which the names of some constructors are padded.
-    fn name_column<'n>(&self, constructors: impl Iterator<Item = &'n Node>) -> usize {
-        constructors.filter_map(|node| self.hanging_name(node)).max().unwrap_or(0)
+    /// For each of some constructors, the width to which its name is padded. One whose type does not hang from its colon
+    /// parts those before it from those after it.
+    fn name_columns(&self, nodes: &[Node]) -> Vec<usize> {
+        let names = nodes.iter().map(|node| if node.kind == Pipe { Some(0) } else { self.hanging_name(node) });
+        let names: Vec<_> = names.collect();
+        let runs = names.chunk_by(|previous, next| previous.is_some() && next.is_some());
+        runs.flat_map(|run| std::iter::repeat_n(run.iter().flatten().copied().max().unwrap_or(0), run.len())).collect()
     }
 
     /// A constructor, a destructor or an old-style constant.
