@@ -3,14 +3,14 @@
 use std::sync::Arc;
 
 use beluga_kernel::{Body, Fault};
-use beluga_resolve::diagnostic::{Diagnostic, Severity};
+use beluga_resolve::diagnostic::Severity;
 use beluga_resolve::hir::{self, Part};
 
 use super::gaps::{describe_gap, describe_unreachable};
 use crate::core::{DeclId, Environment, Expr, Globals, Span, Store, Totality, Var, site_of, span_of};
 use crate::elaborate::{Elaborator, Options, Summary, elaborate_body};
 use crate::limits::within_limits;
-use crate::totality::{Call, Care, Gap, Walk, check_recursion};
+use crate::totality::{Call, Gap, Walk};
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct CheckedBody {
@@ -43,7 +43,6 @@ struct Attempt {
     gaps: Vec<Gap>,
     unreachable: Vec<Span>,
     calls: Vec<Call>,
-    may_slip: bool,
     verdict: Option<Result<Body, Fault>>,
 }
 
@@ -55,15 +54,11 @@ pub(super) fn certify(
     group: &[(DeclId, Totality)],
     must_cover: bool,
 ) -> Vec<Call> {
-    let mut found = attempt(elaborator, owner, body, group, Care::default());
-    let is_error = |(_, found): &(DeclId, Diagnostic)| found.severity == Severity::Error;
-    let loops = || group.len() == 1 && check_recursion(group, &[&found.calls]).iter().any(is_error);
-    let checks_leaves = matches!(found.verdict, Some(Err(Fault::Leaf(_))));
-    let care = Care { checks_leaves, compares_all: found.may_slip && loops() };
-    if care != Care::default() {
-        found = attempt(elaborator, owner, body, group, care);
+    let mut found = attempt(elaborator, owner, body, group, false);
+    if matches!(found.verdict, Some(Err(Fault::Leaf(_)))) {
+        found = attempt(elaborator, owner, body, group, true);
     }
-    let Attempt { gaps, unreachable, mut calls, verdict, .. } = found;
+    let Attempt { gaps, unreachable, mut calls, verdict } = found;
     let (summary, severity) = (&mut elaborator.summary, if must_cover { Severity::Error } else { Severity::Warning });
     summary.has_gaps = gaps.iter().any(|gap| !gap.missing.is_empty());
     summary.diagnostics.extend(gaps.iter().filter_map(|gap| describe_gap(gap, severity)));
@@ -95,7 +90,7 @@ fn attempt(
     owner: DeclId,
     body: &Expr,
     group: &[(DeclId, Totality)],
-    care: Care,
+    checks_leaves: bool,
 ) -> Attempt {
     let mut store = std::mem::take(&mut elaborator.unifier.store);
     let open: Vec<Var> = store.variables().filter(|&variable| store[variable].flexible).collect();
@@ -103,12 +98,12 @@ fn attempt(
     let names =
         |store: &Store, at: Span| elaborator.scopes.get(&at).map(|scope| scope.names(store)).unwrap_or_default();
     let mut walk = Walk::new(elaborator.unifier.globals, store, &names).within(owner, group);
-    walk.care = care;
-    let (certified, may_slip, mut store) = (walk.body(body), walk.may_slip(), walk.take_store());
+    walk.checks_leaves = checks_leaves;
+    let (certified, mut store) = (walk.body(body), walk.take_store());
     let Walk { gaps, unreachable, calls, .. } = walk;
     open.into_iter().for_each(|variable| store[variable].flexible = true);
     elaborator.unifier.store = store;
     let is_complete = !elaborator.is_faulty() && !elaborator.summary.has_holes;
     let verdict = is_complete.then(|| elaborator.with_kernel(body.span, |kernel| kernel.check_body(owner, &certified)));
-    Attempt { gaps, unreachable, calls, may_slip, verdict }
+    Attempt { gaps, unreachable, calls, verdict }
 }

@@ -11,7 +11,7 @@ use beluga_resolve::diagnostic::Diagnostic;
 pub(crate) use cycles::cyclic_edges;
 pub(crate) use positivity::check_positivity;
 pub use recursion::{Call, check_recursion};
-pub(crate) use walk::{Care, Gap, Matched, Survey, SurveyedCall, Walk};
+pub(crate) use walk::{Gap, Matched, Survey, SurveyedCall, Walk};
 
 /// The error for something that passed every check outside the kernel.
 pub(crate) fn refusal(span: crate::core::Span, why: &str) -> Diagnostic {

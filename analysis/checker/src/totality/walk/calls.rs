@@ -2,10 +2,8 @@
 
 use beluga_kernel::{Change, Elimination, Relation, Shape, Sizes};
 
-use super::{Position, Walk};
-use crate::core::{
-    Ctx, DeclId, Expr, Mappable, Measured, Name, Notes, Object, Plicities, Span, Term, Type, Var, span_of,
-};
+use super::{Pairs, Position, Walk};
+use crate::core::{Ctx, DeclId, Expr, Mappable, Measured, Name, Notes, Object, Plicities, Span, Term, Var, span_of};
 use crate::print::{Names, Printer};
 use crate::totality::recursion::{Call, Component};
 
@@ -19,6 +17,13 @@ impl Walk<'_> {
         position: Position,
     ) -> Vec<Change> {
         let Some((_, totality)) = self.group.iter().find(|(id, _)| *id == callee) else { return Vec::new() };
+        if let Some(found) = self.found.next() {
+            let changes = found.changes.clone();
+            self.calls.push(found);
+            return changes;
+        }
+        // Only an error needs words, and a trial that finds one is followed by another.
+        let explains = self.trial.is_none_or(|pairs| pairs == Pairs::All);
         let arguments = self.facts.arguments(self.unifier.globals, &self.unifier.store, (Some(callee), steps));
         self.note_call(&arguments);
         let mut changes = self.changes(callee, totality.measure(), &arguments);
@@ -35,7 +40,7 @@ impl Walk<'_> {
             let is_decided = components.iter().any(|earlier| earlier.relation != Relation::NoLarger);
             let (measured, smaller) = match relation {
                 Relation::Smaller => Default::default(),
-                _ if is_decided => Default::default(),
+                _ if is_decided || !explains => Default::default(),
                 _ => self.describe(own, expr.span),
             };
             let argument = match steps.get(other.position as usize) {
@@ -57,7 +62,7 @@ impl Walk<'_> {
             .iter()
             .find(|component| component.relation != Relation::NoLarger)
             .is_some_and(|first| first.relation == Relation::Smaller);
-        let advice = if is_fine { None } else { self.advise(callee, &arguments, expr.span) };
+        let advice = if is_fine || !explains { None } else { self.advise(callee, &arguments, expr.span) };
         let first = self.measure.first().zip(totality.measure().first()).zip(components.first());
         let is_unexamined = first.is_some_and(|((own, other), component)| {
             self.is_unexamined(own, arguments.get(other.position as usize), component.relation)
@@ -146,44 +151,11 @@ impl Walk<'_> {
 
     /// How the arguments of a call compare with the parameters, as far as the measures, or a slip in them, could need it.
     fn changes(&self, callee: DeclId, measure: &[Measured], arguments: &[Shape]) -> Vec<Change> {
-        let mut pairs: Vec<(u32, u32)> =
-            self.measure.iter().zip(measure).map(|(own, other)| (own.position, other.position)).collect();
-        if self.may_slip() {
-            let has_implicit = self.group.iter().flat_map(|(_, claim)| claim.measure()).any(|it| it.is_implicit);
-            let is_mutual = self.group.len() > 1;
-            let plicities = |function: Option<DeclId>| -> Vec<bool> {
-                function.and_then(|it| self.unifier.globals.type_of(it)).into_iter().flat_map(Type::plicities).collect()
-            };
-            let (own, other) = (plicities(self.function), plicities(Some(callee)));
-            let family = |shape: &Shape| match shape {
-                Shape::Box(_, ty) => ty.classifier().and_then(|ty| self.unifier.store.target(ty)),
-                _ => None,
-            };
-            for ((from, parameter), &is_implicit) in (0..).zip(&self.parameters).zip(&own) {
-                for ((to, argument), &is_other_implicit) in (0..).zip(arguments).zip(&other) {
-                    let is_wanted = (has_implicit || !is_implicit && !is_other_implicit)
-                        && match is_mutual {
-                            _ if self.care.compares_all => true,
-                            true => !is_implicit && !is_other_implicit || family(parameter) == family(argument),
-                            false => from == to && !self.growing.contains(&from),
-                        };
-                    pairs.extend(is_wanted.then_some((from, to)));
-                }
-            }
-        }
-        pairs.sort_unstable();
-        pairs.dedup();
         let mut sizes = self.sizes();
         let compare = |(from, to): (u32, u32)| {
             change(from, to, sizes.relate(arguments.get(to as usize)?, self.parameters.get(from as usize)?))
         };
-        pairs.into_iter().filter_map(compare).collect()
-    }
-
-    /// Whether the measures of the group are of a kind that can be pardoned.
-    pub fn may_slip(&self) -> bool {
-        let mut measured = self.group.iter().flat_map(|(_, totality)| totality.measure());
-        measured.any(|measured| measured.is_meta || self.group.len() > 1 || self.measure.len() > 1)
+        self.pairs(callee, measure, arguments).into_iter().filter_map(compare).collect()
     }
 
     pub(super) fn sizes(&self) -> Sizes<'_, Notes> {

@@ -2,10 +2,12 @@
 //! coverage gaps, and how the arguments of each recursive call compare.
 
 mod calls;
+mod pairs;
 mod survey;
 
 use beluga_kernel::{self as kernel, Facts, Shape, Tree};
 use beluga_resolve::hir::CaseForm;
+use pairs::Pairs;
 use rustc_hash::FxHashSet;
 pub(crate) use survey::{Matched, Survey, SurveyedCall};
 
@@ -38,6 +40,8 @@ struct Position {
 }
 
 impl Position {
+    const BODY: Position = Position { is_outermost: true, observations: Some(0), excused: false };
+
     fn in_constructor(self) -> Position {
         Position { is_outermost: false, ..self }
     }
@@ -45,15 +49,6 @@ impl Position {
     fn consumed(self) -> Position {
         Position { is_outermost: false, observations: None, ..self }
     }
-}
-
-/// Which short cuts a walk does without.
-#[derive(Clone, Copy, Default, PartialEq, Eq)]
-pub(crate) struct Care {
-    /// Whether to ask the kernel about each leaf, since matching does not look at types.
-    pub checks_leaves: bool,
-    /// Whether to compare every argument of a call with every parameter.
-    pub compares_all: bool,
 }
 
 pub(crate) struct Walk<'a> {
@@ -68,8 +63,13 @@ pub(crate) struct Walk<'a> {
     facts: Facts,
     /// If present, it is taken in place of the coverage checks.
     survey: Option<Survey>,
-    pub care: Care,
-    /// The arguments that some call so far may have made larger. A short cut compares them no more.
+    /// Whether to ask the kernel about each leaf, since matching does not look at types.
+    pub checks_leaves: bool,
+    /// It is present in a walk that only looks at the calls.
+    trial: Option<Pairs>,
+    /// The calls that such a walk has found, as far as this one has yet to meet them.
+    found: std::vec::IntoIter<Call>,
+    /// The arguments that some call so far may have made larger. They are compared no more.
     growing: FxHashSet<u32>,
     pub gaps: Vec<Gap>,
     pub calls: Vec<Call>,
@@ -90,7 +90,9 @@ impl<'a> Walk<'a> {
             parameters: Vec::new(),
             facts: Facts::default(),
             survey: None,
-            care: Care::default(),
+            checks_leaves: false,
+            trial: None,
+            found: Vec::new().into_iter(),
             growing: FxHashSet::default(),
             gaps: Vec::new(),
             calls: Vec::new(),
@@ -109,7 +111,8 @@ impl<'a> Walk<'a> {
     }
 
     pub fn body(&mut self, body: &Expr) -> kernel::Expr {
-        self.expr(body, Position { is_outermost: true, observations: Some(0), excused: false })
+        self.found = self.settle_calls(body).into_iter();
+        self.expr(body, Position::BODY)
     }
 
     fn expr(&mut self, expr: &Expr, position: Position) -> kernel::Expr {
@@ -199,13 +202,13 @@ impl<'a> Walk<'a> {
     }
 
     fn is_checked(&self, clauses: &[Clause], excused: bool) -> bool {
-        self.survey.is_none() && !excused && !clauses.iter().any(|clause| clause.faulty)
+        self.survey.is_none() && self.trial.is_none() && !excused && !clauses.iter().any(|clause| clause.faulty)
     }
 
     fn coverage(&mut self, at: Span) -> Coverage<'_, 'a> {
         let names = self.names;
         Coverage::new(&mut self.unifier, &self.hypotheses, Box::new(move |store| names(store, at)))
-            .careful(self.care.checks_leaves)
+            .careful(self.checks_leaves)
     }
 
     fn report(&mut self, span: Span, form: Option<CaseForm>, clauses: &[Clause], covered: Covered) -> Tree {
