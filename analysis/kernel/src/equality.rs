@@ -9,8 +9,7 @@ impl<N: Notes> Store<N> {
             return !left.flags().error;
         }
         tick();
-        let unfolded = [left, right].map(|term| self.unfold(term));
-        let (left, right) = (unfolded[0].as_ref().unwrap_or(left), unfolded[1].as_ref().unwrap_or(right));
+        let (left, right) = (&*self.peek(left), &*self.peek(right));
         match (left.kind(), right.kind()) {
             _ if left.is(right) => !left.flags().error,
             (TermKind::Root(left), TermKind::Root(right)) => self.equal_roots(left, right),
@@ -27,8 +26,7 @@ impl<N: Notes> Store<N> {
     /// `Ψ ⊢ A ≡ B`. Types have no η, so whatever equals a well-formed type has its arity.
     fn equal_lf_types(&self, left: &Term, right: &Term) -> bool {
         tick();
-        let unfolded = [left, right].map(|ty| self.unfold(ty));
-        match (unfolded[0].as_ref().unwrap_or(left).kind(), unfolded[1].as_ref().unwrap_or(right).kind()) {
+        match (self.peek(left).kind(), self.peek(right).kind()) {
             _ if left.is(right) => !left.flags().error,
             (TermKind::Root(left), TermKind::Root(right)) => self.equal_roots(left, right),
             (TermKind::Pi(_, domain, codomain), TermKind::Pi(_, other_domain, other_codomain)) => {
@@ -225,7 +223,7 @@ impl<N: Notes> Store<N> {
             return false;
         }
         tick();
-        let term = self.whnf(term);
+        let term = self.peek(term);
         term.flags().error
             || term.as_root().is_some_and(|root| self.head_uses(&root.head, index))
             || term.any_child(|child, binders| self.uses(child, index + binders))
@@ -249,11 +247,11 @@ impl<N: Notes> Store<N> {
     }
 
     pub fn is_block(&self, ty: &Term) -> bool {
-        matches!(self.whnf(ty).kind(), TermKind::Sigma(_))
+        matches!(self.peek(ty).kind(), TermKind::Sigma(_))
     }
 
     /// Whether a type is neither a function type nor a block.
     pub fn is_atomic(&self, ty: &Term) -> bool {
-        self.whnf(ty).as_root().is_some_and(|root| root.constant().is_some())
+        self.peek(ty).as_root().is_some_and(|root| root.constant().is_some())
     }
 }

@@ -47,7 +47,7 @@ mod termination {
     pub(crate) mod size;
 }
 
-pub use coverage::{goal::*, prune::erases_nothing, solve::*, split::Alternative, tree::*};
+pub use coverage::{goal::*, prune::*, solve::*, split::Alternative, tree::*};
 pub use syntax::{context::*, expr::*, mapping::*, meta::*, substitution::*, telescope::*, term::*};
 pub use termination::{calls::*, cycles::*, shape::*, size::*};
 pub use {budget::*, declaration::*, globals::*, positivity::*, store::*, subordination::*, typing::*};

@@ -4,6 +4,7 @@
 //! through values lazily, so entering a branch costs one assignment for each refined variable, and leaving it takes
 //! them back. Nothing in a store is believed: typing checks each type, and what each value unfolds to.
 
+use std::borrow::Cow;
 use std::ops::{Deref, DerefMut, Index, IndexMut};
 
 use crate::*;
@@ -167,35 +168,40 @@ impl<N: Notes> Store<N> {
     /// Unfolds definitions at the head of a term.
     #[inline]
     pub fn whnf(&self, term: &Term) -> Term {
-        self.unfold(term).unwrap_or_else(|| term.clone())
+        self.peek(term).into_owned()
     }
 
     /// As [`Store::whnf`], or `None` if there is nothing to unfold.
     #[inline]
     pub fn unfold(&self, term: &Term) -> Option<Term> {
-        let root = term.as_root()?;
-        self.get(root.head.closure()?.0)?.value.as_ref().and_then(|_| self.unfold_root(root))
+        self.get(term.as_root()?.head.closure()?.0)?.value.as_ref().map(|_| self.whnf(term))
     }
 
-    fn unfold_root(&self, root: &Root) -> Option<Term> {
-        let value = match &root.head {
-            Head::Meta(variable, sub) => match self.value(*variable)? {
-                Object::Term(value) if sub.is_identity() && root.is_bare() => {
-                    tick();
-                    return Some(self.whnf(value));
-                }
-                Object::Term(value) => value.substitute(sub),
-                _ => Term::error(),
-            },
-            Head::Entry(variable, index, sub) => match self.value(*variable)? {
-                Object::Sub(value) => value.lookup(*index).substitute(sub),
-                _ => Term::error(),
-            },
-            _ => return None,
+    /// As [`Store::whnf`]. Most definitions need no substitution, and borrowing those spares their reference counts.
+    #[inline]
+    pub fn peek<'a>(&'a self, mut term: &'a Term) -> Cow<'a, Term> {
+        while let Some(root @ Root { head: Head::Meta(variable, sub) | Head::Entry(variable, _, sub), .. }) =
+            term.as_root()
+            && let Some(value) = self.value(*variable)
+        {
+            tick();
+            match (value, &root.head) {
+                (Object::Term(value), Head::Meta(..)) if sub.is_identity() && root.is_bare() => term = value,
+                _ => return Cow::Owned(self.reduce(root, value, sub)),
+            }
+        }
+        Cow::Borrowed(term)
+    }
+
+    /// Unfolds a root whose head has this definition and is under `sub`.
+    fn reduce(&self, root: &Root, definition: &Object, sub: &Sub) -> Term {
+        let head = match (definition, &root.head) {
+            (Object::Term(value), Head::Meta(..)) => value.substitute(sub),
+            (Object::Sub(value), Head::Entry(_, index, _)) => value.lookup(*index).substitute(sub),
+            _ => Term::error(),
         };
-        tick();
-        let value = value.eliminate(root.projection, &root.spine);
-        Some(self.unfold(&value).unwrap_or(value))
+        let value = head.eliminate(root.projection, &root.spine);
+        self.unfold(&value).unwrap_or(value)
     }
 
     /// Unfolds a defined substitution variable at the outside of a substitution.
@@ -274,11 +280,8 @@ impl<N: Notes> Store<N> {
 
     /// The family at the end of a type.
     pub fn target(&self, ty: &Term) -> Option<crate::DeclId> {
-        let ty = self.whnf(ty);
-        match ty.kind() {
-            TermKind::Pi(_, _, codomain) => self.target(codomain),
-            _ => ty.target(),
-        }
+        let ty = self.peek(ty);
+        if let TermKind::Pi(_, _, codomain) = ty.kind() { self.target(codomain) } else { ty.target() }
     }
 
     /// Unfolds the definitions of the variables that were declared after `mark`.

@@ -55,7 +55,7 @@ fn awakened<'a>(families: &BTreeSet<DeclId>, rules: impl Iterator<Item = &'a Rul
 /// Every nested domain counts as an assumption, so that the types of what strengthening keeps mention only what it keeps.
 fn add_rules(store: &Store<impl Notes>, target: Option<DeclId>, ty: &Term, rules: &mut Vec<Rule>) -> bool {
     tick();
-    let ty = store.whnf(ty);
+    let ty = store.peek(ty);
     match ty.kind() {
         TermKind::Pi(_, domain, codomain) => {
             let arguments = targets(store, domain);
@@ -76,7 +76,7 @@ fn add_assumption(store: &Store<impl Notes>, ty: &Term, rules: &mut Vec<Rule>) -
 
 /// The family of a type, or those of the fields of a block.
 fn targets(store: &Store<impl Notes>, ty: &Term) -> Vec<DeclId> {
-    let ty = store.whnf(ty);
+    let ty = store.peek(ty);
     match ty.kind() {
         TermKind::Sigma(fields) => fields.iter().flat_map(|(_, field)| targets(store, field)).collect(),
         TermKind::Pi(_, _, codomain) => targets(store, codomain),

@@ -265,9 +265,11 @@ impl Elaborator<'_> {
             _ => self.variable(scope, head, arguments.len(), expected),
         };
         let mut telescope = LfTelescope::new(typed.as_ref().map_or_else(Term::error, |typed| typed.ty.clone()));
-        let mut spine = Spine::new();
+        let mut spine = Spine::with_capacity(implicit as usize + arguments.len());
         self.unifier.origin = head.span;
-        while let Some((name, domain)) = telescope.domain(self.store()).filter(|_| spine.len() < implicit as usize) {
+        while spine.len() < implicit as usize
+            && let Some((name, domain)) = telescope.domain(self.store())
+        {
             spine.push(self.anonymous(&name, &scope.context, &domain));
             telescope.supply(spine[spine.len() - 1].clone());
         }
@@ -338,7 +340,7 @@ impl Elaborator<'_> {
         let families = found
             .as_root()
             .and_then(Root::constant)
-            .zip(self.store().whnf(expected).as_root().and_then(Root::constant));
+            .zip(self.store().peek(expected).as_root().and_then(Root::constant));
         let Some((own, wanted)) = families.filter(|(own, wanted)| own != wanted) else {
             return self.expect_lf_type(span, &scope.context, found, expected);
         };

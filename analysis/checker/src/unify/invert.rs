@@ -2,7 +2,7 @@
 
 use smallvec::SmallVec;
 
-use super::prune::{Plan, Retain};
+use super::prune::{Plan, Retain, keeps_all};
 use super::{Blocker, Mode, Unifier};
 use crate::core::{Ctx, Head, Mappable, MetaType, MetaVar, Root, Spine, Sub, Term, TermKind, Var, tick};
 
@@ -284,7 +284,7 @@ impl Unifier<'_> {
         entries.reverse();
         let head = self.invert_sub(inversion, &sub, &flat.base(), depth).err() != Some(Failure::Escape);
         let plan = Plan { head, entries };
-        (!plan.keeps_all(&flat)).then_some(plan)
+        (!keeps_all(&plan, &flat)).then_some(plan)
     }
 
     pub(super) fn invert_sub(

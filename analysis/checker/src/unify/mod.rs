@@ -16,6 +16,7 @@ mod terms;
 mod tests;
 
 pub(crate) use regroup::regroup;
+use rustc_hash::FxHashSet;
 pub(crate) use schema::Misfit;
 pub(crate) use terms::may_unify;
 
@@ -93,6 +94,8 @@ pub(crate) struct Unifier<'a> {
     /// For each variable, the last scan that went through its definition.
     scanned: Vec<u32>,
     scan: u32,
+    /// The schemas and families for which strengthening has found that a context variable stays.
+    dependent: FxHashSet<(DeclId, DeclId)>,
 }
 
 impl<'a> Unifier<'a> {
@@ -111,6 +114,7 @@ impl<'a> Unifier<'a> {
             imitated_types: 0,
             scanned: Vec::new(),
             scan: 0,
+            dependent: FxHashSet::default(),
         }
     }
 

@@ -1,37 +1,13 @@
 //! Shrinking the context of a variable: pruning, and strengthening by subordination.
 
+pub(super) use beluga_kernel::{Plan, Retain};
+
 use super::invert::{Failure, Inversion};
 use super::{Mode, Unifier};
-use crate::core::{Ctx, Flat, MetaType, Object, Relevance, Sub, Term, TermKind, Var};
+use crate::core::{Ctx, DeclId, Flat, MetaType, MetaVar, Object, Relevance, Sub, Term, TermKind, Var};
 
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub(super) enum Retain {
-    All,
-    Nothing,
-    /// Some fields of a block, which become declarations of their own.
-    Fields(Vec<bool>),
-}
-
-impl Retain {
-    pub fn of_fields(kept: Vec<bool>) -> Retain {
-        match (kept.contains(&true), kept.contains(&false)) {
-            (true, true) => Retain::Fields(kept),
-            (true, false) => Retain::All,
-            (false, _) => Retain::Nothing,
-        }
-    }
-}
-
-/// What stays of a context: its context variable, and each declaration from the outermost.
-pub(super) struct Plan {
-    pub head: bool,
-    pub entries: Vec<Retain>,
-}
-
-impl Plan {
-    pub fn keeps_all(&self, context: &Flat) -> bool {
-        (self.head || context.head.is_none()) && self.entries.iter().all(|retain| *retain == Retain::All)
-    }
+pub(super) fn keeps_all(plan: &Plan, context: &Flat) -> bool {
+    (plan.head || context.head.is_none()) && plan.entries.iter().all(|retain| *retain == Retain::All)
 }
 
 /// Where the variables of a variable's own type may be pruned along with it.
@@ -101,7 +77,7 @@ impl Unifier<'_> {
         let flat = self.store.flatten(self.store[variable].ty.context());
         let (plan, snapshot) =
             (Plan { head: false, entries: vec![Retain::Nothing; flat.entries.len()] }, self.snapshot());
-        !plan.keeps_all(&flat) && self.prune(variable, &plan).inspect_err(|_| self.restore(snapshot)).is_ok()
+        !keeps_all(&plan, &flat) && self.prune(variable, &plan).inspect_err(|_| self.restore(snapshot)).is_ok()
     }
 
     /// Defines a meta-variable as a new one, whose context has a declaration for each field of each block.
@@ -131,12 +107,24 @@ impl Unifier<'_> {
         self.invert(inversion, ty, 0).map_err(|_| Failure::Stuck)
     }
 
+    /// All that strengthening depends on, if the context is a variable and the type is atomic.
+    fn schema_and_family(&self, context: &Ctx, ty: &Term) -> Option<(DeclId, DeclId)> {
+        let Ctx::Variable(MetaVar::Free(head)) = *context else { return None };
+        let MetaType::Context(schema) = self.store[head].ty else { return None };
+        schema.zip(ty.as_root()?.constant())
+    }
+
     /// Drops from the context of a variable what cannot occur in a term of its type. It tells whether anything did.
     pub fn strengthen(&mut self, variable: Var) -> bool {
         let (MetaType::Term(context, ty), None) = (&self.store[variable].ty, &self.store[variable].value) else {
             return false;
         };
-        if matches!(self.store.resolve_context(context), Ctx::Empty) || matches!(ty.kind(), TermKind::Type) {
+        let context = self.store.resolve_context(context);
+        let key = self.schema_and_family(context, ty);
+        if matches!(context, Ctx::Empty)
+            || matches!(ty.kind(), TermKind::Type)
+            || key.is_some_and(|key| self.dependent.contains(&key))
+        {
             return false;
         }
         let Some(relevance) = Relevance::of(self.globals, &self.store, context, ty) else { return false };
@@ -153,7 +141,8 @@ impl Unifier<'_> {
             _ => Retain::of_fields(vec![admits(declared)]),
         };
         let plan = Plan { head, entries: flat.entries.iter().map(retain).collect() };
-        if plan.keeps_all(&flat) {
+        if keeps_all(&plan, &flat) {
+            self.dependent.extend(key);
             return false;
         }
         // A pattern is not to refine a hypothesis only because an anonymous variable can be strengthened.

@@ -109,14 +109,8 @@ impl Goal {
     }
 
     /// Narrows the goal and the store to one of its alternatives. A clash means that no instance has that form.
-    pub fn enter<N: Notes>(
-        &mut self,
-        globals: &Globals,
-        store: &mut Store<N>,
-        of: Unknown,
-        form: Alternative,
-    ) -> Solved {
-        self.assume(globals, store, of, form);
+    pub fn enter(&mut self, globals: &Globals, store: &mut Store<impl Notes>, of: Unknown, to: Alternative) -> Solved {
+        self.assume(globals, store, of, to);
         Solver { globals, store, equations: &mut self.equations }.simplify()
     }
 

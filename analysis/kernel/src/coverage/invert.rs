@@ -2,7 +2,6 @@
 
 use smallvec::SmallVec;
 
-use super::prune::{Plan, Retain, erases_nothing};
 use crate::*;
 
 /// A variable, or one field of it.

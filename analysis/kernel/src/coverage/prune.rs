@@ -4,7 +4,7 @@ use super::invert::{Failure, Inversion, Inverted};
 use crate::*;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) enum Retain {
+pub enum Retain {
     All,
     Nothing,
     /// Some fields of a block, which become declarations of their own.
@@ -22,7 +22,7 @@ impl Retain {
 }
 
 /// What stays of a context: its context variable, and each declaration from the outermost.
-pub(crate) struct Plan {
+pub struct Plan {
     pub head: bool,
     pub entries: Vec<Retain>,
 }

@@ -4,7 +4,6 @@
 //! so they stay right while a stuck equation keeps the goal from being well typed as it is written.
 
 use super::invert::{Failure, Inversion};
-use super::prune::{Plan, Retain, erases_nothing};
 use super::split::fresh_instance;
 use crate::*;
 

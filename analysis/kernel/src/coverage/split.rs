@@ -79,7 +79,7 @@ fn may_produce(store: &Store<impl Notes>, own: &Term, wanted: &Term) -> bool {
         return may_produce(store, codomain, wanted);
     }
     let Some((own, constant)) = own.as_root().and_then(|root| Some((root, root.constant()?))) else { return true };
-    let wanted = store.whnf(wanted);
+    let wanted = store.peek(wanted);
     let Some((wanted, other)) = wanted.as_root().and_then(|root| Some((root, root.constant()?))) else { return true };
     constant == other && own.spine.iter().zip(&wanted.spine).all(|(own, wanted)| may_produce(store, own, wanted))
 }
@@ -170,7 +170,7 @@ impl<N: Notes> Solver<'_, N> {
     pub fn expand(&mut self, variable: Var) -> bool {
         let value = match &self.store[variable].ty {
             MetaType::Term(context, ty)
-                if matches!(self.store.whnf(ty).kind(), TermKind::Pi(..) | TermKind::Sigma(_)) =>
+                if matches!(self.store.peek(ty).kind(), TermKind::Pi(..) | TermKind::Sigma(_)) =>
             {
                 let (context, ty) = (context.clone(), ty.clone());
                 Object::Term(fresh_term(self.store, &Name::default(), &context, &ty))

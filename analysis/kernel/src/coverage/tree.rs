@@ -18,10 +18,8 @@ pub enum Tree {
 impl<N: Notes> Kernel<'_, N> {
     /// Whether it would take a leaf, were all variables in scope but those of its clause. This is for searches.
     pub fn would_take(mut self, goal: &Goal, clause: &Clause, values: &[Object]) -> bool {
-        self.store
-            .variables()
-            .filter(|it| !clause.variables.contains(it))
-            .for_each(|variable| _ = self.enter(variable));
+        let others = self.store.variables().filter(|variable| !clause.variables.contains(variable));
+        others.for_each(|variable| _ = self.enter(variable));
         self.is_leaf(goal, clause, values)
     }
 

@@ -73,6 +73,7 @@ impl Mappable for Term {
             head => return Term::root(head.clone(), root.projection, spine),
         };
         let variable = match ((mapper.replace)(variable, depth), entry) {
+            (Replacement::Keep, _) if self.leaf().is_some() => return self.clone(),
             (Replacement::Keep, _) => variable,
             (Replacement::Rename(renamed), _) => renamed,
             (Replacement::Object(Object::Term(term)), None) => {

@@ -1,6 +1,6 @@
 //! LF terms, types and kinds, in one β-normal representation. Equality is up to η, so terms may be η-short.
 
-use std::sync::Arc;
+use std::{convert::Infallible, sync::Arc};
 
 use smallvec::SmallVec;
 
@@ -149,8 +149,20 @@ impl Term {
         self.0.flags
     }
 
+    /// Whether the two are one node, or equal leaves.
+    #[inline]
     pub fn is(&self, other: &Term) -> bool {
-        Arc::ptr_eq(&self.0, &other.0)
+        Arc::ptr_eq(&self.0, &other.0) || self.leaf().is_some_and(|leaf| other.leaf() == Some(leaf))
+    }
+
+    /// If it is a bare store entry under a shift or the empty substitution, that entry and the shift.
+    #[inline]
+    pub fn leaf(&self) -> Option<(Var, Option<u32>)> {
+        match self.as_root().filter(|root| root.is_bare())?.head {
+            Head::Meta(MetaVar::Free(variable), Sub::Shift(shift)) => Some((variable, Some(shift))),
+            Head::Meta(MetaVar::Free(variable), Sub::Empty) => Some((variable, None)),
+            _ => None,
+        }
     }
 
     pub fn as_root(&self) -> Option<&Root> {
@@ -168,9 +180,8 @@ impl Term {
 
     /// The same node with `change` applied to each child, which is told how many binders it is under.
     pub fn map_children(&self, mut change: impl FnMut(&Term, u32) -> Term) -> Term {
-        let changed: Result<Term, std::convert::Infallible> =
-            self.try_map_children(|child, binders| Ok(change(child, binders)));
-        changed.unwrap_or_else(|never| match never {})
+        let Ok(changed) = self.try_map_children::<Infallible>(|child, binders| Ok(change(child, binders)));
+        changed
     }
 
     /// As [`Term::map_children`]. The head of a root is not a child.

@@ -27,7 +27,7 @@ enum Size {
     Unknown(Id),
     Value(ValueId),
     /// One more than the sum of its parts.
-    Node(Label, SmallVec<[Id; 4]>),
+    Node(Label, SmallVec<[Id; 8]>),
     /// A meta-level variable, or an entry or field of it, in which some variables of atomic type are replaced by terms.
     /// Those are listed by position, and the others are renamed.
     Instance((Var, Option<u32>, Option<u32>), Vec<(usize, Id)>),
@@ -50,8 +50,8 @@ pub struct Sizes<'a, N> {
     ids: FxHashMap<Size, Id>,
     /// The sizes of the shapes that have been read, by address.
     read: FxHashMap<*const Shape, Id>,
-    /// The sizes of the variables that have been read without a substitution, in the current LF scope.
-    defined: FxHashMap<Var, Id>,
+    /// The sizes of the [leaves](Term::leaf) that have been read in the current LF scope, which is at first the empty one.
+    leaves: FxHashMap<(Var, Option<u32>), Id>,
     /// For each fact, the size that it is about.
     subjects: Option<Vec<Id>>,
     relations: FxHashMap<(Id, Id), Relation>,
@@ -59,8 +59,8 @@ pub struct Sizes<'a, N> {
 
 impl<'a, N: Notes> Sizes<'a, N> {
     pub fn new(globals: &'a Globals<'a>, store: &'a Store<N>, facts: &'a Facts) -> Self {
-        let (sizes, ids, read, defined, subjects, relations) = Default::default();
-        Sizes { globals, store, facts, sizes, ids, read, defined, subjects, relations }
+        let (sizes, ids, read, leaves, subjects, relations) = Default::default();
+        Sizes { globals, store, facts, sizes, ids, read, leaves, subjects, relations }
     }
 
     /// How `value` compares with `bound`, which must be made of patterns: a result is taken for as large as its function.
@@ -88,9 +88,8 @@ impl<'a, N: Notes> Sizes<'a, N> {
                 self.intern(Size::Node(constructor.map_or(Label::Tuple, Label::Constant), parts))
             }
             Shape::Box(Object::Term(term), MetaType::Term(context, ty) | MetaType::Parameter(context, ty)) => {
-                let mut scope = self.store.flatten(context).entries.into_iter().map(|(_, ty)| ty).collect();
-                self.defined.clear();
-                self.term(&mut scope, term, ty)
+                let mut scope: Vec<_> = self.store.flatten(context).entries.into_iter().map(|(_, ty)| ty).collect();
+                if scope.is_empty() { self.term(&mut scope, term, ty) } else { self.in_new_scope(&mut scope, term, ty) }
             }
             Shape::Box(Object::Ctx(context), _) | Shape::Box(_, MetaType::Substitution { domain: context, .. }) => {
                 let flat = self.store.flatten(context);
@@ -104,36 +103,35 @@ impl<'a, N: Notes> Sizes<'a, N> {
         id
     }
 
+    fn in_new_scope(&mut self, scope: &mut Vec<Term>, term: &Term, ty: &Term) -> Id {
+        let outer = std::mem::take(&mut self.leaves);
+        let id = self.term(scope, term, ty);
+        self.leaves = outer;
+        id
+    }
+
     /// `scope` has the types of the LF variables, the innermost last. Only arities matter, so no type is shifted.
     fn term(&mut self, scope: &mut Vec<Term>, term: &Term, ty: &Term) -> Id {
         tick();
-        match self.store.whnf(ty).kind() {
+        match self.store.peek(ty).kind() {
             TermKind::Pi(_, domain, codomain) => {
                 scope.push(domain.clone());
-                let outer = std::mem::take(&mut self.defined);
-                let body = self.term(scope, &self.store.whnf(term).body(), codomain);
-                (self.defined, _) = (outer, scope.pop());
+                let body = self.in_new_scope(scope, &self.store.peek(term).body(), codomain);
+                scope.pop();
                 body
             }
             TermKind::Sigma(fields) => {
-                let parts = fields
-                    .iter()
-                    .zip(0..)
-                    .map(|((_, ty), field)| self.term(scope, &self.store.whnf(term).project(field), ty));
+                let (whole, fields) = (self.store.peek(term), fields.iter().zip(0..));
+                let parts = fields.map(|((_, ty), field)| self.term(scope, &whole.project(field), ty));
                 let size = Size::Node(Label::Tuple, parts.collect());
                 self.intern(size)
             }
-            _ => {
-                let head = term.as_root().filter(|root| root.is_bare()).map(|root| &root.head);
-                let key =
-                    if let Some(Head::Meta(MetaVar::Free(own), Sub::Shift(0))) = head { Some(*own) } else { None };
-                key.and_then(|key| self.defined.get(&key).copied()).unwrap_or_else(|| {
-                    let size = self.store.whnf(term).as_root().and_then(|root| self.root(scope, root));
-                    let id = self.intern(size.unwrap_or(Size::Unknown(self.sizes.len() as Id)));
-                    self.defined.extend(key.map(|key| (key, id)));
-                    id
-                })
-            }
+            _ => term.leaf().and_then(|leaf| self.leaves.get(&leaf).copied()).unwrap_or_else(|| {
+                let size = self.store.peek(term).as_root().and_then(|root| self.root(scope, root));
+                let id = self.intern(size.unwrap_or(Size::Unknown(self.sizes.len() as Id)));
+                self.leaves.extend(term.leaf().map(|leaf| (leaf, id)));
+                id
+            }),
         }
     }
 
@@ -147,21 +145,21 @@ impl<'a, N: Notes> Sizes<'a, N> {
             let TermKind::Sigma(fields) = self.store.whnf(&ty).kind().clone() else { return None };
             ty = fields.get(field as usize)?.1.clone();
         }
-        let mut arguments = Vec::new();
-        for argument in &root.spine {
-            let TermKind::Pi(_, domain, codomain) = self.store.whnf(&ty).kind().clone() else { return None };
-            arguments.push((argument.clone(), domain));
+        let mut domains = SmallVec::<[Term; 8]>::new();
+        for _ in &root.spine {
+            let TermKind::Pi(_, domain, codomain) = self.store.peek(&ty).kind().clone() else { return None };
+            domains.push(domain);
             ty = codomain;
         }
         let Some((variable, sub)) = root.head.closure().filter(|_| !self.store.is_variable_head(&root.head)) else {
-            let parts = arguments.iter().map(|(argument, ty)| self.term(scope, argument, ty)).collect();
+            let parts = root.spine.iter().zip(&domains).map(|(argument, ty)| self.term(scope, argument, ty)).collect();
             return Some(Size::Node(root.constant().map_or(Label::Variable, Label::Constant), parts));
         };
         let (flat, sub) = (self.store.flatten(self.store[variable].ty.context()), self.store.resolve_sub(sub));
         self.store.is_renaming(&sub.without(flat.len()), &flat.base()).then_some(())?;
         let entries = flat.entries.into_iter().rev().zip(0..).map(|((_, ty), index)| (sub.lookup(index), ty));
         let mut replaced = Vec::new();
-        for (position, (term, ty)) in entries.chain(arguments).enumerate() {
+        for (position, (term, ty)) in entries.chain(root.spine.iter().cloned().zip(domains)).enumerate() {
             let is_renamed = match self.store.whnf(&term).kind() {
                 TermKind::Tuple(terms) => terms.iter().all(|term| self.store.is_variable(term)),
                 _ => self.store.is_variable(&term),

@@ -35,7 +35,7 @@ impl<N: Notes> Kernel<'_, N> {
     /// `Δ; Ψ ⊢ A ⇐ type`
     pub(crate) fn check_lf_type(&self, context: &Ctx, ty: &Term) -> Checked {
         tick();
-        match self.store.whnf(ty).kind() {
+        match self.store.peek(ty).kind() {
             TermKind::Pi(name, domain, codomain) => {
                 self.check_lf_type(context, domain)?;
                 self.require(
@@ -66,16 +66,15 @@ impl<N: Notes> Kernel<'_, N> {
         tick();
         if let TermKind::Root(root) = term.kind() {
             // A hypothesis has its declared type, whatever it has been refined to. Any other definition is unfolded.
-            if root.head.closure().is_some_and(|(variable, _)| !self.is_in_scope(variable))
-                && let Some(term) = self.store.unfold(term)
-            {
+            let is_defined = |variable| self.store.get(variable).is_some_and(|entry| entry.value.is_some());
+            if root.head.closure().is_some_and(|(variable, _)| !self.is_in_scope(variable) && is_defined(variable)) {
                 self.require(root.is_bare() || !self.store.is_block(ty), "a function or a field gives a block")?;
-                return self.check_term(context, &term, ty);
+                return self.check_term(context, &self.store.peek(term), ty);
             }
             let inferred = self.infer_root(context, root)?;
             return self.require(self.store.equal_terms(&inferred, ty), "a term has the wrong type");
         }
-        match (term.kind(), self.store.whnf(ty).kind()) {
+        match (term.kind(), self.store.peek(ty).kind()) {
             (TermKind::Lambda(name, body), TermKind::Pi(_, domain, codomain)) => {
                 self.check_term(&context.extend(name.clone(), domain.clone()), body, codomain)
             }
@@ -128,7 +127,8 @@ impl<N: Notes> Kernel<'_, N> {
     /// `Δ; Ψ ⊢ σ ⇐ Φ`
     pub(crate) fn check_sub(&self, context: &Ctx, sub: &Sub, domain: &Ctx) -> Checked {
         tick();
-        let found = match (self.store.resolve_sub(sub), self.store.resolve_context(domain)) {
+        let domain = self.store.resolve_context(domain);
+        let found = match (self.store.resolve_sub(sub), domain) {
             (Sub::Dot(dot), Ctx::Snoc(snoc)) => {
                 self.check_sub(context, &dot.rest, &snoc.rest)?;
                 return self.check_term(context, &dot.term, &snoc.ty.substitute(&dot.rest));
