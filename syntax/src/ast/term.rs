@@ -163,8 +163,7 @@ impl Tuple {
 impl Boxed {
     /// Whether it is closed, and the parser has skipped nothing directly within it.
     pub fn is_complete(&self) -> bool {
-        let mut kinds = self.0.children_with_tokens().map(|element| element.kind());
-        kinds.find(|&kind| kind == SyntaxKind::Error || kind.is_closer()).is_some_and(SyntaxKind::is_closer)
+        self.find(|kind| kind == SyntaxKind::Error || kind.is_closer()).is_some_and(|(_, kind)| kind.is_closer())
     }
 
     /// The `#` or `$` before the bracket.
@@ -174,14 +173,28 @@ impl Boxed {
 
     /// `⊢` or `⊢#`.
     pub fn turnstile(&self) -> Option<SyntaxToken> {
-        self.tokens().find(|token| matches!(token.kind(), SyntaxKind::Turnstile | SyntaxKind::TurnstileHash))
+        self.0.first_child_or_token_by_kind(&is_turnstile)?.into_token()
     }
 
     /// What stands before the turnstile, and after it. An empty side is `None`.
     pub fn sides(&self) -> (Option<Entries>, Option<Entries>) {
-        let turnstile = self.turnstile().map_or(SyntaxKind::Dot, |token| token.kind());
-        (beside(&self.0, turnstile, false), beside(&self.0, turnstile, true))
+        let separator = self.find(is_turnstile).or_else(|| self.find(|kind| kind == SyntaxKind::Dot));
+        let (mut before, mut after) = (None, None);
+        for entries in self.0.children().filter_map(Entries::cast) {
+            let is_after = separator.is_some_and(|(separator, _)| separator < entries.0.index());
+            if is_after { &mut after } else { &mut before }.get_or_insert(entries);
+        }
+        (before, after)
     }
+
+    /// The position and kind of the first such child. It reads the green tree, since each red element is an allocation.
+    fn find(&self, is_wanted: impl Fn(SyntaxKind) -> bool) -> Option<(usize, SyntaxKind)> {
+        self.0.green().children().map(|child| child.kind().into()).enumerate().find(|&(_, kind)| is_wanted(kind))
+    }
+}
+
+fn is_turnstile(kind: SyntaxKind) -> bool {
+    matches!(kind, SyntaxKind::Turnstile | SyntaxKind::TurnstileHash)
 }
 
 impl Abstraction {
