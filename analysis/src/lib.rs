@@ -7,6 +7,7 @@ mod db;
 mod diagnostic;
 mod host;
 mod ide;
+mod migration;
 mod panics;
 mod project;
 mod report;
@@ -26,6 +27,7 @@ pub use ide::{
     Action, ActionKind, Calls, Completion, Completions, Fold, Goal, Highlight, Hint, HintKind, Hover, Mention,
     NameKind, Place, Reference, SignatureHelp, Symbol,
 };
+pub use migration::Migration;
 pub use panics::{Interrupted, STACK_SIZE, guard, silence_caught_panics, worker};
 pub use project::{Contents, Entry, FileSystem, Layout, Unreadable, is_config};
 pub use schedule::Progress;

@@ -55,9 +55,14 @@ impl Analysis {
     }
 
     /// The [`Analysis::diagnostics`] without the lints that are turned off, and with the warnings that are turned on.
+    /// The errors of old syntax are named as such.
     pub fn selected_diagnostics(&self, unit: Unit, policy: &Policy, selection: &Selection) -> Vec<Diagnostic> {
         let mut all = self.diagnostics(unit, policy);
         all.retain(|diagnostic| diagnostic.group() != "lint" || !diagnostic.is_among(&selection.allow));
+        // Whoever lowers syntax errors to warnings wants to see past them.
+        if !policy.warn.iter().any(|entry| group(entry) == "syntax") {
+            self.name_old_forms(unit, &mut all);
+        }
         if selection.portable {
             all.extend(self.portability(unit));
             all.sort_by_key(|diagnostic| diagnostic.range.start());

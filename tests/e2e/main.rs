@@ -14,6 +14,7 @@ mod harmony;
 mod limits;
 mod lints;
 mod messages;
+mod migration;
 mod navigation;
 mod projects;
 mod protocol;

@@ -3,6 +3,7 @@
 mod check;
 mod codes;
 mod fmt;
+mod migrate;
 mod output;
 mod refute;
 mod rewrite;
@@ -52,6 +53,8 @@ enum Command {
     Refute(refute::Options),
     /// Format source files in place
     Fmt(fmt::Options),
+    /// Bring developments from before Beluga 1.1 up to date
+    Migrate(migrate::Options),
     /// Run the language server on standard input and output
     Lsp {
         /// Accepted because editors pass it; there is no other transport
@@ -100,6 +103,7 @@ pub fn run() -> ExitCode {
         Command::Status(inputs) => on_large_stack(move || status::run(&inputs)),
         Command::Refute(options) => on_large_stack(move || refute::run(&options)),
         Command::Fmt(options) => on_large_stack(move || fmt::run(&options)),
+        Command::Migrate(options) => on_large_stack(move || migrate::run(&options)),
         Command::Lsp { stdio: _ } => match crate::lsp::run() {
             Ok(status) => return status,
             Err(error) => Err(format!("cannot start the language server: {error}")),

@@ -1,5 +1,4 @@
 //! A change to the text of a file, to be shown or made.
-#![allow(dead_code)]
 
 use std::path::{Path, PathBuf};
 

@@ -134,6 +134,11 @@ impl Targets {
         self.targets.iter().flat_map(|target| target.layout.sources.iter().filter(|source| target.wants(source)))
     }
 
+    /// The root and the files of each project, whichever of them were asked for.
+    pub fn projects(&self) -> Vec<(PathBuf, Arc<Layout>)> {
+        self.targets.iter().map(|target| (target.root.clone(), target.layout.clone())).collect()
+    }
+
     /// A path relative to the current folder, if it lies within it.
     pub fn display(&self, path: &Path) -> String {
         let path = self.files.known_as(path);

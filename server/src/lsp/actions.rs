@@ -6,7 +6,7 @@ use tower_lsp::lsp_types::*;
 
 use super::abilities::Abilities;
 use super::snapshot::Snapshot;
-use super::{commands, formatting};
+use super::{commands, formatting, migration};
 
 /// What `frames` renames the request to. tower-lsp's type for its answer has no room for what [`offered`] adds.
 pub const METHOD: &str = "beluga/codeAction";
@@ -60,7 +60,8 @@ pub fn actions(snapshot: &Snapshot, unit: Unit, params: &CodeActionParams) -> Ve
         params.context.only.as_ref().is_none_or(|only| only.iter().any(includes))
     };
     // The best quick fix comes first.
-    let mut awaits_best = true;
+    let migration = wanted(CodeActionKind::QUICKFIX).then(|| migration::action(snapshot, unit, params)).flatten();
+    let mut awaits_best = !matches!(migration, Some((_, true)));
     let convert = |(name, Action { title, kind, edits, mends })| {
         let edits = edits.into_iter().map(|(range, text)| TextEdit::new(snapshot.range(unit, range), text));
         let is_mended = |diagnostic: &&Diagnostic| match &diagnostic.code {
@@ -85,5 +86,10 @@ pub fn actions(snapshot: &Snapshot, unit: Unit, params: &CodeActionParams) -> Ve
     let actions = actions.into_iter().map(|action| (name(action.kind), action));
     let conversions = formatting::conversions(snapshot, unit, params, &wanted);
     let conversions = conversions.into_iter().map(|action| offered(&snapshot.abilities, action));
-    actions.chain(inductions.into_iter().map(|action| (INDUCTION, action))).map(convert).chain(conversions).collect()
+    let actions = actions.chain(inductions.into_iter().map(|action| (INDUCTION, action)));
+    let mut all: Vec<_> = actions.map(convert).chain(conversions).collect();
+    if let Some((action, is_best)) = migration {
+        all.insert(if is_best { 0 } else { all.len() }, offered(&snapshot.abilities, action));
+    }
+    all
 }

@@ -13,6 +13,7 @@ mod formatting;
 mod frames;
 mod goal;
 mod markup;
+mod migration;
 mod navigation;
 mod progress;
 mod projects;
