@@ -9,7 +9,7 @@ use crate::client::Client;
 use crate::folder::{BINARY, Folder, text};
 
 const UNTIDY: &str = "LF 𝟘: type = | z: 𝟘 | next: 𝟘 → 𝟘; % digits\nlet one  =  [⊢ next z] ;\n";
-const TIDY: &str = "LF 𝟘 : type =\n| z    : 𝟘\n| next : 𝟘 → 𝟘\n; % digits\nlet one = [ ⊢ next z];\n";
+const TIDY: &str = "LF 𝟘 : type =\n| z    : 𝟘\n| next : 𝟘 → 𝟘; % digits\nlet one = [ ⊢ next z];\n";
 const NESTED: &str = "rec f : t = fn x ⇒ case x of a ⇒ let y = x in let z = y in z | b ⇒ x;\n";
 const SETTINGS: &str = "beluga-format.toml";
 
@@ -74,7 +74,7 @@ fn a_declaration_with_a_syntax_error_is_named_and_left() {
     let broken = "rec f:  t = fn x ⇒   ;\n";
     let folder = Folder::new(&[("a.bel", &[UNTIDY, broken].concat())]);
     let run = folder.run("fmt a.bel");
-    assert_eq!(run.stderr, "a.bel:6:22: declaration left as it is: expected an expression, found `;`\n");
+    assert_eq!(run.stderr, "a.bel:5:22: declaration left as it is: expected an expression, found `;`\n");
     assert_eq!((run.status, folder.read("a.bel")), (1, [TIDY, broken].concat()));
 }
 

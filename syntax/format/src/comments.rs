@@ -48,6 +48,13 @@ pub(crate) fn align(source: &Source, places: &mut [Place], width: usize) {
             }
             ((least, column, widest), count) = (joined, count + 1);
         }
+        // A comment that only happened to land under one of these would be taken for its continuation.
+        let is_under = |remark: &Remark, column| {
+            source.is_comment(remark.last + 1) && places[remark.last + 1].breaks == 1 && places[remark.last + 1].column == column
+        };
+        while rest[..count].iter().any(|remark| is_under(remark, column)) {
+            column += 1;
+        }
         for remark in &rest[..count] {
             places[remark.first].blanks = column - remark.column + 1;
             places[remark.first + 1..=remark.last].iter_mut().for_each(|place| place.blanks = column);

@@ -71,7 +71,7 @@ impl Source<'_> {
         }
         for words in exempt {
             // What follows on its last line belongs to that line.
-            let rest = self.words[words.end() + 1..].iter().take_while(|word| word.breaks == 0).count().min(1);
+            let rest = usize::from(self.words.get(words.end() + 1).is_some_and(|word| word.breaks == 0));
             self.words[*words.start()..=words.end() + rest].iter_mut().for_each(|word| word.is_frozen = true);
         }
         reported
@@ -97,18 +97,9 @@ impl Source<'_> {
                 reported.extend(error.cloned());
                 continue;
             }
-            for (and, member) in item.pairs().filter(|(previous, _)| previous.kind == AndKeyword) {
-                if self.is_skipped(and.first) || self.is_skipped(member.first) {
-                    exempt.push(
-                        and.first
-                            ..=item
-                                .children
-                                .iter()
-                                .find(|it| it.first > member.last)
-                                .map_or(item.last, |next| if next.kind == Semicolon { next.last } else { member.last }),
-                    );
-                }
-            }
+            let members = item.children.chunk_by(|_, next| next.kind != AndKeyword).skip(1);
+            let skipped = members.filter(|member| member.iter().take(2).any(|node| self.is_skipped(node.first)));
+            exempt.extend(skipped.map(|member| member[0].first..=member[member.len() - 1].last));
         }
         (exempt, reported)
     }

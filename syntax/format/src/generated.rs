@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use beluga_syntax::{TextRange, TextSize, parse};
+use beluga_syntax::{TextRange, parse};
 
 use crate::habits::Habits;
 use crate::source::Source;
@@ -19,24 +19,22 @@ pub fn format_fragment(text: &str, range: TextRange, fragment: &str, settings: S
 
 /// As [`format_fragment`], for several edits that make sense only together. Their ranges stay as they are.
 pub fn format_fragments(text: &str, given: &[Edit], settings: Settings) -> Vec<Edit> {
+    let given = &with_line_ends_of(text, given);
     let (edited, fragments) = (apply(text, given), places(given));
     let parsed = parse(&edited);
     let mut source = Source::new(&edited, &parsed);
-    source.line_end = text::line_end(text).unwrap_or("\n");
     source.thaw_fragments(&fragments);
     let changes = crate::edits(&source, settings.width, &Habits::around(&source, settings));
     if text::guard(&source, &parsed, &apply(&edited, &changes)).is_err() {
         return given.to_vec();
     }
-    let formatted = |((range, _), place): (&Edit, Range<usize>)| {
-        let within: Vec<_> = changes.iter().filter(|(blank, _)| place.contains(&blank.start().into())).collect();
-        (*range, changed(&edited, place, &within))
-    };
+    let formatted = |((range, _), place): (&Edit, Range<usize>)| (*range, changed(&edited, place, &changes));
     given.iter().zip(fragments).map(formatted).collect()
 }
 
 /// Edits that do what the given ones do, and then format the file. They may reach further, and be more.
 pub fn then_format(text: &str, given: &[Edit], settings: Settings) -> Vec<Edit> {
+    let given = &with_line_ends_of(text, given);
     let (edited, fragments) = (apply(text, given), places(given));
     let changes = format(&edited, settings).unwrap_or_default().edits;
     let mut spans: Vec<Range<usize>> = changes.iter().map(|(blank, _)| (*blank).into()).collect();
@@ -55,11 +53,14 @@ pub fn then_format(text: &str, given: &[Edit], settings: Settings) -> Vec<Edit> 
     let edit = |span: Range<usize>| {
         let start = old(span.start, fragments.partition_point(|fragment| fragment.start < span.start));
         let end = old(span.end, fragments.partition_point(|fragment| fragment.end <= span.end));
-        let whole = text::range(span.start, span.end);
-        let within: Vec<_> = changes.iter().filter(|(blank, _)| whole.contains_range(*blank)).collect();
-        (text::range(start, end), changed(&edited, span, &within))
+        (text::range(start, end), changed(&edited, span, &changes))
     };
     spans.into_iter().map(edit).collect()
+}
+
+fn with_line_ends_of(text: &str, edits: &[Edit]) -> Vec<Edit> {
+    let line_end = text::line_end(text).unwrap_or("\n");
+    edits.iter().map(|(range, new)| (*range, new.replace("\r\n", "\n").replace('\n', line_end))).collect()
 }
 
 /// Where the text of each edit is once all are made.
@@ -73,8 +74,10 @@ fn places(edits: &[Edit]) -> Vec<Range<usize>> {
     edits.iter().map(place).collect()
 }
 
-/// A part of a text, after edits within that part.
-fn changed(text: &str, part: Range<usize>, edits: &[&Edit]) -> String {
-    let moved = edits.iter().map(|(range, new)| (*range - TextSize::new(part.start as u32), new.clone()));
-    apply(&text[part.clone()], &moved.collect::<Vec<_>>())
+/// A part of a text, after those of some edits that lie within it.
+fn changed(text: &str, part: Range<usize>, edits: &[Edit]) -> String {
+    let whole = text::range(part.start, part.end);
+    let later = &edits[edits.partition_point(|(range, _)| range.start() < whole.start())..];
+    let within = later.iter().take_while(|(range, _)| range.end() <= whole.end());
+    apply(&text[part], &within.map(|(range, new)| (*range - whole.start(), new.clone())).collect::<Vec<_>>())
 }

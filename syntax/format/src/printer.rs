@@ -191,6 +191,7 @@ impl<'a> Printer<'a> {
             Gap::Blanks(0) if !self.can_touch_previous() => self.blanks(1),
             Gap::Blanks(count) => self.blanks(count),
             Gap::Kept(indent) | Gap::Soft(indent) | Gap::Hard(indent) if word.breaks > 0 => self.lines(lines, indent),
+            Gap::Hard(indent) if has_comments && source.is_tall(self.next - 1) => self.lines(1, indent),
             _ if is_broken || (has_comments && start == 0) => self.blanks(1),
             Gap::Kept(_) => self.blanks(1),
             Gap::Soft(indent) => self.push(self.arena.alloc(Doc::FlatAlt(self.new_line(indent), self.space))),

@@ -65,7 +65,7 @@ impl Printer<'_> {
         for (previous, child) in node.pairs() {
             match child.kind {
                 AndKeyword => self.spaced_gap(Gap::Hard(level), 1),
-                Semicolon => self.ending(previous, level),
+                Semicolon => self.ending(previous, child, level),
                 _ => self.gap_with(SPACE, 0, level),
             }
             self.member(child, level);
@@ -81,17 +81,14 @@ impl Printer<'_> {
         }
     }
 
-    /// The gap before a final `;`, which has a line of its own after branches that have theirs.
-    fn ending(&mut self, last: &Node, level: Indent) {
-        let is_broken = self.source.is_broken_before(
-            self.source.words[last.last + 1..]
-                .iter()
-                .position(|word| word.kind == Semicolon)
-                .map_or(last.last, |at| last.last + 1 + at),
-        );
-        let is_empty = matches!(self.source.words[last.last].kind, Equals | Pipe);
-        let usual = if is_broken || is_empty { Gap::Kept(level) } else { TIGHT };
-        match last_branch(last) {
+    /// The gap before a final `;`. After branches that have lines of their own it has one too, unless a comment on the
+    /// last branch follows it.
+    fn ending(&mut self, last: &Node, semicolon: &Node, level: Indent) {
+        let (source, next) = (self.source, semicolon.last + 1);
+        let is_empty = matches!(source.words[last.last].kind, Equals | Pipe);
+        let usual = if is_empty || source.is_broken_before(semicolon.first) { Gap::Kept(level) } else { TIGHT };
+        let has_remark = source.is_comment(next) && source.words[next].breaks == 0;
+        match last_branch(last).filter(|_| !has_remark) {
             Some(word) => {
                 let starts_line = move |page: &Page| page.place(word).is_some_and(|place| place.breaks > 0);
                 self.gap_if(starts_line, Gap::Hard(level), usual);
@@ -204,7 +201,7 @@ impl Printer<'_> {
         for child in rest {
             match child.kind {
                 Semicolon => {
-                    self.ending(previous, Indent::Margin(node.first, 0));
+                    self.ending(previous, child, Indent::Margin(node.first, 0));
                     self.word();
                 }
                 _ if previous.kind == Equals => {

@@ -72,8 +72,8 @@ impl Printer<'_> {
     fn branches(&mut self, node: &Node, branches: &[Node]) {
         let is_alone = node.all(Clause).count() == 1;
         let step = self.habits.branch[usize::from(self.branch_depth > 0)];
-        let follows_branch = self.source.before(node.first).trim_start().starts_with('|');
-        let step = if step > 0 && follows_branch { 0 } else { step };
+        // The margin of a branch's own line is indented already.
+        let step = if step > 0 && self.source.before(node.first).trim_start().starts_with('|') { 0 } else { step };
         let level = self.level_of(node.all(Pipe).map(|pipe| pipe.first)).unwrap_or(Indent::Margin(node.first, step));
         self.branch_depth += 1;
         for branch in branches.chunk_by(|previous, next| previous.kind == Pipe && next.kind != Pipe) {
@@ -90,7 +90,8 @@ impl Printer<'_> {
                     }
                     printer.gap(SPACE);
                 }
-                let body = Indent::Margin(start.first, printer.habits.body);
+                let shares_line = is_alone && start.kind != Pipe && !printer.source.is_broken_before(start.first);
+                let body = Indent::Margin(if shares_line { node.first } else { start.first }, printer.habits.body);
                 if last.kind == Clause { printer.clause(last, body) } else { printer.node(last) }
             };
             match start.kind {

@@ -51,8 +51,11 @@ impl Printer<'_> {
     /// Writes all of some atoms but the first.
     fn arguments(&mut self, atoms: &[Node], application: &Node) {
         let indent = self.deeper(atoms[0].first);
+        // The lines of a last argument must not pass for further arguments.
+        let is_simple = atoms[..atoms.len() - 1].iter().all(|atom| atom.children.is_empty());
+        let is_scope = |atom: &Node| matches!(atom.bare().kind, Lambda | Abstraction | Case | Fun | Let);
         for (previous, atom) in atoms.iter().zip(&atoms[1..]) {
-            if atom.last < application.last {
+            if atom.last < application.last || !(is_simple || is_scope(atom)) {
                 self.fill(previous.first, indent, atom);
             } else if self.goes_on(atoms, atom.bare()) {
                 self.group(|printer| printer.gap_after(previous.first, indent));
@@ -67,8 +70,7 @@ impl Printer<'_> {
     /// binder's scope. Each would otherwise take a line and a level of indentation.
     fn goes_on(&self, atoms: &[Node], last: &Node) -> bool {
         let head = |node: &Node| self.source.spelling(node.first);
-        let is_simple = atoms[..atoms.len() - 1].iter().all(|atom| atom.children.is_empty());
-        let repeats = is_simple && last.kind == Application && head(last) == head(&atoms[0]);
+        let repeats = last.kind == Application && head(last) == head(&atoms[0]);
         (repeats && atoms.len() == 2) || ((repeats || last.kind == Lambda) && self.source.is_longer(last, self.width))
     }
 
