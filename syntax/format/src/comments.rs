@@ -50,7 +50,9 @@ pub(crate) fn align(source: &Source, places: &mut [Place], width: usize) {
         }
         // A comment that only happened to land under one of these would be taken for its continuation.
         let is_under = |remark: &Remark, column| {
-            source.is_comment(remark.last + 1) && places[remark.last + 1].breaks == 1 && places[remark.last + 1].column == column
+            source.is_comment(remark.last + 1)
+                && places[remark.last + 1].breaks == 1
+                && places[remark.last + 1].column == column
         };
         while rest[..count].iter().any(|remark| is_under(remark, column)) {
             column += 1;

@@ -69,14 +69,20 @@ impl Page {
 pub(crate) struct Pen<'a> {
     source: &'a Source<'a>,
     page: &'a Page,
-    shifts: &'a [Shift],
+    /// That of each word.
+    pub shifts: Vec<Shift>,
     /// That of the next word, as far as it is known.
     next: Place,
 }
 
 impl<'a> Pen<'a> {
-    pub fn new(source: &'a Source<'a>, page: &'a Page, shifts: &'a [Shift]) -> Self {
-        Pen { source, page, shifts, next: Place::default() }
+    pub fn new(source: &'a Source<'a>, page: &'a Page) -> Self {
+        Pen { source, page, shifts: vec![Shift::None; source.words.len()], next: Place::default() }
+    }
+
+    /// Where the last word ends.
+    pub fn column(&self) -> usize {
+        self.next.column
     }
 
     /// Writes the next word.

@@ -40,38 +40,46 @@ pub(crate) struct Printer<'a> {
     /// The first word that is not in the document.
     next: usize,
     /// For each word, how many blanks before it or earlier words are not frozen.
-    thawed: Vec<usize>,
+    thawed: &'a [usize],
+    nothing: Piece<'a>,
     space: Piece<'a>,
     line_end: Piece<'a>,
 }
 
-/// The place of each word.
+/// The place of each word. Each declaration is a document of its own, so that a long file takes little memory.
 pub(crate) fn print(source: &Source, width: usize, habits: &Habits) -> Vec<Place> {
-    let page = Page::default();
-    let arena = Arena::new();
     let thawed = source.words.iter().scan(0, |count, word| {
         *count += usize::from(!word.is_frozen);
         Some(*count)
     });
-    // `pretty` takes the indentation from what follows the line end.
-    let line_end = arena.alloc(Doc::Append(arena.alloc(Doc::Hardline), arena.alloc(Doc::BorrowedText(""))));
-    let mut printer = Printer {
-        source,
-        habits,
-        width,
-        branch_depth: 0,
-        arena: &arena,
-        page: &page,
-        shifts: vec![Shift::None; source.words.len()],
-        document: arena.alloc(Doc::Nil),
-        next: 0,
-        thawed: thawed.collect(),
-        space: arena.alloc(Doc::BorrowedText(" ")),
-        line_end,
-    };
-    printer.file();
-    let mut pen = Pen::new(source, &page, &printer.shifts);
-    let Ok(()) = printer.document.render_raw(width, &mut pen);
+    let (page, thawed) = (Page::default(), thawed.collect::<Vec<_>>());
+    let mut pen = Pen::new(source, &page);
+    for run in source.runs(&source.items).map(Some).chain([None]) {
+        let arena = Arena::new();
+        let text = |text| arena.alloc(Doc::BorrowedText(text));
+        let mut printer = Printer {
+            source,
+            habits,
+            width,
+            branch_depth: 0,
+            arena: &arena,
+            page: &page,
+            shifts: std::mem::take(&mut pen.shifts),
+            document: arena.alloc(Doc::RenderLen(pen.column(), text(""))),
+            next: page.places.borrow().len(),
+            thawed: &thawed,
+            nothing: arena.alloc(Doc::Nil),
+            space: text(" "),
+            // `pretty` takes the indentation from what follows the line end.
+            line_end: arena.alloc(Doc::Append(arena.alloc(Doc::Hardline), text(""))),
+        };
+        match run {
+            Some(run) => printer.run(run, Indent::Fixed(0)),
+            None => printer.end_of_file(),
+        }
+        pen.shifts = printer.shifts;
+        let Ok(()) = printer.document.render_raw(width, &mut pen);
+    }
     pen.word();
     page.places.take()
 }
@@ -85,7 +93,7 @@ impl<'a> Printer<'a> {
     }
 
     fn apart(&mut self, contents: impl FnOnce(&mut Self)) -> Piece<'a> {
-        let outer = std::mem::replace(&mut self.document, self.arena.alloc(Doc::Nil));
+        let outer = std::mem::replace(&mut self.document, self.nothing);
         contents(self);
         std::mem::replace(&mut self.document, outer)
     }

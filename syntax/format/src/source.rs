@@ -1,9 +1,9 @@
 //! The input as the printer sees it: a list of words, and a tree whose leaves are numbers in that list.
 
-use std::ops::Range;
+use std::ops::{Deref, Range};
 
 use beluga_syntax::SyntaxKind::{self, *};
-use beluga_syntax::{Parse, SyntaxNode};
+use beluga_syntax::{GreenNode, Parse};
 
 use crate::text::{self, TAB};
 
@@ -15,6 +15,8 @@ pub(crate) struct Word {
     pub blank: usize,
     /// How many lines end in that blank.
     pub breaks: usize,
+    /// The columns that it takes. A comment of several lines counts as none.
+    pub width: usize,
     /// Whether that blank must stay as it is.
     pub is_frozen: bool,
 }
@@ -60,7 +62,7 @@ impl<'a> Source<'a> {
     pub fn new(text: &'a str, parsed: &Parse) -> Self {
         let line_end = text::line_end(text).unwrap_or("\n");
         let mut source = Source { text, words: Vec::new(), items: Vec::new(), line_end };
-        source.items = source.children(&parsed.syntax());
+        source.items = source.children(&parsed.syntax().green(), 0);
         source.push(EndOfInput, text.len()..text.len());
         source
     }
@@ -70,20 +72,30 @@ impl<'a> Source<'a> {
         let blank = self.words.last().map_or(mark, |previous| previous.range.end);
         let breaks = text::breaks(&self.text[blank..range.start]);
         let range = range.start..range.start + text::trimmed(kind, &self.text[range]).len();
-        self.words.push(Word { kind, range, blank, breaks, is_frozen: true });
+        let spelling = &self.text[range.clone()];
+        let width = match kind {
+            BlockComment | DocComment if spelling.contains(['\n', '\r']) => 0,
+            _ if spelling.is_ascii() => spelling.len(),
+            _ => spelling.chars().count(),
+        };
+        self.words.push(Word { kind, range, blank, breaks, width, is_frozen: true });
     }
 
-    fn children(&mut self, parent: &SyntaxNode) -> Vec<Node> {
-        let mut children = Vec::new();
-        for element in parent.children_with_tokens().filter(|element| element.kind() != Whitespace) {
-            let kind = element.kind();
-            let Some(node) = element.as_node() else {
-                let word = self.words.len();
-                self.push(kind, element.text_range().into());
+    /// Reads the shared form of a node that starts at an offset, which is much quicker than its `SyntaxNode`.
+    fn children(&mut self, parent: &<GreenNode as Deref>::Target, mut offset: usize) -> Vec<Node> {
+        let mut children = Vec::with_capacity(parent.children().len().div_ceil(2));
+        for element in parent.children() {
+            let (kind, range) = (SyntaxKind::from(element.kind()), offset..offset + usize::from(element.text_len()));
+            let word = self.words.len();
+            offset = range.end;
+            let Some(node) = element.into_node() else {
+                if kind != Whitespace {
+                    self.push(kind, range);
+                }
                 children.extend((!kind.is_trivia()).then(|| Node { kind, first: word, last: word, children: vec![] }));
                 continue;
             };
-            let inner = self.children(node);
+            let inner = self.children(node, range.start);
             let (Some(first), Some(last)) = (inner.first(), inner.last()) else { continue };
             let (first, last) = (first.first, last.last);
             match kind {
@@ -92,6 +104,14 @@ impl<'a> Source<'a> {
             }
         }
         children
+    }
+
+    /// Declarations, each alone but for old-style constants that no empty line parts.
+    pub fn runs<'n>(&'n self, items: &'n [Node]) -> impl Iterator<Item = &'n [Node]> {
+        items.chunk_by(|previous, next| {
+            let is_apart = self.words[previous.last + 1..=next.first].iter().any(|word| word.breaks > 1);
+            previous.kind == Constant && next.kind == Constant && !is_apart
+        })
     }
 
     pub fn spelling(&self, word: usize) -> &'a str {
@@ -120,13 +140,13 @@ impl<'a> Source<'a> {
         self.words[node.first + 1..=node.last].iter().any(|word| word.breaks > 0)
     }
 
-    /// The columns that a word takes. A comment of several lines counts as none.
     pub fn width(&self, word: usize) -> usize {
-        if self.is_tall(word) { 0 } else { self.spelling(word).chars().count() }
+        self.words[word].width
     }
 
+    /// Whether it is a comment of several lines.
     pub fn is_tall(&self, word: usize) -> bool {
-        self.is_comment(word) && self.spelling(word).contains(['\n', '\r'])
+        self.is_comment(word) && self.width(word) == 0
     }
 
     /// Whether the tokens of a node have more characters than a limit.

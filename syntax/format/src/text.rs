@@ -57,10 +57,13 @@ pub(crate) fn edits(source: &Source, places: &[Place], tabs: bool) -> Vec<Edit> 
         if place.breaks < outside.min(1) {
             continue;
         }
+        if word.breaks + place.breaks == 0 && old.len() == place.blanks && matches!(old, "" | " ") {
+            continue;
+        }
         let tabs = if tabs && place.breaks > 0 { place.blanks / TAB } else { 0 };
         new.clear();
-        for _ in 0..if outside > 0 { 0 } else { place.breaks } {
-            new.push_str(line_end(old).unwrap_or(source.line_end));
+        if outside == 0 {
+            new.extend(std::iter::repeat_n(line_end(old).unwrap_or(source.line_end), place.breaks));
         }
         new.extend(std::iter::repeat_n('\t', tabs).chain(std::iter::repeat_n(' ', place.blanks - tabs * TAB)));
         if new != old {

@@ -26,21 +26,15 @@ fn last_branch(node: &Node) -> Option<usize> {
 }
 
 impl Printer<'_> {
-    pub(crate) fn file(&mut self) {
-        self.items(&self.source.items, Indent::Fixed(0));
+    pub(crate) fn end_of_file(&mut self) {
         self.spaced_gap(Gap::Hard(Indent::Fixed(0)), EMPTY_LINES);
     }
 
-    fn items(&mut self, items: &[Node], indent: Indent) {
-        let is_run = |previous: &Node, next: &Node| {
-            let is_apart = self.source.words[previous.last + 1..=next.first].iter().any(|word| word.breaks > 1);
-            previous.kind == Constant && next.kind == Constant && !is_apart
-        };
-        for run in items.chunk_by(is_run).collect::<Vec<_>>() {
-            for (item, column) in run.iter().zip(self.name_columns(run)) {
-                self.spaced_gap(Gap::Hard(indent), EMPTY_LINES);
-                if item.kind == Constant { self.constructor(item, column) } else { self.node(item) }
-            }
+    /// One declaration, or old-style constants whose colons are aligned.
+    pub(crate) fn run(&mut self, items: &[Node], indent: Indent) {
+        for (item, column) in items.iter().zip(self.name_columns(items)) {
+            self.spaced_gap(Gap::Hard(indent), EMPTY_LINES);
+            if item.kind == Constant { self.constructor(item, column) } else { self.node(item) }
         }
     }
 
@@ -49,7 +43,7 @@ impl Printer<'_> {
         let (header, rest) = node.children.split_at(start);
         let (items, ending) = rest.split_at(rest.iter().position(|it| it.kind == EndKeyword).unwrap_or(rest.len()));
         self.row(header, plain);
-        self.items(items, self.deeper(node.first));
+        self.source.runs(items).for_each(|run| self.run(run, self.deeper(node.first)));
         if !ending.is_empty() {
             let level = Indent::Margin(node.first, 0);
             let gap = if items.is_empty() { Gap::Kept(level) } else { Gap::Hard(level) };
