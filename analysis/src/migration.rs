@@ -158,7 +158,7 @@ impl Analysis {
         let errors = all.iter().filter(|it| is_error(it) && owner(it).is_some()).count();
         if errors < FLOOD {
             all[first].message +=
-                &format!("\nThis declaration has syntax from before Beluga 1.1: {description}.\n{ADVICE}");
+                &format!("\nThis declaration seems to have syntax from before Beluga 1.1: {description}.\n{ADVICE}");
             return;
         }
         let Some((range, description)) = outdated.iter().find_map(|it| it.refused) else { return };

@@ -4,6 +4,7 @@
 pub enum Form {
     Juxtaposed,
     Applied,
+    HalfBracketed,
     Bare,
     DottedBox,
     PrefixBox,
@@ -25,6 +26,7 @@ pub enum Form {
     ImpliedSubstitution,
     UnmarkedParameter,
     Datatype,
+    InductiveLf,
     Codata,
     BareAnd,
     ImpossibleIn,
@@ -61,8 +63,8 @@ impl Form {
         match self {
             Applied | Bare | ImplicitContext | UnboundContext => Condition::Unbracketed,
             HashVariable => Condition::Undollared,
-            UntypedEntry | ImpliedSubstitution | Boolean | BareExpression | CommentPragma | LatePragma
-            | LateConstant => Condition::Old,
+            HalfBracketed | InductiveLf | UntypedEntry | ImpliedSubstitution | Boolean | BareExpression
+            | CommentPragma | LatePragma | LateConstant => Condition::Old,
             Clash => Condition::NotNew,
             _ => Condition::Always,
         }

@@ -57,6 +57,8 @@ struct Setting {
     is_open: bool,
     /// Within the type of a context's variable, what may follow the context.
     ending: Option<boxes::Ending>,
+    /// Whether a comma can only be within a substitution.
+    is_one_term: bool,
     awaits_in: bool,
     depth: usize,
 }

@@ -41,6 +41,12 @@ fn substitutions_get_brackets() {
 }
 
 #[test]
+fn half_converted_text_is_finished() {
+    check("«inductive¦LF» t : type = ; let f = [g, x |- app («M[..] x¦M[.., x]») «(N .., x)¦N[.., x]»];");
+    check("let f = [g, x, y |- «M.., x¦M[.., x]»]; let h = [g, x |- M[<«N ..,¦N[..];» x>]];");
+}
+
+#[test]
 fn a_bare_variable_was_closed() {
     check(
         "rec f : [g |- oft «(M ..)¦M[..]» «T¦T[]»] -> [x : oft N T, y : oft «N¦N[]» o |- tm] -> [ |- oft (lam \\x. «N¦N[]») T] = ?;",
@@ -93,6 +99,7 @@ fn a_last_field_gets_a_name() {
 
 #[test]
 fn substitutions_and_parameters_are_marked() {
+    check("rec f : [ |- tm] = case x of «¦$»[h, y : tm |- $S[..]] : «¦$»[h, y : tm |- h] => x;");
     check(
         "rec f : {«#S : [h¦$S : $[h» |- g]} {#p : «[¦#[»g |- tm]} [h |- oft #p[«#¦$»S] o] =
         mlam «#¦$»S, #p => f «[h, x |- #S¦$[h, x |- $S»[..], x] [g |- #p] (f «[h |-#S¦$[h |- $S»]) (f «¦$»[h |- _]);",
@@ -101,7 +108,7 @@ fn substitutions_and_parameters_are_marked() {
         "«datatype¦inductive» R : {«#S : g[h]¦$S : $[h |- g]»} ctype = | N : R «[ $¦$[ |-» ^ ] | C : R «[h, x : tm $ #S[..] x¦$[h, x : tm |- $S[..], x»];",
     );
     check(
-        "inductive R : {«#S:¦$S:» «|- g¦$[ |- g]»} ctype = | C : R «[h, x : tm |- ^, x]¦$[h, x : tm |- x]» -> R «[h, x |- ..]¦$[h, x:tm |- ..]»;",
+        "inductive R : {«#S:¦$S:» «|- g¦$[ |- g]»} ctype = | C : R «[h, x : tm |- ^, x]¦$[h, x : tm |- x]» -> [h, x«¦:tm» |- tm] -> R «¦$»[h, x |- ..];",
     );
     check("rec f : {$S : «¦$»[h |- g]} {#P : «¦#»[g |- tm]} [g |- oft #P o] = mlam $S, #P => [g |- #P];");
 }
@@ -125,6 +132,7 @@ fn datatypes_say_what_they_are() {
 
 #[test]
 fn codata_is_observed_from_the_right() {
+    check("coinductive S : ctype = | Hd : S :: T and «¦inductive »T : ctype = | C : S -> T;");
     check(
         "«codatatype¦coinductive» S : ctype = | Hd : S «->¦::» [ |- tp] | Tl : S «->¦::» S;
         rec f : S -> S = fn s => «cofun Hd¦fun .Hd» => «Hd (Tl s)¦(s .Tl) .Hd» | «¦.»Tl => «.Tl s¦s .Tl»;",

@@ -5,9 +5,9 @@ use std::ops::Range;
 use beluga_syntax::SyntaxKind::*;
 
 use super::lf::Level;
-use super::{Mode, Read, Reader, UNKNOWN, is_capital, may_be_name};
+use super::{Mode, Read, Reader, UNKNOWN, is_capital, may_be_name, was_name};
 use crate::form::Form;
-use crate::names::Class;
+use crate::names::{Class, Id};
 use crate::patch::{Action, Side};
 
 /// What may follow a context within its brackets.
@@ -59,7 +59,8 @@ impl Reader<'_, '_> {
             } else {
                 self.binder()?;
                 self.bind_lf(name, true);
-                self.progress.entries.push((name, Err(name == first || self.setting.mode != Mode::Expression)));
+                let is_object = ending != Ending::Type && self.setting.mode != Mode::Pattern;
+                self.progress.entries.push((name, Err(name == first || !is_object)));
             }
             goes_on = self.eat(Comma);
         }
@@ -179,17 +180,19 @@ impl Reader<'_, '_> {
             }
             return Ok(Some(Form::UnmarkedSubstitution));
         }
-        let has_comma = self
-            .source
-            .level(first)
-            .take_while(|&token| !matches!(self.source.kind(token), LeftAngle | RightAngle))
-            .any(|token| self.source.kind(token) == Comma);
+        let is_plain =
+            |&token: &usize| token == first || !matches!(self.source.kind(token), LeftAngle | RightAngle | Dots);
+        let has_comma = !self.is(LeftAngle)
+            && self.source.level(first).take_while(is_plain).any(|token| self.source.kind(token) == Comma);
         let form = match self.kind() {
             _ if is_marked || has_dollar || has_comma => Form::UnmarkedSubstitution,
             Dots | Hat | DollarIdentifier => Form::UnmarkedSubstitution,
             _ if self.at_substitution() => Form::HashVariable,
             _ if wants_substitution || self.is(RightBracket) => Form::ImpliedSubstitution,
-            _ => return self.annotated(Level::Term).map(|_| None),
+            _ => {
+                self.setting.is_one_term = true;
+                return self.annotated(Level::Term).map(|_| None);
+            }
         };
         if has_dollar && !has_comma && !self.at_substitution() {
             self.juxtaposed_terms(Form::DollarBox, first)?;
@@ -203,7 +206,8 @@ impl Reader<'_, '_> {
     pub(super) fn at_prefix_box(&self) -> bool {
         let Some(close) = self.source.closer(self.at).filter(|_| self.is(LeftBracket)) else { return false };
         let next = self.source.kind(close + 1);
-        let is_term = matches!(next, Identifier | HashIdentifier | Underscore | LeftParen | Backslash);
+        let is_term = matches!(next, Identifier | HashIdentifier | Underscore | LeftParen | Backslash)
+            || was_name(next) && self.finds(close + 1, &[Class::Constant]);
         let has_block = || self.source.level(self.at + 1).any(|token| self.source.kind(token) == BlockKeyword);
         let is_operator = self.names.infix.contains(self.source.word(close + 1));
         is_term && !is_operator && (!self.holds_turnstile(self.at) || has_block())
@@ -227,7 +231,14 @@ impl Reader<'_, '_> {
     fn starts_context(&self, token: usize) -> bool {
         match (self.source.kind(token), self.source.kind(token + 1)) {
             (RightBracket | RightBrace | RightParen | Hat, _) | (_, Comma | Colon) => true,
-            _ => self.finds(token, &[Class::Context]) && !self.starts_type(token),
+            _ => {
+                let is_it = |&id: &Id| {
+                    let variable = &self.names.bindings[id];
+                    variable.class == Class::Context && variable.name == self.source.word(token)
+                };
+                (self.finds(token, &[Class::Context]) || self.progress.free.iter().any(is_it))
+                    && !self.starts_type(token)
+            }
         }
     }
 

@@ -151,9 +151,10 @@ impl Reader<'_, '_> {
     }
 
     fn families(&mut self) -> Read {
+        let first = self.at;
         let mut kind =
             self.source.level(self.at).take_while(|&token| !matches!(self.source.kind(token), Equals | Semicolon));
-        let is_lf = !kind.any(|token| self.source.kind(token) == CtypeKeyword) && !self.word().ends_with("inductive");
+        let is_lf = kind.any(|token| self.source.kind(token) == TypeKeyword);
         let members = self.group(if is_lf { Class::Family } else { Class::Type });
         let (mut flavour, mut is_stratified, mut headers) = ("", false, Vec::new());
         for (index, &family) in members.iter().enumerate() {
@@ -165,6 +166,8 @@ impl Reader<'_, '_> {
             if has_keyword {
                 flavour = FLAVOURS.into_iter().find(|&flavour| flavour == self.word()).ok_or(UNKNOWN)?;
                 self.bump();
+            } else if !is_lf {
+                flavour = self.implied_flavour(flavour, first);
             }
             headers.push((header, has_keyword, flavour));
             is_stratified |= self.positivity();
@@ -186,6 +189,7 @@ impl Reader<'_, '_> {
             let (form, keyword) = match flavour {
                 "datatype" if is_lf => (Form::Datatype, "LF"),
                 "datatype" => (Form::Datatype, if is_stratified { "stratified" } else { "inductive" }),
+                "inductive" if is_lf => (Form::InductiveLf, "LF"),
                 "codatatype" => (Form::Codata, "coinductive"),
                 _ => (Form::BareAnd, flavour),
             };
@@ -197,6 +201,19 @@ impl Reader<'_, '_> {
             }
         }
         Ok(())
+    }
+
+    /// A member without a keyword is like the one before it, unless only one of them has the `::` of an observation.
+    fn implied_flavour(&self, previous: &'static str, group: usize) -> &'static str {
+        let observes = |token: usize| self.source.kind(token) == DoubleColon;
+        let is_own = |&token: &usize| !matches!(self.source.kind(token), AndKeyword | Semicolon);
+        if self.source.level(self.at).take_while(is_own).any(observes) {
+            "coinductive"
+        } else if previous == "coinductive" && (group..self.at).any(observes) {
+            "inductive"
+        } else {
+            previous
+        }
     }
 
     fn classifier(&mut self, is_lf: bool) -> Read<Shape> {

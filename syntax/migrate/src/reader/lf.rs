@@ -197,6 +197,15 @@ impl Reader<'_, '_> {
                 self.projections(first);
             }
             self.progress.closures += usize::from(is_meta);
+            // `M[..] x`, which is half converted.
+            let close = self.at - 1;
+            if is_meta && is_head && self.source.kind(first) == Identifier && self.source.kind(close - 1) == Dots {
+                self.juxtaposed_terms(Form::HalfBracketed, first)?;
+                if self.at > close + 1 {
+                    self.replace(Form::HalfBracketed, close, "");
+                    self.after(Form::HalfBracketed, self.at - 1, "]");
+                }
+            }
         } else if is_meta {
             phrase.closure = self.unbracketed(first, is_head)?;
         }
@@ -267,6 +276,7 @@ impl Reader<'_, '_> {
     }
 
     fn tuple(&mut self) -> Read {
+        self.setting.is_one_term = false;
         self.bump();
         loop {
             self.annotated(Level::Term)?;

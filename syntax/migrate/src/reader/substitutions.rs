@@ -40,7 +40,7 @@ impl Reader<'_, '_> {
     pub(super) fn closure(&mut self) -> Read {
         self.phrase(|this| {
             this.bump();
-            this.setting.ending = None;
+            (this.setting.ending, this.setting.is_one_term) = (None, false);
             this.substitution()?;
             this.expect(RightBracket).map(drop)
         })
@@ -104,6 +104,9 @@ impl Reader<'_, '_> {
         }
         if is_head {
             self.juxtaposed_terms(form, first)?;
+            while self.setting.is_one_term && self.eat(Comma) {
+                self.phrase(|this| this.atom(Level::Term, false))?;
+            }
         }
         self.after(form, first - 1, "[");
         self.close_up(form, first);
