@@ -129,12 +129,18 @@ impl<'a> Style<'a> {
     /// Edits whose text has been through the formatter. A file that is formatted stays so. In any other, the text follows
     /// the file's indentation, and the edits take in no more than the blanks before a hole.
     pub fn formatted(&self, edits: &[Edit]) -> Vec<Edit> {
-        if *self.is_formatted.get_or_init(|| is_formatted(self.text, self.settings)) {
-            return then_format(self.text, edits, self.settings);
+        if let Some(edits) = self.keeping_formatted(edits) {
+            return edits;
         }
         let in_place = format_fragments(self.text, edits, self.settings);
         let widened: Vec<_> = edits.iter().zip(&in_place).map(|(edit, (_, text))| self.widened(edit, text)).collect();
         if widened == edits { in_place } else { format_fragments(self.text, &widened, self.settings) }
+    }
+
+    /// Edits with the formatting that they call for, if the file is formatted.
+    pub fn keeping_formatted(&self, edits: &[Edit]) -> Option<Vec<Edit>> {
+        let is_formatted = self.is_formatted.get_or_init(|| is_formatted(self.text, self.settings));
+        is_formatted.then(|| then_format(self.text, edits, self.settings))
     }
 
     /// An edit of a hole with the blanks before that, if its text, as it would be `laid_out` there, should or may start

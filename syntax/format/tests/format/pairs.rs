@@ -2,7 +2,7 @@
 
 use std::fs::read_to_string;
 
-use beluga_format::{Settings, Symbols, apply, convert, format};
+use beluga_format::{Settings, Symbols, apply, convert, format, is_formatted};
 
 use crate::{files, formatted, on_large_stack, settings};
 
@@ -17,6 +17,13 @@ fn each_input_gives_its_output() {
         assert!(output == expected, "{} gives\n{output}", input.display());
         assert_eq!(formatted(&output, settings(60, 2)), output);
     }
+}
+
+#[test]
+fn the_example_of_the_manual_is_formatted() {
+    let manual = include_str!("../../../../docs/formatting.md");
+    let example = manual.split("```").find_map(|block| block.strip_prefix("beluga\n")).unwrap();
+    assert!(is_formatted(example, Settings::default()), "{}", formatted(example, Settings::default()));
 }
 
 #[test]
