@@ -1,8 +1,13 @@
-//! Parsing again only the branch or the function body that an edit lies in. The rest of the tree is shared with the
-//! old one.
+//! Parsing again only the branch, the head of a match or the function body that an edit lies in. The rest of the
+//! tree is shared with the old one.
 
-use crate::SyntaxKind::{Body, Clause, Function, Module, Pipe};
-use crate::{Parse, SyntaxNode, TextRange, TextSize, parse};
+use rowan::{GreenNode, NodeOrToken, WalkEvent};
+
+use crate::SyntaxKind::{self, Body, Clause, Function, Module, Pipe};
+use crate::{Parse, SyntaxNode, SyntaxToken, TextRange, TextSize, parse};
+
+/// Texts are compared this many bytes at a time.
+const BLOCK: usize = 128;
 
 impl Parse {
     /// The same as `parse(new)`, given that this is `parse(old)`.
@@ -20,7 +25,7 @@ impl Parse {
         let body = around.ancestors().find(|node| node.kind() == Body)?;
         let edit = Edit { old, new, range, body };
         let outermost = around.ancestors().filter(|node| node.kind() == Clause).last();
-        outermost.and_then(|clause| edit.in_branch(&clause)).or_else(|| edit.in_body())
+        outermost.and_then(|clause| edit.in_branch(&clause)).or_else(|| edit.in_head()).or_else(|| edit.in_body())
     }
 }
 
@@ -50,6 +55,34 @@ impl Edit<'_> {
         Some(replaced(clause, &replacement))
     }
 
+    /// Before the first branch, an edit that leaves the shape of the tree alone cannot change how the branches are read.
+    fn in_head(&self) -> Option<Parse> {
+        let first = self.body.descendants().find(|node| node.kind() == Clause)?;
+        let last = first.parent()?.children().filter(|node| node.kind() == Clause).last()?;
+        let previous = first.first_token()?.prev_token().filter(|it| self.range.end() <= it.text_range().start())?;
+        let (start, end) = (self.body.text_range().start(), usize::from(previous.text_range().end()));
+        let head = self.new.get(start.into()..end + self.new.len() - self.old.len())?;
+        let rest = &self.old[TextRange::new(last.text_range().end(), self.body.text_range().end())];
+        let body = self.parse_as(&self.body, "", &format!("{head}x => x{rest}"), "")?;
+        let stand_in = body.descendants().find(|node| node.kind() == Clause)?;
+        let is_in_place =
+            stand_in.text_range() == TextRange::at(body.text_range().start() + TextSize::of(head), 6.into());
+        let is_alike = shape(&body, &stand_in).eq(shape(&self.body, &first))
+            && stand_in.first_token()?.prev_token()?.text() == previous.text();
+        let (old, new) = (first.parent()?, stand_in.parent().filter(|_| is_in_place && is_alike)?);
+        let kept = old.children_with_tokens().skip(first.index());
+        let children = new.children_with_tokens().take(stand_in.index()).chain(kept);
+        let green = |child: NodeOrToken<SyntaxNode, SyntaxToken>| match child {
+            NodeOrToken::Node(node) => NodeOrToken::Node(node.green().into_owned()),
+            NodeOrToken::Token(token) => NodeOrToken::Token(token.green().to_owned()),
+        };
+        let mut grafted = GreenNode::new(new.kind().into(), children.map(green).collect::<Vec<_>>());
+        for child in new.ancestors().take_while(|node| *node != body) {
+            grafted = child.parent()?.green().replace_child(child.index(), grafted.into());
+        }
+        Some(Parse { green: self.body.replace_with(grafted), errors: Vec::new() })
+    }
+
     fn in_body(&self) -> Option<Parse> {
         let last = self.body.last_token().filter(|last| self.range.end() < last.text_range().start())?;
         let replacement = self.reparse(&self.body, "", "")?;
@@ -59,10 +92,16 @@ impl Edit<'_> {
 
     /// What a node becomes, if its new text is one such node in a body that has `before` and `after` around it.
     fn reparse(&self, node: &SyntaxNode, before: &str, after: &str) -> Option<SyntaxNode> {
-        node.first_token().filter(|first| first.text_range().end() < self.range.start())?;
         let (start, end) = (usize::from(node.text_range().start()), usize::from(node.text_range().end()));
-        let text = self.new.get(start..end + self.new.len() - self.old.len())?;
+        self.parse_as(node, before, self.new.get(start..end + self.new.len() - self.old.len())?, after)
+    }
 
+    fn parse_as(&self, node: &SyntaxNode, before: &str, text: &str, after: &str) -> Option<SyntaxNode> {
+        node.first_token().filter(|first| first.text_range().end() < self.range.start())?;
+        // Where such a comment ends depends on the rest of the file.
+        if text.contains("%{{") {
+            return None;
+        }
         // The same surroundings, cut down to what the grammar and the nesting limit can see of them.
         let modules = self.body.ancestors().filter(|node| node.kind() == Module).count();
         let keyword = self.body.parent().filter(|parent| parent.kind() == Function)?.first_token()?;
@@ -74,15 +113,31 @@ impl Edit<'_> {
     }
 }
 
+/// Where the nodes and tokens of a body start and end, by kind, up to one of its branches.
+fn shape(body: &SyntaxNode, branch: &SyntaxNode) -> impl Iterator<Item = (bool, SyntaxKind)> {
+    body.preorder_with_tokens().map_while(move |event| match event {
+        WalkEvent::Enter(element) => (element.as_node() != Some(branch)).then(|| (true, element.kind())),
+        WalkEvent::Leave(element) => Some((false, element.kind())),
+    })
+}
+
 fn replaced(node: &SyntaxNode, replacement: &SyntaxNode) -> Parse {
     Parse { green: node.replace_with(replacement.green().into_owned()), errors: Vec::new() }
+}
+
+/// How many bytes are in the pieces that the two begin with alike.
+fn common<'a>(old: impl Iterator<Item = &'a [u8]>, new: impl Iterator<Item = &'a [u8]>) -> usize {
+    old.zip(new).take_while(|(old, new)| old == new).map(|(piece, _)| piece.len()).sum()
 }
 
 /// The part of `old` between what the two texts begin and end with.
 fn difference(old: &str, new: &str) -> Option<TextRange> {
     let (old, new) = (old.as_bytes(), new.as_bytes());
-    let start = old.iter().zip(new).take_while(|(old, new)| old == new).count();
-    let kept = old[start..].iter().rev().zip(new[start..].iter().rev()).take_while(|(old, new)| old == new).count();
+    let start = common(old.chunks(BLOCK), new.chunks(BLOCK));
+    let start = start + common(old[start..].chunks(1), new[start..].chunks(1));
+    let (tail, other) = (&old[start..], &new[start..]);
+    let kept = common(tail.rchunks(BLOCK), other.rchunks(BLOCK));
+    let kept = kept + common(tail[..tail.len() - kept].rchunks(1), other[..other.len() - kept].rchunks(1));
     let range = TextRange::new(start.try_into().ok()?, (old.len() - kept).try_into().ok()?);
     (!old.is_empty()).then_some(range)
 }

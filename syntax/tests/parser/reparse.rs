@@ -80,3 +80,24 @@ fn the_other_branches_are_shared() {
         assert!(changed.eq((0..6).map(|index| index == edited)), "{new}");
     }
 }
+
+#[test]
+fn a_new_name_before_the_branches_shares_them_all() {
+    let branches = |parsed: &Parse| -> Vec<*const ()> {
+        let all = parsed.syntax().descendants().filter(|node| node.kind() == SyntaxKind::Clause);
+        all.map(|branch| std::ptr::from_ref(&*branch.green()).cast()).collect()
+    };
+    for (source, old, new) in [(BRANCHES, "x => case x", "x' => case x'"), (NESTED, "case x of |", "case é of |")] {
+        let (before, edited) = (parse(source), source.replace(old, new));
+        let after = before.reparse(source, &edited);
+        assert!(after == parse(&edited), "{edited}");
+        assert_eq!(branches(&after), branches(&before));
+    }
+}
+
+#[test]
+fn a_doc_comment_can_end_outside_the_edited_body() {
+    let source = "rec f : t = fn x => x x x;\n%{{ g }}%\nrec g : t = y;";
+    let edited = source.replace("x x x", "x %{{ }% x");
+    assert!(parse(source).reparse(source, &edited) == parse(&edited));
+}
