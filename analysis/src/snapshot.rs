@@ -162,9 +162,8 @@ impl<'a> Part<'a> {
         self.analysis.parsed(self.unit).range(self.index)
     }
 
-    /// Walks the part's tokens, so keep it for more than one use.
     pub fn map(self) -> PartMap {
-        PartMap { offset: self.range().start(), map: SourceMap::new(self.green()) }
+        PartMap { offset: self.range().start(), map: parts::source_map(self.db(), self.node) }
     }
 
     pub fn scope(self) -> Scope<'a> {
@@ -216,7 +215,7 @@ impl<'a> Part<'a> {
 /// Converts between the tokens of a part and the offsets of its file.
 pub struct PartMap {
     offset: TextSize,
-    map: SourceMap,
+    map: Arc<SourceMap>,
 }
 
 impl PartMap {

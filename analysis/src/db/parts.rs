@@ -1,8 +1,10 @@
 //! From the text of files to the resolved syntax of their parts.
 
+use std::sync::Arc;
+
 use beluga_resolve::diagnostic::Diagnostic as PartDiagnostic;
 use beluga_resolve::hir::Span;
-use beluga_resolve::{Hir, Lowered, Outline, PartId, PartInfo, PartSource, Scopes};
+use beluga_resolve::{Hir, Lowered, Outline, PartId, PartInfo, PartSource, Scopes, SourceMap};
 use beluga_syntax::{GreenNode, Parse, TextRange, TextSize};
 use rustc_hash::FxHashMap;
 
@@ -180,6 +182,12 @@ pub(crate) fn locate(db: &dyn Db, project: Project, part: PartId) -> Option<(Uni
 
 pub(crate) fn node(db: &dyn Db, project: Project, part: PartId) -> Option<PartNode<'_>> {
     locate(db, project, part).map(|(unit, index)| parts(db, unit)[index])
+}
+
+/// Each round of diagnostics asks for those of the same few parts.
+#[salsa::tracked(no_eq, returns(clone))]
+pub(crate) fn source_map<'db>(db: &'db dyn Db, part: PartNode<'db>) -> Arc<SourceMap> {
+    Arc::new(SourceMap::new(part.green(db)))
 }
 
 /// This runs again whenever a name comes or goes, which costs less than a query for each name would.
