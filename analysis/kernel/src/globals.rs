@@ -108,10 +108,7 @@ impl<'a> Globals<'a> {
     }
 
     pub fn schema(&self, id: DeclId) -> Option<&[SchemaElement]> {
-        match &self.get(id)?.kind {
-            DeclarationKind::Schema(elements) => Some(elements),
-            _ => None,
-        }
+        if let DeclarationKind::Schema(elements) = &self.get(id)?.kind { Some(elements) } else { None }
     }
 
     pub fn type_of(&self, id: DeclId) -> Option<&Type> {
@@ -123,10 +120,7 @@ impl<'a> Globals<'a> {
     }
 
     pub fn flavour(&self, family: DeclId) -> Option<Flavour> {
-        match self.get(family)?.kind {
-            DeclarationKind::Data { flavour, .. } => Some(flavour),
-            _ => None,
-        }
+        if let DeclarationKind::Data { flavour, .. } = self.get(family)?.kind { Some(flavour) } else { None }
     }
 
     /// For each index of a data family, whether it is implicit, and its type.

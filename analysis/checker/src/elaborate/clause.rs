@@ -1,9 +1,9 @@
 //! Branches: what a pattern says of the hypotheses, and the body under that refinement.
 
 use beluga_resolve::hir::{self, LocalKind, PatternKind};
-use rustc_hash::FxHashMap;
 
 use super::naming::Naming;
+use super::unknowns::Unknowns;
 use super::{Elaborator, Entry, Phase};
 use crate::core::{
     Argument, Case, Clause, Copattern, Expr, ExprKind, Faulty, Mappable, Mark, Object, Pattern, Span, Store, Sub, Term,
@@ -230,13 +230,7 @@ impl Elaborator<'_> {
         let mut values: Vec<Object> =
             refined.iter().chain(&named).map(|&variable| self.store().object(variable)).collect();
         let mut collect = |this: &mut Self| {
-            let mut found = Unknowns {
-                store: &mut this.unifier.store,
-                level: this.unifier.level,
-                done: FxHashMap::default(),
-                variables: Vec::new(),
-                open: Vec::new(),
-            };
+            let mut found = Unknowns::new(&mut this.unifier.store, this.unifier.level);
             copatterns.iter_mut().for_each(|copattern| for_each_object(copattern, &mut |object| found.settle(object)));
             values.iter_mut().for_each(|value| found.settle(value));
             found.variables
@@ -288,36 +282,4 @@ fn only_pattern(clause: &hir::Clause) -> Option<&hir::Pattern> {
 /// The variable that is the whole pattern of a branch.
 fn only_name(clause: &hir::Clause) -> Option<hir::LocalId> {
     if let PatternKind::Variable(local) = only_pattern(clause)?.kind { Some(local) } else { None }
-}
-
-/// The unknowns of one pattern, each after those of its type.
-struct Unknowns<'a> {
-    store: &'a mut Store,
-    level: u32,
-    done: FxHashMap<Var, Object>,
-    variables: Vec<Var>,
-    /// Those whose types are being read.
-    open: Vec<Var>,
-}
-
-impl Unknowns<'_> {
-    /// Unfolds the definitions in `subject` and in the types of its unknowns, which it notes.
-    fn settle<T: Mappable>(&mut self, subject: &mut T) {
-        *subject = self.store.normalize_with(subject, &mut self.done);
-        subject.any_variable(&mut |variable| {
-            let entry = &self.store[variable];
-            if entry.flexible
-                && entry.level >= self.level
-                && !self.variables.contains(&variable)
-                && !self.open.contains(&variable)
-            {
-                let mut ty = entry.ty.clone();
-                self.open.push(variable);
-                self.settle(&mut ty);
-                self.store[variable].ty = ty;
-                self.variables.extend(self.open.pop());
-            }
-            false
-        });
-    }
 }

@@ -22,6 +22,7 @@ mod reshape;
 mod scope;
 mod signature;
 mod substitution;
+mod unknowns;
 mod variable;
 
 pub(crate) use body::elaborate_body;

@@ -86,10 +86,7 @@ pub enum Pattern {
 impl Expr {
     /// The expression under its annotations.
     pub fn bare(&self) -> &ExprKind {
-        match &self.kind {
-            ExprKind::Annotated(inner, _) => inner.bare(),
-            kind => kind,
-        }
+        if let ExprKind::Annotated(inner, _) = &self.kind { inner.bare() } else { &self.kind }
     }
 }
 

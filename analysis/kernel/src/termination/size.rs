@@ -52,8 +52,8 @@ pub struct Sizes<'a, N> {
     read: FxHashMap<*const Shape, Id>,
     /// The sizes of the [leaves](Term::leaf) that have been read in the current LF scope, which is at first the empty one.
     leaves: FxHashMap<(Var, Option<u32>), Id>,
-    /// For each fact, the size that it is about.
-    subjects: Option<Vec<Id>>,
+    /// The facts that can be about a variable: the size of each subject, and its pattern.
+    subjects: Option<Vec<(Id, &'a Shape)>>,
     relations: FxHashMap<(Id, Id), Relation>,
 }
 
@@ -214,14 +214,18 @@ impl<'a, N: Notes> Sizes<'a, N> {
 
     /// A variable is no smaller than a pattern that it, or a result of it, has matched.
     fn through_facts(&mut self, value: Id, bound: Id) -> Relation {
-        let facts = &self.facts.matches;
         if self.subjects.is_none() {
-            self.subjects = Some(facts.iter().map(|(subject, _)| self.shape(subject)).collect());
+            let is_built = |term| self.store.peek(term).as_root().is_some_and(|root| root.constant().is_some());
+            let is_open =
+                |fact: &&'a (Shape, Shape)| !matches!(fact, (Shape::Box(Object::Term(it), _), _) if is_built(it));
+            let facts: Vec<_> = self.facts.matches.iter().filter(is_open).collect();
+            self.subjects = Some(facts.into_iter().map(|(subject, pattern)| (self.shape(subject), pattern)).collect());
         }
-        let mut best = Relation::Unknown;
-        for (position, (_, pattern)) in facts.iter().enumerate() {
+        let (mut best, mut position) = (Relation::Unknown, 0);
+        while let Some(&(subject, pattern)) = self.subjects.as_ref().and_then(|subjects| subjects.get(position)) {
             tick();
-            if best != Relation::Smaller && self.subjects.as_ref().is_some_and(|subjects| subjects[position] == bound) {
+            position += 1;
+            if best != Relation::Smaller && subject == bound {
                 let pattern = self.shape(pattern);
                 best = best.min(self.compare(value, pattern));
             }

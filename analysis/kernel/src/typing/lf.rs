@@ -127,8 +127,10 @@ impl<N: Notes> Kernel<'_, N> {
     /// `Δ; Ψ ⊢ σ ⇐ Φ`
     pub(crate) fn check_sub(&self, context: &Ctx, sub: &Sub, domain: &Ctx) -> Checked {
         tick();
-        let domain = self.store.resolve_context(domain);
-        let found = match (self.store.resolve_sub(sub), domain) {
+        if sub.is_identity() {
+            return self.require(self.store.equal_contexts(context, domain), "a substitution has the wrong domain");
+        }
+        let found = match (self.store.resolve_sub(sub), self.store.resolve_context(domain)) {
             (Sub::Dot(dot), Ctx::Snoc(snoc)) => {
                 self.check_sub(context, &dot.rest, &snoc.rest)?;
                 return self.check_term(context, &dot.term, &snoc.ty.substitute(&dot.rest));
