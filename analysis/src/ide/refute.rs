@@ -1,6 +1,7 @@
 //! Counterexamples to the functions that are not proved.
 
 use std::hash::{DefaultHasher, Hash, Hasher};
+use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 
 use beluga_checker::{Assignment, Counterexample};
@@ -53,14 +54,15 @@ impl Analysis {
         Some(hasher.finish())
     }
 
-    /// At most one for the statement, and then one for each hole. The order of search is fixed, and `time` ends it.
-    pub fn refute(&self, unit: Unit, function: DeclId, time: Duration) -> Vec<Counterexample> {
+    /// At most one for the statement, and then one for each hole. The order of search is fixed.
+    /// It ends, with what it has found, after `time` or once `stop` is set.
+    pub fn refute(&self, unit: Unit, function: DeclId, time: Duration, stop: &AtomicBool) -> Vec<Counterexample> {
         let Some((signature, body)) = self.function_parts(unit, function) else { return Vec::new() };
         self.prepare(unit);
         let with_holes = body.filter(|body| checks::body(&self.db, body.node).outcome.summary.has_holes);
         let hir = with_holes.and_then(|body| if let Hir::Body(hir) = &body.lowered().hir { Some(hir) } else { None });
         let environment = PartEnvironment::untracked(&self.db, body.unwrap_or(signature).node);
-        let mut found = beluga_checker::refute(&environment, function, hir, signature.options(), time);
+        let mut found = beluga_checker::refute(&environment, function, hir, signature.options(), time, stop);
         // A family with an error may lack a rule that its author wrote.
         if environment.flaw().is_some() {
             return Vec::new();

@@ -48,5 +48,5 @@ fn counterexamples(analysis: &Analysis, unit: Unit, function: &Function, time: D
         let diagnostic = analysis.counterexample_diagnostic(unit, function.id, &found)?;
         Some(if found.is_certain { Diagnostic { severity: Severity::Error, ..diagnostic } } else { diagnostic })
     };
-    analysis.refute(unit, function.id, time).into_iter().filter_map(diagnostic).collect()
+    analysis.refute(unit, function.id, time, &false.into()).into_iter().filter_map(diagnostic).collect()
 }

@@ -1,6 +1,7 @@
 //! The work that a search has done, and the time at which it must stop.
 
 use std::cell::Cell;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
 use crate::core::Environment;
@@ -14,25 +15,28 @@ pub(super) const TICKS_PER_STEP: u64 = 5_000;
 pub(super) struct Clock<'a> {
     environment: &'a dyn Environment,
     deadline: Option<Instant>,
+    stop: &'a AtomicBool,
     steps: Cell<u64>,
     is_over: Cell<bool>,
 }
 
 impl<'a> Clock<'a> {
-    pub fn new(environment: &'a dyn Environment, time: Duration) -> Self {
+    pub fn new(environment: &'a dyn Environment, time: Duration, stop: &'a AtomicBool) -> Self {
         Clock {
             environment,
             deadline: Instant::now().checked_add(time),
+            stop,
             steps: Cell::new(0),
             is_over: Cell::new(false),
         }
     }
 
-    /// Counts one rule tried. It is false once the time is up.
+    /// Counts one rule tried. It is false once the time is up, or the search has been told to stop.
     pub fn step(&self) -> bool {
         if self.steps.get().is_multiple_of(STEPS_BETWEEN_LOOKS) {
             self.environment.check_cancelled();
-            self.is_over.set(self.deadline.is_some_and(|deadline| Instant::now() >= deadline));
+            let is_late = self.deadline.is_some_and(|deadline| Instant::now() >= deadline);
+            self.is_over.set(is_late || self.stop.load(Ordering::Relaxed));
         }
         self.steps.set(self.steps.get() + 1);
         !self.is_over.get()

@@ -7,7 +7,7 @@ use beluga_kernel::{Goal, Unknown};
 use super::clock::{Clock, TICKS_PER_STEP};
 use super::conjecture::{arguments, arity};
 use super::forms::{Fit, Form, Rules, mentions};
-use crate::core::{Flavour, Mark, MetaType, Name, Object, Pattern, Sub, Term, Type, Var, with_budget};
+use crate::core::{Mark, MetaType, Name, Object, Pattern, Sub, Term, Type, Var, with_budget};
 use crate::unify::{Clash, Equation, Unified, Unifier};
 
 /// No derivation has more rules than this.
@@ -75,28 +75,25 @@ impl Attempt<'_, '_> {
     fn descend(&mut self, goal: &Goal, guesses: u32, depth: u32) -> bool {
         let (rules, store) = (self.within.rules, &self.within.unifier.store);
         let unknowns = rules.unknowns(store, goal, self.start);
-        // No case tree can show that there is no coinductive value.
-        let is_codata = |unknown: &Unknown| {
-            matches!(*unknown, Unknown::Slot(slot) if matches!(goal.slots[slot].0, Type::Data(family, _)
-                if rules.globals.flavour(family) == Some(Flavour::Coinductive)))
-        };
-        let mut best: Option<(Unknown, Vec<Way>)> = None;
-        for &unknown in unknowns.premises.iter().rev().filter(|unknown| !is_codata(unknown)) {
+        let mut best: Option<((bool, usize), Unknown, Vec<Way>)> = None;
+        // No case tree can show that there is no coinductive value, so one counts as given.
+        for &unknown in unknowns.premises.iter().rev().filter(|&&unknown| !rules.is_codata(goal, unknown)) {
             let ways = self.ways(goal, unknown);
-            if best.as_ref().is_none_or(|(_, fewest)| ways.len() < fewest.len()) {
-                let is_forced = ways.len() <= 1;
-                best = Some((unknown, ways));
-                if is_forced {
-                    break;
-                }
+            let rank = (ways.len() > 1 && rules.is_blind(store, goal, unknown, true), ways.len());
+            if best.as_ref().is_none_or(|(least, ..)| rank < *least) {
+                best = Some((rank, unknown, ways));
+            }
+            if rank.1 <= 1 {
+                break;
             }
         }
+        let best = best.map(|(_, unknown, ways)| (unknown, ways));
         let stuck = || Some(Unknown::Meta(self.stuck_head()?)).map(|unknown| (unknown, self.ways(goal, unknown)));
         let Some((unknown, ways)) = best.or_else(stuck) else {
             return self.within.unifier.postponed.is_empty()
                 && rules.formless(store, goal, &unknowns.objects).is_none();
         };
-        let (is_blind, mut is_dead_end) = (ways.len() > 1 && self.is_blind(goal, unknown), true);
+        let (is_blind, mut is_dead_end) = (ways.len() > 1 && rules.is_blind(store, goal, unknown, true), true);
         for way in ways {
             let is_guess = matches!(way, Way::Rule(form) if form.is_loose || is_blind && form.arguments > 0);
             let Some(guesses) = guesses.checked_sub(u32::from(is_guess)) else {
@@ -131,22 +128,6 @@ impl Attempt<'_, '_> {
             }
             self.blockers.len() == BLOCKERS
         });
-    }
-
-    /// Whether its first index is unknown, so that rules would build it rather than take it apart.
-    fn is_blind(&self, goal: &Goal, unknown: Unknown) -> bool {
-        let store = &self.within.unifier.store;
-        let is_unknown = |term: &Term| {
-            store.whnf(term).as_root().and_then(|root| root.head.closure()).is_some_and(|(it, _)| store[it].flexible)
-        };
-        match unknown {
-            Unknown::Meta(variable) => store[variable].ty.classifier().is_some_and(|ty| {
-                store.whnf(ty).as_root().is_some_and(|root| root.spine.first().is_none_or(is_unknown))
-            }),
-            Unknown::Slot(slot) => matches!(&goal.slots[slot].0, Type::Data(_, indices)
-                if matches!(indices.first(), Some(Object::Term(term)) if is_unknown(term))),
-            Unknown::Use => false,
-        }
     }
 
     fn stuck_head(&self) -> Option<Var> {

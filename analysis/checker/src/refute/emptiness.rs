@@ -7,7 +7,7 @@ use beluga_kernel::{Goal, Tree, Unknown};
 use super::clock::{Clock, TICKS_PER_STEP};
 use super::conjecture::{arguments, arity};
 use super::forms::{Rules, stuck_head};
-use crate::core::{Flavour, Mark, Store, Type, with_budget};
+use crate::core::{Mark, Store, Type, with_budget};
 
 const DEPTH: u32 = 400;
 /// An unknown waits while it has more forms than another, until that one lies below this many more splits for each.
@@ -15,6 +15,8 @@ const DEPTH: u32 = 400;
 const PATIENCE: u32 = 24;
 /// A split with several forms counts as this many.
 const BRANCHING: u32 = 16;
+/// A premise whose subject is unknown counts as having this many more forms.
+const BLINDNESS: usize = 3;
 
 /// Why there is no tree.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -84,16 +86,13 @@ impl Emptiness<'_, '_> {
         if let Some(formless) = rules.formless(store, goal, &unknowns.objects) {
             return Some((formless, 0));
         }
-        let can_split = |&unknown: &Unknown| match unknown {
-            Unknown::Slot(slot) => !matches!(goal.slots[slot].0, Type::Data(family, _)
-                if rules.globals.flavour(family) == Some(Flavour::Coinductive)),
-            _ => true,
-        };
-        let premises = unknowns.premises.into_iter().filter(can_split);
-        let counted = premises.map(|unknown| (unknown, rules.forms(store, goal, unknown, false).len()));
+        let premises = unknowns.premises.into_iter().filter(|&unknown| !rules.is_codata(goal, unknown));
+        let counted = premises.map(|unknown| {
+            let forms = rules.forms(store, goal, unknown, false).len();
+            (unknown, if forms > 1 && rules.is_blind(store, goal, unknown, false) { forms + BLINDNESS } else { forms })
+        });
         let stuck = stuck_head(store, goal).map(|head| (Unknown::Meta(head), 2));
-        let urgency =
-            |&(unknown, forms): &(Unknown, usize)| (forms > 0, forms as u32 * PATIENCE + self.level(levels, unknown));
+        let urgency = |&(it, forms): &(Unknown, usize)| (forms > 0, forms as u32 * PATIENCE + self.level(levels, it));
         counted.chain(stuck).min_by_key(urgency)
     }
 }

@@ -5,7 +5,12 @@ use std::mem::discriminant;
 
 use rustc_hash::FxHashSet;
 
-use crate::core::{Ctx, DeclId, DeclarationKind, Environment, Head, MetaType, MetaVar, Object, Sub, Term, Type, tick};
+use crate::core::{
+    Ctx, DeclId, Declaration, DeclarationKind, Environment, Head, MetaType, MetaVar, Object, Sub, Term, Type, tick,
+    with_budget,
+};
+
+const TICKS_PER_DECLARATION: u64 = 1_000_000;
 
 #[derive(Default)]
 struct Fingerprint {
@@ -30,32 +35,38 @@ pub fn fingerprint(environment: &dyn Environment, roots: &[DeclId]) -> u64 {
         }
         let declaration = environment.declaration(id);
         (id, declaration.is_some(), format!("{:?}", environment.notation(id))).hash(&mut own.hasher);
-        let Some(declaration) = declaration else { continue };
-        match &declaration.kind {
-            DeclarationKind::Lf { classifier, implicit, is_family } => {
-                implicit.hash(&mut own.hasher);
-                own.term(classifier);
-                if *is_family {
-                    own.mentioned.extend(environment.members(id).iter());
-                }
-            }
-            DeclarationKind::Schema(elements) => elements.iter().for_each(|element| {
-                own.context(&element.some);
-                own.term(&element.body);
-            }),
-            DeclarationKind::Data { flavour, .. } => {
-                discriminant(flavour).hash(&mut own.hasher);
-                own.mentioned.extend(environment.members(id).iter());
-            }
-            DeclarationKind::Typedef { definition, .. } => own.ty(definition),
-            _ => {}
+        if let Some(declaration) = declaration {
+            // Abbreviations can make a type exponentially large. Its start then stands for it.
+            _ = with_budget(TICKS_PER_DECLARATION, || own.contents(environment, &declaration));
         }
-        declaration.computation_type().into_iter().for_each(|ty| own.ty(ty));
     }
     own.hasher.finish()
 }
 
 impl Fingerprint {
+    fn contents(&mut self, environment: &dyn Environment, declaration: &Declaration) {
+        match &declaration.kind {
+            DeclarationKind::Lf { classifier, implicit, is_family } => {
+                implicit.hash(&mut self.hasher);
+                self.term(classifier);
+                if *is_family {
+                    self.mentioned.extend(environment.members(declaration.id).iter());
+                }
+            }
+            DeclarationKind::Schema(elements) => elements.iter().for_each(|element| {
+                self.context(&element.some);
+                self.term(&element.body);
+            }),
+            DeclarationKind::Data { flavour, .. } => {
+                discriminant(flavour).hash(&mut self.hasher);
+                self.mentioned.extend(environment.members(declaration.id).iter());
+            }
+            DeclarationKind::Typedef { definition, .. } => self.ty(definition),
+            _ => {}
+        }
+        declaration.computation_type().into_iter().for_each(|ty| self.ty(ty));
+    }
+
     fn declaration(&mut self, id: DeclId) {
         id.hash(&mut self.hasher);
         self.mentioned.push(id);

@@ -9,7 +9,8 @@ use beluga_kernel::{Alternative, Equation, Goal, Unknown};
 use rustc_hash::FxHashMap;
 
 use crate::core::{
-    Ctx, DeclId, Flavour, Globals, Head, Mark, MetaType, Object, Relevance, Store, Term, TermKind, Type, Var,
+    Ctx, DeclId, Flavour, Globals, Head, Mark, MetaType, Object, Plicities, Relevance, Root, Store, Term, TermKind,
+    Type, Var,
 };
 
 /// A constant, a constructor or a variable that an unknown may start with.
@@ -18,6 +19,8 @@ pub(super) struct Form {
     pub alternative: Alternative,
     /// How many arguments are written after it.
     pub arguments: u32,
+    /// How many of those are derivations or data.
+    pub premises: u32,
     /// Whether it concludes anything in its family from more of the same, as transitivity does.
     pub is_loose: bool,
 }
@@ -27,6 +30,12 @@ struct Family {
     is_plain: bool,
     /// Each with the indices that it concludes.
     rules: Vec<(Form, Vec<Object>)>,
+}
+
+impl Form {
+    pub fn new(alternative: Alternative, arguments: u32) -> Form {
+        Form { alternative, arguments, premises: 0, is_loose: false }
+    }
 }
 
 /// The unknowns of a goal, by what splitting them is good for. Each list has the oldest first.
@@ -126,12 +135,32 @@ impl<'a> Rules<'a> {
         forms
     }
 
-    fn all_forms(&self, store: &Store, goal: &Goal, unknown: Unknown) -> Vec<Form> {
-        let form = |alternative| Form {
-            alternative,
-            arguments: u32::from(matches!(alternative, Alternative::Extended(_))),
-            is_loose: false,
+    /// Whether the first index that is written is unknown, so that rules would build it rather than take it apart.
+    pub fn is_blind(&self, store: &Store, goal: &Goal, unknown: Unknown, is_rigid: bool) -> bool {
+        let first = || match unknown {
+            Unknown::Meta(variable) => {
+                let ty = store.whnf(store[variable].ty.classifier()?);
+                ty.as_root()?.spine.get(self.globals.lf(ty.target()?)?.1 as usize).cloned()
+            }
+            Unknown::Slot(slot) => {
+                let Type::Data(family, indices) = &goal.slots[slot].0 else { return None };
+                let mut written = indices.iter().zip(self.globals.type_of(*family)?.plicities());
+                written.find_map(|pair| if let (Object::Term(term), false) = pair { Some(term.clone()) } else { None })
+            }
+            Unknown::Use => None,
         };
+        let is_unknown = |root: &Root| Fit { store, is_rigid }.is_unknown(&root.head);
+        first().is_none_or(|first| store.whnf(&first).as_root().is_some_and(is_unknown))
+    }
+
+    /// Whether it is a coinductive value, which is never split.
+    pub fn is_codata(&self, goal: &Goal, unknown: Unknown) -> bool {
+        matches!(unknown, Unknown::Slot(slot) if matches!(goal.slots[slot].0, Type::Data(family, _)
+            if self.globals.flavour(family) == Some(Flavour::Coinductive)))
+    }
+
+    fn all_forms(&self, store: &Store, goal: &Goal, unknown: Unknown) -> Vec<Form> {
+        let form = |it| Form::new(it, u32::from(matches!(it, Alternative::Extended(_))));
         goal.alternatives(self.globals, store, unknown).into_iter().flatten().map(form).collect()
     }
 }
@@ -169,11 +198,14 @@ fn index(globals: &Globals<'_>, family: DeclId) -> Family {
         Object::Term(term) => term.as_root().is_none_or(|root| root.constant().is_none()),
         _ => true,
     };
+    let is_judgement = |ty: &Term| unfold(ty).1.as_root().is_some_and(|root| !root.spine.is_empty());
     let rule = |&id: &DeclId| {
-        let (mut arguments, mut is_recursive) = (0, false);
+        let (mut arguments, mut premises, mut is_recursive) = (0, 0, false);
         let indices: Vec<Object> = if let Some((ty, implicit)) = globals.lf(id) {
             let (domains, target) = unfold(ty);
             arguments = domains.len() as u32 - implicit;
+            let written = domains.iter().skip(implicit as usize);
+            premises = written.filter(|domain| is_judgement(domain)).count() as u32;
             is_recursive = domains.iter().any(|domain| domain.target() == Some(family));
             target.as_root()?.spine.iter().cloned().map(Object::Term).collect()
         } else {
@@ -181,6 +213,10 @@ fn index(globals: &Globals<'_>, family: DeclId) -> Family {
             while let Type::Arrow(_, rest) | Type::Pi(_, rest) = ty {
                 if let Type::Arrow(domain, _) = ty {
                     arguments += 1;
+                    premises += u32::from(match &**domain {
+                        Type::Box(MetaType::Term(_, ty)) => is_judgement(ty),
+                        other => matches!(other, Type::Data(..)),
+                    });
                     is_recursive |= matches!(**domain, Type::Data(own, _) if own == family);
                 }
                 ty = rest;
@@ -189,7 +225,7 @@ fn index(globals: &Globals<'_>, family: DeclId) -> Family {
             indices.to_vec()
         };
         let is_loose = is_recursive && indices.iter().all(is_open);
-        Some((Form { alternative: Alternative::Constant(id), arguments, is_loose }, indices))
+        Some((Form { alternative: Alternative::Constant(id), arguments, premises, is_loose }, indices))
     };
     let members = if globals.flavour(family) == Some(Flavour::Coinductive) { &[] } else { globals.members(family) };
     let mut rules: Vec<_> = members.iter().filter_map(rule).collect();
@@ -207,7 +243,8 @@ pub(super) struct Fit<'s> {
 }
 
 impl Fit<'_> {
-    fn index(&self, own: &Object, wanted: &Object) -> bool {
+    /// As [`Fit::pattern`], for any index.
+    pub fn index(&self, own: &Object, wanted: &Object) -> bool {
         match (own, wanted) {
             (Object::Term(own), Object::Term(wanted)) => self.pattern(own, wanted),
             (Object::Ctx(own), Object::Ctx(wanted)) => !matches!(
@@ -269,8 +306,7 @@ impl Fit<'_> {
                     _ => true,
                 };
                 if target.as_root().is_none_or(|root| root.spine.iter().zip(wanted).all(agrees)) {
-                    let alternative = Alternative::Bound(index, field);
-                    forms.push(Form { alternative, arguments: domains.len() as u32, is_loose: false });
+                    forms.push(Form::new(Alternative::Bound(index, field), domains.len() as u32));
                 }
             };
             let declared = self.store.whnf(&snoc.ty);

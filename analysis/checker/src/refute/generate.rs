@@ -11,12 +11,16 @@ use super::clock::{Clock, TICKS_PER_STEP};
 use super::conjecture::{Conjecture, arguments};
 use super::derive::{Derivation, Derived};
 use super::forms::{Form, Rules, Unknowns, mentions, stuck_head};
-use crate::core::{Argument, Copattern, Ctx, Mark, MetaType, Object, Store, Type, Var, for_each_object, with_budget};
+use crate::core::{
+    Argument, Copattern, Ctx, DeclId, Mark, MetaType, Object, Store, Type, Var, for_each_object, with_budget,
+};
 use crate::totality::coverage::filled;
 use crate::unify::{Mode, Unifier};
 
 /// How many rules are tried, at each choice, to see whether the conclusion follows already.
 const GLANCE: u64 = 40;
+/// The size of a rule in a derivation, and of a declaration in a context.
+const RULE: u32 = 2;
 const TICKS_PER_CHOICE: u64 = 200 * TICKS_PER_STEP;
 
 /// Whoever looks at the instances.
@@ -76,11 +80,11 @@ impl Generator<'_, '_> {
 
     fn descend(&mut self, goal: &Goal, spent: u32) -> ControlFlow<()> {
         let unknowns = self.rules.unknowns(&self.unifier.store, goal, Mark::default());
-        let least = spent + unknowns.premises.len() as u32;
+        let least = spent + RULE * unknowns.premises.len() as u32;
         if !self.fits(least) {
             return Continue(());
         }
-        let Some((unknown, forms)) = self.choose(goal, &unknowns) else {
+        let Some((unknown, forms)) = self.choose(goal, &unknowns, self.size - least) else {
             let mut copatterns = filled(goal);
             let store = &self.unifier.store;
             copatterns.iter_mut().for_each(|it| for_each_object(it, &mut |object| *object = store.normalize(object)));
@@ -90,9 +94,15 @@ impl Generator<'_, '_> {
             return self.visitor.visit(arguments, &store.normalize(&goal.rest));
         };
         let is_premise = unknowns.premises.contains(&unknown);
-        for form in forms {
-            let cost = u32::from(is_premise || form.arguments > 0);
-            if !is_premise && !self.fits(least + cost) {
+        let simplest = forms.iter().position(|form| form.arguments == 0);
+        for (position, form) in forms.into_iter().enumerate() {
+            // Syntax that nothing determines seldom matters, so its simplest form is free and the others are dear.
+            let cost = match is_premise {
+                true => RULE,
+                false if Some(position) == simplest => 0,
+                false => 1 + form.arguments,
+            };
+            if !self.fits(least + if is_premise { RULE * form.premises } else { cost }) {
                 continue;
             } else if !self.clock.step() {
                 return Break(());
@@ -119,7 +129,7 @@ impl Generator<'_, '_> {
     }
 
     /// What to split next. It has no forms if the branch holds no counterexample, and is `None` if nothing is unknown.
-    fn choose(&mut self, goal: &Goal, unknowns: &Unknowns) -> Option<Choice> {
+    fn choose(&mut self, goal: &Goal, unknowns: &Unknowns, room: u32) -> Option<Choice> {
         let leave = Some((Unknown::Use, Vec::new()));
         if let Some(&context) = unknowns.contexts.first() {
             return Some(self.context(goal, unknowns, context));
@@ -135,7 +145,9 @@ impl Generator<'_, '_> {
         } else if let Some(head) = stuck_head(&self.unifier.store, goal) {
             return Some(self.choice(goal, Unknown::Meta(head)));
         }
-        let Some(blockers) = self.blockers(goal, unknowns) else { return leave };
+        // Near the bound, going through the rest costs less than trying to avoid it.
+        let is_near = room < if premises.is_empty() { 1 } else { 2 * RULE };
+        let Some(blockers) = self.blockers(goal, unknowns, is_near) else { return leave };
 
         let store = &self.unifier.store;
         let concerns = |&blocker: &Var| {
@@ -165,16 +177,13 @@ impl Generator<'_, '_> {
         if let Some(&premise) = unknowns.premises.iter().find(is_about_contexts) {
             return self.choice(goal, premise);
         } else if store[context].ty == MetaType::Context(None) {
-            return (
-                Unknown::Meta(context),
-                vec![Form { alternative: Alternative::EmptyContext, arguments: 0, is_loose: false }],
-            );
+            return (Unknown::Meta(context), vec![Form::new(Alternative::EmptyContext, 0)]);
         }
         self.choice(goal, Unknown::Meta(context))
     }
 
     /// Whether some constructor of a family concludes it for a context of a particular form.
-    fn determines_contexts(&self, family: crate::core::DeclId) -> bool {
+    fn determines_contexts(&self, family: DeclId) -> bool {
         let globals = self.rules.globals;
         let mut results = globals.members(family).iter().filter_map(|&member| Some(globals.type_of(member)?.result()));
         let is_particular = |index: &Object| matches!(index, Object::Ctx(Ctx::Empty | Ctx::Snoc(_)));
@@ -182,10 +191,12 @@ impl Generator<'_, '_> {
     }
 
     /// The unknowns that keep the conclusion from following. It is `None` if that is not worth going on for.
-    fn blockers(&mut self, goal: &Goal, unknowns: &Unknowns) -> Option<Vec<Var>> {
+    fn blockers(&mut self, goal: &Goal, unknowns: &Unknowns, is_near: bool) -> Option<Vec<Var>> {
         let store = &self.unifier.store;
         if !store.mentions(&goal.rest, &mut |_| true) {
             return self.visitor.is_wanted(&store.normalize(&goal.rest)).then(Vec::new);
+        } else if is_near {
+            return Some(Vec::new());
         }
         let (rules, clock, given) = (self.rules, self.clock, (&unknowns.premises[..], goal));
         let negation = self.conjecture.negation(&goal.rest, &Type::Sort);

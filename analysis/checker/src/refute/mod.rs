@@ -11,8 +11,10 @@ mod fingerprint;
 mod forms;
 mod generate;
 mod hunt;
+mod induction;
 mod show;
 
+use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 
 use beluga_resolve::hir::{self, Part};
@@ -60,15 +62,16 @@ struct Subject {
     conjectures: Vec<Conjecture>,
 }
 
-/// At most one for the statement of `function`, and then one for each hole in `body`, as far as `time` allows.
+/// At most one for the statement of `function`, and then one for each hole in `body`, as far as `time` and `stop` allow.
 pub fn refute(
     environment: &dyn Environment,
     function: DeclId,
     body: Option<&Part<hir::Expr>>,
     options: Options,
     time: Duration,
+    stop: &AtomicBool,
 ) -> Vec<Counterexample> {
-    let (clock, globals) = (Clock::new(environment, time), Globals::new(environment));
+    let (clock, globals) = (Clock::new(environment, time, stop), Globals::new(environment));
     let Some(ty) = globals.type_of(function) else { return Vec::new() };
     let conjectures = within_limits(Span::default(), || Conjecture::of_statement(ty)).unwrap_or_default();
     let mut subjects = vec![Subject { hole: None, conjectures }];
@@ -94,13 +97,9 @@ pub fn refute(
 }
 
 fn report(rules: &Rules<'_>, hunts: &[Hunt<'_, '_>]) -> Option<Counterexample> {
-    if let Some((hunt, instance)) = hunts.iter().find_map(|hunt| Some((hunt, hunt.found.as_ref()?))) {
-        let verdict = "has no derivation".to_owned();
-        return Some(Counterexample { is_certain: true, verdict, ..show::show(rules, hunt.conjecture, instance) });
-    }
-    let (hunt, doubt) = hunts.iter().find_map(|hunt| Some((hunt, hunt.doubt()?)))?;
-    let verdict = format!("was not derived in a search of {} steps", doubt.steps);
-    Some(Counterexample { verdict, ..show::show(rules, hunt.conjecture, &doubt.instance) })
+    let found = hunts.iter().find_map(|hunt| Some((hunt, hunt.found.as_ref()?, None)));
+    let doubt = || hunts.iter().find_map(|hunt| hunt.doubt().map(|(instance, steps)| (hunt, instance, Some(steps))));
+    found.or_else(doubt).map(|(hunt, instance, steps)| show::show(rules, hunt.conjecture, instance, steps))
 }
 
 /// In source order. After an error, the hypotheses at a hole may not be those that the author meant.

@@ -7,8 +7,13 @@ use super::{Assignment, Counterexample};
 use crate::core::{Argument, Copattern, Mappable, MetaType, Object, Parameter, Pattern, Store, Telescope, Type};
 use crate::print::{Names, Printer};
 
-/// Its verdict is left empty, and it is that of a statement.
-pub(super) fn show(rules: &Rules<'_>, conjecture: &Conjecture, instance: &Instance) -> Counterexample {
+/// As that of a statement. Unless it is certain, `steps` is the length of the search for its conclusion.
+pub(super) fn show(
+    rules: &Rules<'_>,
+    conjecture: &Conjecture,
+    instance: &Instance,
+    steps: Option<u64>,
+) -> Counterexample {
     let store = &mut Store::default();
     let derivations = derivations(rules, store, conjecture);
     let mut printer = Printer::new(rules.globals, store, Names::default());
@@ -46,11 +51,12 @@ pub(super) fn show(rules: &Rules<'_>, conjecture: &Conjecture, instance: &Instan
             _ => {}
         }
     }
-    let mut telescope = Telescope::new(instance.conclusion.clone());
+    let (mut telescope, mut choices) = (Telescope::new(instance.conclusion.clone()), Vec::new());
     for _ in 0..conjecture.choices {
         if let Some(Parameter::Meta(binder, ty)) = telescope.parameter() {
             let choice = printer.store.declare(binder.name.clone(), ty);
             printer.store[choice].flexible = true;
+            choices.push(printer.meta_name(choice));
             telescope.supply(printer.store.object(choice));
         }
     }
@@ -60,15 +66,14 @@ pub(super) fn show(rules: &Rules<'_>, conjecture: &Conjecture, instance: &Instan
     let others = variables.iter_mut().filter(|it| contexts.iter().all(|context| context.name != it.name));
     let texts = others.chain(&mut premises).flat_map(|it| [&mut it.ty, &mut it.value]);
     texts.chain([&mut conclusion]).for_each(|text| contexts.iter().for_each(|context| abbreviate(text, context)));
-    Counterexample {
-        hole: None,
-        is_certain: false,
-        variables,
-        premises,
-        conclusion,
-        verdict: String::new(),
-        place: None,
+    let mut verdict = match steps {
+        Some(steps) => format!("was not derived in a search that tried {steps} rules"),
+        None => "has no derivation".to_owned(),
+    };
+    if !choices.is_empty() {
+        verdict += &format!(", for any {}", choices.join(", "));
     }
+    Counterexample { hole: None, is_certain: steps.is_none(), variables, premises, conclusion, verdict, place: None }
 }
 
 /// Writes the name of a context wherever a box starts with its declarations.
