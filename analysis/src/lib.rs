@@ -24,8 +24,8 @@ pub use db::{Project, Unit};
 pub use diagnostic::{Diagnostic, GROUPS, Policy, Selection, groups};
 pub use host::Host;
 pub use ide::{
-    Action, ActionKind, Calls, Completion, Completions, Fold, Goal, Highlight, Hint, HintKind, Hover, Mention,
-    NameKind, Place, Reference, SignatureHelp, Symbol,
+    Action, ActionKind, Calls, Completion, Completions, Effort, Fold, Found, Goal, Highlight, Hint, HintKind, Hover,
+    Mention, NameKind, Place, Reference, SignatureHelp, Symbol,
 };
 pub use migration::Migration;
 pub use panics::{Interrupted, STACK_SIZE, guard, silence_caught_panics, worker};

@@ -12,6 +12,7 @@ mod pipeline;
 mod print;
 mod query;
 mod refute;
+mod search;
 mod totality;
 mod unify;
 
@@ -28,4 +29,6 @@ pub use inspect::{
 pub use pipeline::{CheckedBody, CheckedSignature, check_body, check_signature};
 pub use query::run_query;
 pub use refute::{Assignment, Counterexample, fingerprint, refute};
+#[doc(hidden)]
+pub use search::{Crew, Lemma, Request, Script, Verdict};
 pub use totality::{Call, check_recursion};

@@ -22,7 +22,7 @@ mod signature_help;
 mod style;
 mod symbols;
 
-pub use actions::{Action, ActionKind};
+pub use actions::{Action, ActionKind, Effort, Found};
 pub use calls::Calls;
 pub use completion::{Completion, Completions};
 pub use folding::Fold;

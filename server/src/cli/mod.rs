@@ -5,6 +5,7 @@ mod codes;
 mod fmt;
 mod migrate;
 mod output;
+mod prove;
 mod refute;
 mod rewrite;
 mod status;
@@ -49,6 +50,8 @@ enum Command {
     },
     /// List each function with its status and what it rests on
     Status(Inputs),
+    /// Search for a proof at each hole
+    Prove(prove::Options),
     /// Check, and search for counterexamples to the functions that are not proved
     Refute(refute::Options),
     /// Format source files in place
@@ -101,6 +104,7 @@ pub fn run() -> ExitCode {
             on_large_stack(move || check::run(&inputs, &Policy { strict, warn }, &selection))
         }
         Command::Status(inputs) => on_large_stack(move || status::run(&inputs)),
+        Command::Prove(options) => on_large_stack(move || prove::run(&options)),
         Command::Refute(options) => on_large_stack(move || refute::run(&options)),
         Command::Fmt(options) => on_large_stack(move || fmt::run(&options)),
         Command::Migrate(options) => on_large_stack(move || migrate::run(&options)),

@@ -19,15 +19,18 @@ pub(super) struct Options {
     timeout: Duration,
 }
 
-fn seconds(text: &str) -> Result<Duration, String> {
+/// Whether `--only` means this function: it may leave out the modules around it.
+pub(super) fn is_named(function: &str, only: &str) -> bool {
+    function == only || function.ends_with(&format!(".{only}"))
+}
+
+pub(super) fn seconds(text: &str) -> Result<Duration, String> {
     let time = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
     time.filter(|time| !time.is_zero()).ok_or_else(|| "expected a positive number of seconds".to_owned())
 }
 
 pub(super) fn run(Options { inputs, only, timeout }: &Options) -> Result<Report, String> {
-    let is_chosen = |function: &Function| {
-        only.as_ref().is_none_or(|only| function.name == *only || function.name.ends_with(&format!(".{only}")))
-    };
+    let is_chosen = |function: &Function| only.as_ref().is_none_or(|only| is_named(&function.name, only));
     let mut is_known = false;
     let report = check::run_with(inputs, &Policy::default(), &Selection::default(), &mut |analysis, unit| {
         let mut functions = analysis.functions(unit);

@@ -24,6 +24,13 @@ pub struct Target {
 }
 
 impl Target {
+    /// Gives a host the project, as far as its last wanted file.
+    pub fn load(&self, host: &mut Host, files: &mut Files) -> Project {
+        let sources = &self.layout.sources;
+        let needed = sources.iter().rposition(|source| self.wants(source)).map_or(0, |last| last + 1);
+        host.set_project(&self.root, &sources[..needed], files)
+    }
+
     pub fn wants(&self, source: &Path) -> bool {
         self.wanted.as_ref().is_none_or(|wanted| wanted.iter().any(|path| path == source))
     }
@@ -145,15 +152,17 @@ impl Targets {
         path.strip_prefix(&self.directory).unwrap_or(path).display().to_string()
     }
 
+    pub fn take(&mut self) -> Vec<Target> {
+        std::mem::take(&mut self.targets)
+    }
+
     /// Checks the projects in turn, each as far as its last wanted file.
     pub fn check_each(&mut self, mut report: impl FnMut(&mut Targets, &Target, &Analysis, Project)) {
         let meter = Meter { started: Instant::now(), bar: OnceLock::new() };
-        let targets = std::mem::take(&mut self.targets);
+        let targets = self.take();
         for (index, target) in targets.iter().enumerate() {
-            let sources = &target.layout.sources;
-            let needed = sources.iter().rposition(|source| target.wants(source)).map_or(0, |last| last + 1);
             let mut host = ManuallyDrop::new(Host::default());
-            let project = host.set_project(&target.root, &sources[..needed], &mut self.files);
+            let project = target.load(&mut host, &mut self.files);
             let analysis = host.snapshot();
             let name = self.display(&target.root);
             analysis.check(project, &|progress| meter.show(&name, progress));

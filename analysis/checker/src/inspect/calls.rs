@@ -202,7 +202,7 @@ fn candidates(unifier: &mut Unifier<'_>, site: &Site, names: &Names, survey: &Su
 }
 
 /// A meta-variable whose own declarations have become fields of blocks, as the schema of its context wants them.
-fn in_blocks(unifier: &mut Unifier<'_>, variable: Var) -> Option<(Object, MetaType)> {
+pub(crate) fn in_blocks(unifier: &mut Unifier<'_>, variable: Var) -> Option<(Object, MetaType)> {
     let MetaType::Term(context, ty) = unifier.store[variable].ty.clone() else { return None };
     let flat = unifier.store.flatten(&context);
     let MetaType::Context(Some(schema)) = unifier.store[flat.head?].ty else { return None };

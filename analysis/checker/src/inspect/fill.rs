@@ -38,7 +38,7 @@ impl Inspection {
 }
 
 /// Whether an equation can hold, with every context in its schema. If not, it leaves no trace.
-pub(super) fn holds(unifier: &mut Unifier<'_>, equate: impl FnOnce(&mut Unifier<'_>) -> Unified) -> bool {
+pub(crate) fn holds(unifier: &mut Unifier<'_>, equate: impl FnOnce(&mut Unifier<'_>) -> Unified) -> bool {
     let outcome = unifier.attempt(|unifier| {
         let before = unifier.obligations.len();
         equate(unifier)?;

@@ -9,10 +9,13 @@ mod goal;
 mod inferred;
 mod inspection;
 mod measure;
+mod situation;
 mod steps;
 
 pub use blocks::BlockOrigin;
 pub use calls::Induction;
+pub(crate) use calls::in_blocks;
+pub(crate) use fill::holds;
 pub use fit::{Candidate, Fit, Rating};
 pub use gaps::MissingCases;
 pub use goal::{GoalView, Hypothesis, HypothesisKind, Sequent, goal_in_message};
@@ -20,6 +23,7 @@ pub(crate) use goal::{describe_hole, meta_hypotheses, value_hypotheses};
 pub use inferred::Inferred;
 pub use inspection::Inspection;
 pub use measure::{InferredMeasure, infer_measures};
+pub(crate) use situation::Situation;
 pub use steps::{Introduction, Split};
 
 use crate::core::{DeclId, Environment, Globals, Span, Store};

@@ -59,6 +59,20 @@ impl Text {
         Text(Tightness::Atom, text.into())
     }
 
+    /// Text that takes in whatever follows it.
+    pub fn binder(text: String) -> Text {
+        Text(Tightness::Binder, text)
+    }
+
+    /// The text without parentheses.
+    pub fn loose(self) -> String {
+        self.1
+    }
+
+    pub fn applied_to(self, arguments: Vec<Text>) -> Text {
+        juxtapose(self.at_least(Tightness::Atom), arguments)
+    }
+
     pub fn at_least(self, tightness: Tightness) -> String {
         if self.0 >= tightness { self.1 } else { format!("({})", self.1) }
     }

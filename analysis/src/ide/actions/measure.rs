@@ -44,12 +44,18 @@ impl Place<'_> {
         })
     }
 
-    /// The edits that give the group its measures, and the last annotation. A `draft` stands in for the body at `own`.
-    pub(super) fn measures(&self, own: usize, draft: Option<&Inspection>) -> Option<(Edits, String)> {
-        let (group, (signatures, bodies)) = (self.part.group(), self.part.group_parts()?);
+    /// A measure for each function of the group. A `draft` stands in for the body at `own`.
+    pub(super) fn inferred_measures(&self, own: usize, draft: Option<&Inspection>) -> Option<Vec<InferredMeasure>> {
+        let (_, bodies) = self.part.group_parts()?;
         let mut inspections: Vec<_> = bodies.iter().map(|body| body.inspection()).collect::<Option<_>>()?;
         inspections[own] = draft.unwrap_or(inspections[own]);
-        let measures = infer_measures(&bodies[own].environment(), group, &inspections)?;
+        infer_measures(&bodies[own].environment(), self.part.group(), &inspections)
+    }
+
+    /// The edits that give the group its measures, and the last annotation. A `draft` stands in for the body at `own`.
+    pub(super) fn measures(&self, own: usize, draft: Option<&Inspection>) -> Option<(Edits, String)> {
+        let (group, (signatures, _)) = (self.part.group(), self.part.group_parts()?);
+        let measures = self.inferred_measures(own, draft)?;
         if !measures.iter().any(|measure| measure.is_recursive) && group[own].1 != Totality::Total(None) {
             return None;
         }

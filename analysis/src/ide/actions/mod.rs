@@ -9,12 +9,14 @@ mod nesting;
 mod order;
 mod portable;
 mod refine;
+mod search;
 mod siblings;
 mod total;
 mod trial;
 
 use beluga_syntax::{SyntaxNode, TextRange, TextSize};
 
+pub use self::search::{Effort, Found};
 use super::goal::hole_at;
 use super::style::Style;
 use crate::db::Unit;

@@ -88,6 +88,11 @@ impl<'a> Trial<'a> {
 
     /// It is `None` if the text is no longer such a declaration.
     pub fn check(&self, parse: &Parse) -> Option<Faults> {
+        self.check_noting(parse, &mut |_| ())
+    }
+
+    /// The same, and `note` is shown each diagnostic within the body.
+    pub fn check_noting(&self, parse: &Parse, note: &mut dyn FnMut(&Diagnostic)) -> Option<Faults> {
         let mut faults = Faults { syntax: parse.errors().len(), ..Faults::default() };
         let sources = part_sources(&parse.file());
         match (&self.parts[..], &sources[..]) {
@@ -95,13 +100,13 @@ impl<'a> Trial<'a> {
             ([part], [source]) if part.info().kind != PartKind::Signature => {
                 faults.signature = faults.add(&lower(&source.green, part.info(), &part.scope()).diagnostics);
             }
-            _ if self.parts.len() == sources.len() => isolate(|| self.check_parts(&sources, &mut faults)).ok()?,
+            _ if self.parts.len() == sources.len() => isolate(|| self.check_parts(&sources, &mut faults, note)).ok()?,
             _ => return None,
         }
         Some(faults)
     }
 
-    fn check_parts(&self, sources: &[PartSource], faults: &mut Faults) {
+    fn check_parts(&self, sources: &[PartSource], faults: &mut Faults, note: &mut dyn FnMut(&Diagnostic)) {
         let lowered = |index: usize| lower(&sources[index].green, self.parts[index].info(), &self.parts[index].scope());
         let (first, signature) = (self.parts[0], lowered(0));
         faults.signature = faults.add(&signature.diagnostics);
@@ -129,7 +134,10 @@ impl<'a> Trial<'a> {
             }
         };
         let calls: Vec<_> = group.iter().map(calls_of).collect();
-        faults.termination = faults.add(check_recursion(&group, &calls).iter().map(|(_, diagnostic)| diagnostic));
+        let loops = check_recursion(&group, &calls);
+        faults.termination = faults.add(loops.iter().map(|(_, diagnostic)| diagnostic));
+        let own = loops.iter().filter(|(id, _)| *id == function.id).map(|(_, diagnostic)| diagnostic);
+        body.diagnostics.iter().chain(&checked.summary.diagnostics).chain(own).for_each(note);
     }
 
     pub fn faults(&self, edits: &Edits) -> Option<Faults> {

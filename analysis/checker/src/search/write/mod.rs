@@ -1,0 +1,220 @@
+//! The text of a proof, line by line.
+
+mod naming;
+mod patterns;
+mod values;
+
+use std::sync::Arc;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::proof::{End, Local, Match, Proof, Step, Value};
+use super::uses::{Needs, StepId};
+use crate::core::{DeclId, Globals, Mark, Name, Store, Type, Var};
+
+/// How much of what reconstruction should be able to infer is written out all the same.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Detail {
+    #[default]
+    Least,
+    /// Every explicit argument.
+    Arguments,
+    /// The type of each result too.
+    Types,
+}
+
+pub(super) struct Line {
+    pub text: String,
+    /// The goal that it belongs to.
+    pub node: usize,
+    /// The step above it that has been left out on trial.
+    pub trial: Option<StepId>,
+}
+
+/// All that decides the text, besides the proof.
+pub(super) struct Manner<'m> {
+    pub needs: &'m Needs,
+    pub details: &'m FxHashMap<usize, Detail>,
+    pub trials: &'m FxHashSet<StepId>,
+    pub names: &'m [(Name, Local)],
+    pub habits: &'m FxHashMap<DeclId, Name>,
+    /// Whether a `case` would take in branches that follow the hole.
+    pub is_nested: bool,
+    pub is_term: bool,
+}
+
+/// What is in scope at a place in the text.
+#[derive(Clone, Default)]
+struct Scope {
+    names: Vec<(Name, Local)>,
+    /// The boxes that can be opened when their contents are wanted.
+    closed: Vec<Arc<Match>>,
+    trial: Option<StepId>,
+}
+
+struct Writer<'w, 'a> {
+    globals: &'w Globals<'a>,
+    manner: &'w Manner<'w>,
+    scope: Scope,
+    /// The store as it is at the current step, with a stand-in for each variable that is printed by its name.
+    store: Store,
+    stand_ins: FxHashMap<Var, Var>,
+    values: &'w [Type],
+    detail: Detail,
+    /// The names that have been printed, and the variables that lacked one.
+    used: FxHashSet<Name>,
+    missing: Vec<Var>,
+}
+
+/// What stands for a premise in the text of a value. No source has this character, which is for private use.
+const PREMISE: char = '\u{e000}';
+
+pub(super) fn write(globals: &Globals<'_>, proof: &Proof, manner: &Manner<'_>) -> Vec<Line> {
+    let mut writer = Writer {
+        globals,
+        manner,
+        scope: Scope { names: manner.names.to_vec(), ..Scope::default() },
+        store: Store::default(),
+        stand_ins: FxHashMap::default(),
+        values: &[],
+        detail: Detail::Least,
+        used: FxHashSet::default(),
+        missing: Vec::new(),
+    };
+    writer.rest(proof, &proof.steps, manner.is_nested)
+}
+
+impl<'w> Writer<'w, '_> {
+    /// Goes to a goal, as it was at `mark` or else at its end.
+    fn visit(&mut self, proof: &'w Proof, mark: Option<Mark>) {
+        (self.store, self.values) = (proof.store.clone(), &proof.values);
+        mark.into_iter().for_each(|mark| self.store.rollback(mark));
+        self.stand_ins.clear();
+        self.detail = self.manner.details.get(&proof.node).copied().unwrap_or_default();
+    }
+
+    fn lines(&self, proof: &Proof, texts: impl IntoIterator<Item = String>) -> Vec<Line> {
+        texts.into_iter().map(|text| Line { text, node: proof.node, trial: self.scope.trial }).collect()
+    }
+
+    /// The lines for the last `steps` of a goal and for its end.
+    fn rest(&mut self, proof: &'w Proof, mut steps: &'w [Step], is_nested: bool) -> Vec<Line> {
+        let outer = self.scope.clone();
+        self.visit(proof, None);
+        let binders = self.binders(&mut steps);
+        let mut lines = self.lines(proof, (!binders.is_empty()).then_some(binders));
+        match steps {
+            [Step::Match(step), later @ ..] => {
+                let (before, after) = step.marks.unzip();
+                self.visit(proof, before);
+                let (prelude, scrutinee) = self.prepared(|writer| writer.scrutinee(step));
+                lines.extend(self.lines(proof, prelude));
+                let (pattern, body) = self.branch(proof, (step, after), later, is_nested);
+                lines.extend(self.lines(proof, [format!("let {pattern} = {scrutinee} in")]).into_iter().chain(body));
+            }
+            _ => lines.extend(self.end(proof, is_nested)),
+        }
+        self.scope = outer;
+        lines
+    }
+
+    /// Passes the steps up to the next that is written as a `let`, and gives the binders among them.
+    fn binders(&mut self, steps: &mut &[Step]) -> String {
+        let mut binders: Vec<(&str, Name)> = Vec::new();
+        while let [step, later @ ..] = *steps {
+            match step {
+                Step::Introduce(local) => {
+                    binders.push((if matches!(local, Local::Meta(_)) { "mlam" } else { "fn" }, self.name(*local)));
+                }
+                Step::Match(step) if self.manner.needs.kept.contains(&Arc::as_ptr(step)) => break,
+                Step::Match(step) if step.is_unboxing() => self.scope.closed.push(step.clone()),
+                Step::Match(step) if self.manner.trials.contains(&Arc::as_ptr(step)) => {
+                    self.scope.trial = Some(Arc::as_ptr(step));
+                }
+                Step::Match(_) => {}
+            }
+            *steps = later;
+        }
+        let run = |run: &[(&str, Name)]| {
+            format!("{} {} ⇒", run[0].0, run.iter().map(|(_, name)| name.as_str()).collect::<Vec<_>>().join(", "))
+        };
+        binders.chunk_by(|one, other| one.0 == other.0).map(run).collect::<Vec<_>>().join(" ")
+    }
+
+    /// The pattern of a step, which names only what is used, and the lines after it.
+    fn branch(
+        &mut self,
+        proof: &'w Proof,
+        (step, after): (&Match, Option<Mark>),
+        later: &'w [Step],
+        is_nested: bool,
+    ) -> (String, Vec<Line>) {
+        let outer = self.scope.clone();
+        self.visit(proof, after);
+        let names = self.name_pattern(step);
+        let body = self.rest(proof, later, is_nested);
+        self.visit(proof, after);
+        let is_used = |(_, name): &(Local, Name)| self.used.remove(name) | (proof.holes() > 0);
+        let names: Vec<_> = names.into_iter().filter(is_used).collect();
+        let pattern = self.pattern(step, &names);
+        self.scope = outer;
+        (pattern, body)
+    }
+
+    fn end(&mut self, proof: &'w Proof, is_nested: bool) -> Vec<Line> {
+        match &proof.end {
+            End::Hole => self.lines(proof, ["?".to_owned()]),
+            End::Value(Value::Premise(0), children) => self.rest(&children[0], &children[0].steps, is_nested),
+            End::Value(value, _) if self.manner.is_term => {
+                let text = self.lf_term(value);
+                self.lines(proof, [text])
+            }
+            End::Value(Value::Block(steps, body), _) => {
+                let texts = self.block(steps, body);
+                self.lines(proof, texts)
+            }
+            End::Value(value, children) => {
+                let (prelude, text) = self.prepared(|writer| writer.value(value).loose());
+                let mut lines = self.lines(proof, prelude);
+                let mut pieces = text.split(PREMISE);
+                lines.extend(self.lines(proof, pieces.next().map(str::to_owned)));
+                for (child, piece) in children.iter().zip(pieces) {
+                    let mut own = self.rest(child, &child.steps, false);
+                    if !matches!(&own[..], [only] if values::is_atomic(&only.text)) {
+                        enclose(&mut own);
+                    }
+                    lines.extend(own.into_iter().chain(self.lines(proof, [piece.to_owned()])));
+                }
+                lines
+            }
+            End::Cases(children) => self.cases(proof, children, is_nested),
+        }
+    }
+
+    fn cases(&mut self, proof: &'w Proof, children: &'w [Proof], is_nested: bool) -> Vec<Line> {
+        let branches: Vec<_> = (children.iter())
+            .filter_map(|child| match &child.steps[..] {
+                [Step::Match(step), later @ ..] => Some((child, step, later)),
+                _ => None,
+            })
+            .collect();
+        let Some((_, first, _)) = branches.first() else { return Vec::new() };
+        let (prelude, scrutinee) = self.prepared(|writer| writer.scrutinee(first));
+        let (prelude, is_let) = (self.lines(proof, prelude), branches.len() == 1);
+        let mut lines = self.lines(proof, (!is_let).then(|| format!("case {scrutinee} of")));
+        for (child, step, later) in branches {
+            let (pattern, body) = self.branch(child, (step, step.marks.unzip().1), later, is_nested || !is_let);
+            let head = if is_let { format!("let {pattern} = {scrutinee} in") } else { format!("| {pattern} ⇒") };
+            lines.extend(self.lines(child, [head]).into_iter().chain(body));
+        }
+        if is_nested && !is_let {
+            enclose(&mut lines);
+        }
+        prelude.into_iter().chain(lines).collect()
+    }
+}
+
+fn enclose(lines: &mut [Line]) {
+    lines.first_mut().into_iter().for_each(|line| line.text.insert(0, '('));
+    lines.last_mut().into_iter().for_each(|line| line.text.push(')'));
+}

@@ -1,0 +1,204 @@
+//! Expressions, in which a variable is written by its name, or as `_` where reconstruction can find it.
+
+use std::sync::Arc;
+
+use super::{Detail, PREMISE, Writer};
+use crate::core::{Ctx, Head, Mappable, MetaType, MetaVar, Object, Pattern, Root, Sub, Term, TermKind, Type};
+use crate::print::Text;
+use crate::search::proof::{Callee, Local, Match, Operand, Step, Value};
+use crate::search::terms::unfold_once;
+
+/// Whether text needs no parentheses as an argument.
+pub(super) fn is_atomic(text: &str) -> bool {
+    let mut depth = 0;
+    text.chars().all(|letter| {
+        depth += i32::from("([".contains(letter)) - i32::from(")]".contains(letter));
+        letter != ' ' || depth > 0
+    })
+}
+
+impl Writer<'_, '_> {
+    pub(super) fn value(&mut self, value: &Value) -> Text {
+        match value {
+            Value::Variable(value) => Text::atom(self.name_of(Local::Value(*value)).as_deref().unwrap_or("_")),
+            Value::Named(step) if !self.manner.needs.kept.contains(&Arc::as_ptr(step)) => self.value(&step.scrutinee),
+            Value::Named(step) => match (&step.pattern, &step.ty) {
+                (Pattern::Box(object), Type::Box(ty)) => self.object(object, ty, true),
+                (Pattern::Variable(value), _) => self.value(&Value::Variable(*value)),
+                _ => self.value(&step.scrutinee),
+            },
+            Value::Box(object, ty) => self.object(object, ty, true),
+            Value::Tuple(parts) => {
+                let parts: Vec<_> = parts.iter().map(|part| self.value(part).loose()).collect();
+                Text::atom(format!("({})", parts.join(", ")))
+            }
+            Value::Call(callee, operands) => {
+                let operand = |operand: &Operand| match operand {
+                    Operand::Value(value) => self.value(value),
+                    Operand::Object { object, ty, is_inferable } => {
+                        self.object(object, ty, !is_inferable || self.detail > Detail::Least)
+                    }
+                };
+                let operands: Vec<_> = operands.iter().map(operand).collect();
+                match callee {
+                    Callee::Constant(constant) => self.printer().application(*constant, operands),
+                    Callee::Variable(value) => self.value(&Value::Variable(*value)).applied_to(operands),
+                }
+            }
+            Value::Block(steps, body) => {
+                let outer = self.scope.clone();
+                let text = self.block(steps, body).join(" ");
+                self.scope = outer;
+                Text::binder(text)
+            }
+            Value::Absurd(inner) => Text::binder(format!("impossible {}", self.value(inner).loose())),
+            Value::Premise(_) => Text::atom(PREMISE),
+        }
+    }
+
+    /// The lines of a value that has steps of its own.
+    pub(super) fn block(&mut self, mut steps: &[Step], body: &Value) -> Vec<String> {
+        let mut lines = Vec::new();
+        loop {
+            lines.extend(Some(self.binders(&mut steps)).filter(|binders| !binders.is_empty()));
+            let [Step::Match(step), later @ ..] = steps else { break };
+            let (prelude, scrutinee) = self.prepared(|writer| writer.scrutinee(step));
+            let names = self.name_pattern(step);
+            lines.extend(prelude.into_iter().chain([format!("let {} = {scrutinee} in", self.pattern(step, &names))]));
+            steps = later;
+        }
+        let (prelude, text) = self.prepared(|writer| writer.value(body).loose());
+        lines.into_iter().chain(prelude).chain([text]).collect()
+    }
+
+    pub(super) fn scrutinee(&mut self, step: &Match) -> String {
+        let text = self.value(&step.scrutinee).loose();
+        let named = if let Value::Named(own) = &step.scrutinee { &own.scrutinee } else { &step.scrutinee };
+        let ty = match &step.ty {
+            _ if self.detail < Detail::Types || !matches!(named, Value::Call(..)) => return text,
+            Type::Box(MetaType::Term(context, ty)) => {
+                Type::Box(MetaType::Term(self.context(context, true), self.term(ty, true)))
+            }
+            Type::Data(family, indices) => Type::Data(*family, indices.iter().map(|it| self.shown(it, true)).collect()),
+            _ => return text,
+        };
+        format!("({text} : {})", self.printer().ty(&ty))
+    }
+
+    /// What fills a hole within a box.
+    pub(super) fn lf_term(&mut self, value: &Value) -> String {
+        let Value::Box(Object::Term(term), MetaType::Term(context, ty)) = value else { return "?".to_owned() };
+        let term = self.term(term, false);
+        self.printer().term_at(context, &term, ty)
+    }
+
+    fn object(&mut self, object: &Object, ty: &MetaType, is_needed: bool) -> Text {
+        let object = self.shown(object, is_needed);
+        let context = self.context(ty.context(), self.detail > Detail::Least);
+        let ty = match ty.clone() {
+            MetaType::Term(_, ty) | MetaType::Parameter(_, ty) => MetaType::Term(context, ty),
+            MetaType::Substitution { domain, renaming, .. } => {
+                MetaType::Substitution { range: context, domain, renaming }
+            }
+            other => other,
+        };
+        Text::atom(self.printer().object(&object, &ty))
+    }
+
+    fn shown(&mut self, object: &Object, is_needed: bool) -> Object {
+        match object {
+            Object::Term(term) => Object::Term(self.term(term, is_needed)),
+            Object::Sub(sub) => Object::Sub(self.sub(sub, is_needed)),
+            Object::Ctx(context) => Object::Ctx(self.context(context, is_needed)),
+        }
+    }
+
+    fn context(&mut self, context: &Ctx, is_needed: bool) -> Ctx {
+        let flat = self.store.flatten(context);
+        if let Some(head) = flat.head.filter(|&head| self.stand_in(head).is_none() && is_needed) {
+            self.missing.push(head);
+        }
+        let is_needed = self.detail > Detail::Least;
+        flat.entries
+            .iter()
+            .fold(flat.base(), |context, (name, ty)| context.extend(name.clone(), self.term(ty, is_needed)))
+    }
+
+    fn sub(&mut self, sub: &Sub, is_needed: bool) -> Sub {
+        match self.store.resolve_sub(sub) {
+            Sub::Dot(dot) => self.sub(&dot.rest, is_needed).dot(self.term(&dot.term, is_needed)),
+            Sub::Variable(closure) => {
+                let MetaVar::Free(variable) = closure.variable else { return Sub::Variable(closure) };
+                if self.stand_in(variable).is_none() {
+                    self.missing.push(variable);
+                }
+                Sub::variable(closure.variable, closure.dropped, self.sub(&closure.sub, is_needed))
+            }
+            plain => plain,
+        }
+    }
+
+    /// A named variable whose definition is this term.
+    fn folded(&mut self, term: &Term) -> Option<Term> {
+        let store = &self.store;
+        let (variable, sub) = self.scope.names.iter().find_map(|(_, local)| {
+            let Local::Meta(variable) = *local else { return None };
+            let (Some(Object::Term(_)), ty) = (&store[variable].value, &store[variable].ty) else { return None };
+            let sub = if *store.resolve_context(ty.context()) == Ctx::Empty { Sub::Empty } else { Sub::IDENTITY };
+            store.equal_terms(&Term::meta(variable, sub.clone()), term).then_some((variable, sub))
+        })?;
+        Some(Term::meta(self.stand_in(variable)?, sub))
+    }
+
+    /// A term as it is written. If it `is_needed`, each variable in it that lacks a name is noted as missing.
+    fn term(&mut self, term: &Term, is_needed: bool) -> Term {
+        let is_detailed = self.detail > Detail::Least;
+        let root = match term.kind() {
+            TermKind::Type => return self.blank(),
+            TermKind::Root(root) => root,
+            _ => return term.map_children(|child, _| self.term(child, is_needed)),
+        };
+        let Some((variable, sub)) = root.head.closure() else { return self.application(term, root, is_needed) };
+        let is_closed = self.scope.closed.iter().any(|step| step.binds == [Local::Meta(variable)]);
+        match (self.stand_in(variable), self.store.unfold(term)) {
+            (Some(own), _) if matches!(root.head, Head::Meta(..)) => {
+                let head = Head::Meta(MetaVar::Free(own), self.sub(sub, is_detailed));
+                Term::root(head, root.projection, root.spine.iter().map(|it| self.term(it, is_needed)).collect())
+            }
+            (_, Some(unfolded)) if !is_closed => {
+                self.term(&unfold_once(&self.store, root).unwrap_or(unfolded), is_needed)
+            }
+            _ => self.folded(term).filter(|_| !is_closed).unwrap_or_else(|| {
+                if (is_needed || is_closed) && !self.store[variable].flexible {
+                    self.missing.push(variable);
+                    self.sub(sub, is_detailed);
+                }
+                self.blank()
+            }),
+        }
+    }
+
+    /// A constant or a bound variable with its arguments. One that the type mentions can be inferred.
+    fn application(&mut self, term: &Term, root: &Root, is_needed: bool) -> Term {
+        let (mut rest, implicit) = root.constant().and_then(|constant| self.globals.lf(constant)).unzip();
+        let mut are_indices = Vec::new();
+        while let Some(TermKind::Pi(name, _, codomain)) = rest.map(Term::kind) {
+            are_indices.push(!name.is_empty());
+            rest = Some(codomain);
+        }
+        let (mut are_indices, missing) =
+            (are_indices.into_iter().skip(implicit.unwrap_or(0) as usize), self.missing.len());
+        let shown = self.map_explicit(term, |writer, argument| {
+            let is_index = are_indices.next().unwrap_or(false);
+            writer.term(argument, writer.detail > Detail::Least || is_needed && !is_index)
+        });
+        let has_blank = shown.any_variable(&mut |variable| !self.stand_ins.values().any(|own| *own == variable));
+        match has_blank.then(|| self.folded(term)).flatten() {
+            Some(folded) => {
+                self.missing.truncate(missing);
+                folded
+            }
+            None => shown,
+        }
+    }
+}
