@@ -7,7 +7,7 @@ use crate::folder::{Folder, text};
 const TUTORIAL: &str = include_str!("../../docs/tutorial.md");
 
 /// A copy of the development, at the path that it has in the repository.
-fn development() -> Folder {
+pub fn development() -> Folder {
     let folder = Folder::new(&[]);
     for entry in Path::new(env!("CARGO_MANIFEST_DIR")).join("../tests/harmony").read_dir().unwrap() {
         let entry = entry.unwrap();

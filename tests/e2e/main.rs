@@ -19,3 +19,4 @@ mod navigation;
 mod projects;
 mod protocol;
 mod proving;
+mod refuting;

@@ -1,5 +1,8 @@
 //! Counterexamples to the functions that are not proved.
 
+#[cfg(test)]
+mod tests;
+
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::sync::atomic::AtomicBool;
 use std::time::Duration;

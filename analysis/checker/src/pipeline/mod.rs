@@ -4,7 +4,7 @@ mod body;
 mod gaps;
 mod signature;
 #[cfg(test)]
-mod tests;
+pub(crate) mod tests;
 
 use beluga_resolve::diagnostic::{Diagnostic, Severity};
 pub use body::{CheckedBody, check_body};

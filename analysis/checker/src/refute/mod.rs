@@ -13,6 +13,8 @@ mod generate;
 mod hunt;
 mod induction;
 mod show;
+#[cfg(test)]
+mod tests;
 
 use std::sync::atomic::AtomicBool;
 use std::time::Duration;

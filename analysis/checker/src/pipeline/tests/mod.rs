@@ -36,7 +36,7 @@ coinductive Stream : ctype = | Head : Stream :: [ |- nat] | Tail : Stream :: Str
 ";
 
 /// One file whose signatures have been checked.
-struct Development {
+pub(crate) struct Development {
     scopes: Scopes,
     declarations: FxHashMap<DeclId, Arc<Declaration>>,
     group: Vec<(DeclId, Totality)>,
@@ -77,7 +77,7 @@ impl Environment for Development {
 }
 
 impl Development {
-    fn new(source: &str) -> Development {
+    pub fn new(source: &str) -> Development {
         let parsed = beluga_syntax::parse(&format!("{PRELUDE}{source}"));
         assert!(parsed.errors().is_empty(), "{:?}", parsed.errors());
         let scopes = Scopes::new(&[(0, &outline(&parsed.file()))]);
@@ -97,7 +97,7 @@ impl Development {
         this
     }
 
-    fn id(&self, name: &str) -> DeclId {
+    pub fn id(&self, name: &str) -> DeclId {
         *self.declarations.iter().find(|(_, found)| found.name == name).unwrap().0
     }
 

@@ -7,6 +7,8 @@
 mod outline;
 mod proof;
 mod table;
+#[cfg(test)]
+mod tests;
 
 use table::Table;
 
