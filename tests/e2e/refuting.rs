@@ -171,6 +171,15 @@ fn only_refute_searches_and_only_what_it_is_asked_to() {
 }
 
 #[test]
+fn a_file_that_two_projects_load_alike_is_searched_once() {
+    let source = format!("{NUMBERS}rec f : [ ⊢ even (s z)] = ?;");
+    let folder = Folder::new(&[("a.bel", &source), ("one.cfg", "a.bel"), ("two.cfg", "a.bel")]);
+    let run = folder.run(&format!("refute {PATIENT} one.cfg two.cfg"));
+    assert_eq!((run.status, run.stdout.matches("`f` is false").count()), (1, 1));
+    assert!(run.stdout.ends_with("Searched 1 unproved function for counterexamples, for up to 600s each.\n"));
+}
+
+#[test]
 fn a_wrong_name_or_time_is_wrong_usage() {
     let folder = Folder::new(&[("a.bel", NUMBERS)]);
     for (options, reason) in [

@@ -158,23 +158,23 @@ impl Targets {
 
     /// Checks the projects in turn, each as far as its last wanted file.
     pub fn check_each(&mut self, mut report: impl FnMut(&mut Targets, &Target, &Analysis, Project)) {
-        let meter = Meter { started: Instant::now(), bar: OnceLock::new() };
-        let targets = self.take();
+        let (started, targets) = (Instant::now(), self.take());
         for (index, target) in targets.iter().enumerate() {
             let mut host = ManuallyDrop::new(Host::default());
             let project = target.load(&mut host, &mut self.files);
             let analysis = host.snapshot();
             let name = self.display(&target.root);
+            let meter = Meter { started, bar: OnceLock::new() };
             analysis.check(project, &|progress| meter.show(&name, progress));
+            if let Some(Some(bar)) = meter.bar.get() {
+                bar.finish_and_clear();
+            }
             report(self, target, &analysis, project);
             drop(analysis);
             // Ending the process frees the last database much sooner than dropping it.
             if index + 1 < targets.len() {
                 drop(ManuallyDrop::into_inner(host));
             }
-        }
-        if let Some(Some(bar)) = meter.bar.get() {
-            bar.finish_and_clear();
         }
     }
 }
