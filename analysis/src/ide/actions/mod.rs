@@ -14,6 +14,8 @@ mod siblings;
 mod total;
 mod trial;
 
+use std::cell::LazyCell;
+
 use beluga_syntax::{SyntaxNode, TextRange, TextSize};
 
 pub use self::search::{Effort, Found};
@@ -96,6 +98,12 @@ impl Analysis {
             }
             let hole = hole_at(&place.root, range).filter(|hole| part.range().contains_range(hole.text_range()));
             actions.extend(hole.and_then(|hole| place.at_hole(&hole, wanted)).into_iter().flatten());
+        }
+        let style = LazyCell::new(|| Style::of(self, unit));
+        for fix in actions.iter_mut().filter(|action| action.kind == ActionKind::QuickFix) {
+            if let Some(edits) = style.keeping_formatted(&fix.edits) {
+                fix.edits = edits;
+            }
         }
         actions
     }
