@@ -254,3 +254,31 @@ fn actions_keep_a_file_formatted_with_its_settings() {
         "=\nfn a, b ⇒ case a of\n| [ ⊢ z] ⇒ (case b of\n   | [ ⊢ z] ⇒ ?\n   | [ ⊢ s N] ⇒ ?)\n| [ ⊢ s N] ⇒ ?\n;\n";
     assert!(client.text("a.bel").ends_with(expected), "{}", client.text("a.bel"));
 }
+
+#[test]
+fn a_quick_fix_keeps_a_file_formatted() {
+    let unboxed = "LF n : type = | s : n → n;\nrec f : [ ⊢ n] → [ ⊢ n] = fun [ ⊢ s X] ⇒ s (s (s X));\n";
+    let folder = Folder::new(&[("a.bel", unboxed), (SETTINGS, "width = 54")]);
+    assert_eq!(folder.run("fmt --check a.bel").status, 0);
+    let mut client = Client::start(&folder);
+    client.open("a.bel");
+    let (_, new) = outcomes(&mut client, "s (s (s X))", json!(["quickfix"])).remove(0);
+    assert!(new.ends_with("=\nfun [ ⊢ s X] ⇒ [ ⊢ s (s (s X))];\n"), "{new}");
+}
+
+#[test]
+fn a_match_that_takes_the_branches_of_another_has_the_same_warnings_once_indented() {
+    for (inner, count) in [("any", 1), ("Red", 2)] {
+        let family = "inductive Light : ctype = | Red : Light | Amber : Light | Green : Light;";
+        let nested = format!("| Red ⇒ case b of\n    | {inner} ⇒ a\n| Green ⇒ b;");
+        let folder = Folder::new(&[(
+            "a.bel",
+            &format!("{family}\nrec f : Light → Light → Light = fn a, b ⇒ case a of\n{nested}"),
+        )]);
+        let codes = || folder.json("check a.bel").1.iter().map(|row| row["code"].clone()).collect::<Vec<_>>();
+        let before = codes();
+        assert_eq!(folder.run("fmt a.bel").status, 0);
+        assert!(folder.read("a.bel").contains("\n  | Green ⇒ b"));
+        assert_eq!((before.len(), codes()), (count, before));
+    }
+}

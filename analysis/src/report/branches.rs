@@ -51,16 +51,28 @@ pub(super) fn fold_stray_branches(part: &SyntaxNode, text: &str, found: &mut Vec
             let is_indented = outer_column.is_some() && *column > outer_column;
             [is_outdented, has_gap && !is_indented, misfits(branch)].into_iter().filter(|&sign| sign).count() >= 2
         });
-        let Some((stray, _)) = stray else { continue };
+        let is_dead = |branch: &SyntaxNode| {
+            found
+                .iter()
+                .any(|it| it.code == "lint/unreachable-branch" && it.range.start() == branch.text_range().start())
+        };
+        let dead = own.iter().find(|(branch, _)| has_gap && is_dead(branch));
+        let Some((stray, _)) = dead.or(stray) else { continue };
         let strays = TextRange::new(stray.text_range().start(), inner.text_range().end());
         let is_explained = |it: &Diagnostic| {
             let is_stray =
                 strays.contains_range(it.range) && matches!(it.group(), "type" | "coverage" | "termination" | "lint");
             is_stray || is_gap_of(&inner, it) || matches_cut_short(&inner).any(|outer| is_gap_of(&outer, it))
         };
-        let (explained, others): (Vec<_>, Vec<_>) = std::mem::take(found).into_iter().partition(is_explained);
+        let (mut explained, others): (Vec<_>, Vec<_>) = std::mem::take(found).into_iter().partition(is_explained);
         *found = others;
-        let worst = explained.into_iter().min_by_key(|it| (it.severity, it.group() != "type"));
+        explained.sort_by_key(|it| (it.severity, it.group() != "type"));
+        let mut explained = explained.into_iter();
+        let worst = explained.next();
+        // Indentation alone hides no warning, or formatting would bring it out.
+        if dead.is_none() && worst.as_ref().is_some_and(|worst| worst.severity != Severity::Error) {
+            found.extend(explained);
+        }
         found.extend(worst.map(|mut worst| {
             let keyword = inner.first_token().map_or(inner.text_range(), |token| token.text_range());
             let is_gap = worst.group() == "coverage" || worst.severity != Severity::Error;
