@@ -67,6 +67,11 @@ wait("the status", function()
   return shown and shown:find("right_unit is incomplete")
 end)
 
+-- A search writes a proof.
+vim.fn.search("?")
+vim.lsp.buf.code_action({ apply = true, context = { only = { "refactor.beluga.search" } } })
+reported(0, "eval/value")
+
 vim.fn.search("sum_zero")
 vim.lsp.buf.definition()
 wait("the definition", function()

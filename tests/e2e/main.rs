@@ -20,3 +20,4 @@ mod projects;
 mod protocol;
 mod proving;
 mod refuting;
+mod searching;

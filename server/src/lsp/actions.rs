@@ -1,10 +1,11 @@
 //! `textDocument/codeAction`.
 
-use beluga_analysis::{Action, ActionKind, Unit};
+use beluga_analysis::{Action, ActionKind, TextRange, Unit};
 use serde_json::{Value, json};
 use tower_lsp::lsp_types::*;
 
 use super::abilities::Abilities;
+use super::search::{counterexamples, proofs};
 use super::snapshot::Snapshot;
 use super::{commands, formatting, migration};
 
@@ -13,6 +14,11 @@ pub const METHOD: &str = "beluga/codeAction";
 
 /// These actions come apart from the rest, since `ActionKind` cannot grow without breaking those who match on it.
 const INDUCTION: CodeActionKind = CodeActionKind::new("refactor.rewrite.beluga.induction");
+
+/// These carry a command and no edit, so they are not under `refactor.rewrite.beluga`.
+const SEARCH: CodeActionKind = CodeActionKind::new("refactor.beluga.search");
+const SEARCH_FILE: CodeActionKind = CodeActionKind::new("source.beluga.search");
+const REFUTE: CodeActionKind = CodeActionKind::new("source.beluga.refute");
 
 fn name(kind: ActionKind) -> CodeActionKind {
     CodeActionKind::new(match kind {
@@ -29,10 +35,9 @@ pub fn capability(abilities: &Abilities) -> CodeActionProviderCapability {
         return true.into();
     }
     let kinds = [ActionKind::QuickFix, ActionKind::Introduce, ActionKind::Split, ActionKind::Unbox, ActionKind::Fill];
+    let others = [INDUCTION, formatting::TO_UNICODE, formatting::TO_ASCII, SEARCH, SEARCH_FILE, REFUTE];
     CodeActionOptions {
-        code_action_kinds: Some(
-            kinds.map(name).into_iter().chain([INDUCTION, formatting::TO_UNICODE, formatting::TO_ASCII]).collect(),
-        ),
+        code_action_kinds: Some(kinds.map(name).into_iter().chain(others).collect()),
         ..Default::default()
     }
     .into()
@@ -49,6 +54,41 @@ fn offered(abilities: &Abilities, action: CodeAction) -> Value {
     let mut both = json!(action);
     (both["command"], both["arguments"]) = (json!(command.command), json!(command.arguments));
     both
+}
+
+/// The searches that can start at a hole. A client that asks for their kind gets the last two elsewhere too.
+fn searches(
+    snapshot: &Snapshot,
+    unit: Unit,
+    params: &CodeActionParams,
+    range: TextRange,
+    wanted: impl Fn(CodeActionKind) -> bool,
+) -> Vec<Value> {
+    if !snapshot.abilities.applies_edits || ![SEARCH, SEARCH_FILE, REFUTE].into_iter().any(&wanted) {
+        return Vec::new();
+    }
+    let is_at_hole = proofs::hole_at(&snapshot.analysis, unit, range).is_some();
+    let asks = |kind| wanted(kind) && (is_at_hole || params.context.only.is_some());
+    let file = json!({ "textDocument": params.text_document });
+    let here = json!({ "textDocument": params.text_document, "position": snapshot.range(unit, range).start });
+    let mut found = Vec::new();
+    if asks(SEARCH) && is_at_hole {
+        found.push((SEARCH, "Search for a proof", commands::SEARCH, here.clone()));
+    }
+    if asks(SEARCH_FILE) && !snapshot.analysis.holes_to_search(unit).is_empty() {
+        found.push((SEARCH_FILE, "Search at every hole in this file", commands::SEARCH, file));
+    }
+    if asks(REFUTE) && counterexamples::unproved_at(snapshot, unit, range).is_some() {
+        found.push((REFUTE, "Search for a counterexample", commands::REFUTE, here));
+    }
+    let offer = |(kind, title, command, argument): (CodeActionKind, &str, &str, Value)| {
+        let command = Command::new(title.to_owned(), command.to_owned(), Some(vec![argument]));
+        match snapshot.abilities.action_literals {
+            true => json!({ "title": title, "kind": kind, "command": command }),
+            false => json!(command),
+        }
+    };
+    found.into_iter().map(offer).collect()
 }
 
 pub fn actions(snapshot: &Snapshot, unit: Unit, params: &CodeActionParams) -> Vec<Value> {
@@ -87,7 +127,8 @@ pub fn actions(snapshot: &Snapshot, unit: Unit, params: &CodeActionParams) -> Ve
     let conversions = formatting::conversions(snapshot, unit, params, &wanted);
     let conversions = conversions.into_iter().map(|action| offered(&snapshot.abilities, action));
     let actions = actions.chain(inductions.into_iter().map(|action| (INDUCTION, action)));
-    let mut all: Vec<_> = actions.map(convert).chain(conversions).collect();
+    let searches = searches(snapshot, unit, params, range, wanted);
+    let mut all: Vec<_> = actions.map(convert).chain(searches).chain(conversions).collect();
     if let Some((action, is_best)) = migration {
         all.insert(if is_best { 0 } else { all.len() }, offered(&snapshot.abilities, action));
     }

@@ -16,6 +16,8 @@ use super::abilities::Abilities;
 use super::goal::{self, Goal, GoalParams, Hole, HolesParams};
 use super::projects::{self, DocumentParams, ProjectStatus, SelectProjectParams};
 use super::publish::Publisher;
+use super::search::proofs::Outcome;
+use super::search::{Background, SearchParams, Searches, internal_error};
 use super::snapshot::Snapshot;
 use super::workspace::{Event, Reach, Workspace};
 use super::{actions, assistance, commands, convert, formatting, navigation};
@@ -24,25 +26,35 @@ pub struct Backend {
     client: Client,
     events: Sender<Event>,
     /// The newest text of each open document. The workspace may still be at an older one.
-    documents: DashMap<Url, Arc<Text>>,
+    documents: Arc<DashMap<Url, Arc<Text>>>,
     abilities: OnceLock<Arc<Abilities>>,
+    searches: Searches,
 }
 
 /// Starts the server's threads.
 pub fn service() -> std::io::Result<(LspService<Backend>, ClientSocket)> {
     let (events, event_queue) = channel();
     let (rounds, round_queue) = channel();
-    let backend = |client| Backend { client, events, documents: DashMap::new(), abilities: OnceLock::new() };
+    let (workspace, documents) = (Workspace::default(), Arc::<DashMap<_, _>>::default());
+    let background =
+        Background { events: events.clone(), revisions: workspace.revisions(), documents: documents.clone() };
+    let backend = |client: Client| {
+        let searches = Searches::new(client.clone(), background);
+        Backend { client, events, documents, abilities: OnceLock::new(), searches }
+    };
     let (service, socket) = LspService::build(backend)
         .custom_method("beluga/goal", Backend::goal)
         .custom_method("beluga/holes", Backend::holes)
         .custom_method("beluga/projectStatus", Backend::project_status)
         .custom_method("beluga/selectProject", Backend::select_project)
+        .custom_method("beluga/search", Backend::search)
+        .custom_method("beluga/refute", Backend::refute)
+        .custom_method("window/workDoneProgress/cancel", Backend::cancel_progress)
         .custom_method(actions::METHOD, Backend::code_actions)
         .finish();
     let publisher = Publisher::new(service.inner().client.clone(), Handle::current());
     worker().spawn(move || publisher.run(&round_queue))?;
-    worker().spawn(move || Workspace::default().run(&event_queue, &rounds))?;
+    worker().spawn(move || workspace.run(&event_queue, &rounds))?;
     Ok((service, socket))
 }
 
@@ -160,12 +172,7 @@ impl Backend {
             ));
             match receiver.await.map_err(|_| Error::internal_error())? {
                 Ok(answer) => return Ok(answer),
-                Err(Interrupted::Panicked(reason)) => {
-                    return Err(Error {
-                        message: format!("internal error: {reason}").into(),
-                        ..Error::internal_error()
-                    });
-                }
+                Err(Interrupted::Panicked(reason)) => return Err(internal_error(&reason)),
                 Err(Interrupted::Cancelled) if document.and_then(|uri| self.text(uri)) != asked_about => {
                     return Err(Error::content_modified());
                 }
@@ -210,6 +217,18 @@ impl Backend {
         let uri = params.text_document.uri.clone();
         let holes = self.read_source(uri, move |snapshot, unit| Some(goal::holes(snapshot, unit, &params)));
         Ok(holes.await?.unwrap_or_default())
+    }
+
+    async fn search(&self, params: SearchParams) -> Result<Outcome> {
+        self.searches.proof(params, false).await
+    }
+
+    async fn refute(&self, params: SearchParams) -> Result<Value> {
+        Ok(json!({ "summary": self.searches.counterexample(params, false).await? }))
+    }
+
+    async fn cancel_progress(&self, params: WorkDoneProgressCancelParams) {
+        self.searches.cancel(params.token);
     }
 
     async fn code_actions(&self, params: CodeActionParams) -> Result<Option<Vec<Value>>> {
@@ -481,7 +500,7 @@ impl LanguageServer for Backend {
     }
 
     async fn execute_command(&self, params: ExecuteCommandParams) -> Result<Option<Value>> {
-        commands::execute(&self.client, self.abilities(), params).await
+        commands::execute(&self.client, self.abilities(), &self.searches, params).await
     }
 
     async fn document_link(&self, params: DocumentLinkParams) -> Result<Option<Vec<DocumentLink>>> {

@@ -6,6 +6,7 @@ use beluga_analysis::{HypothesisKind, Mention, NameKind, TextSize, Unit};
 use serde::{Deserialize, Serialize};
 use tower_lsp::lsp_types::{Location, Position, Range, TextDocumentIdentifier};
 
+use super::search::counterexamples::{self, Shown};
 use super::snapshot::Snapshot;
 
 #[derive(Deserialize)]
@@ -35,6 +36,8 @@ pub struct Goal {
     recursive_calls: Vec<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     display: Option<Display>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    counterexample: Option<Shown>,
 }
 
 /// The same goal for a panel to show.
@@ -138,6 +141,7 @@ pub fn goal(snapshot: &Snapshot, unit: Unit, params: &GoalParams) -> Option<Goal
         hypotheses: hypotheses(goal.hypotheses),
         recursive_calls: goal.recursive_calls,
         display: (params.with_display == Some(true)).then(|| display(snapshot, unit, offset, show_implicit)).flatten(),
+        counterexample: counterexamples::shown(snapshot, unit, goal.range),
     })
 }
 

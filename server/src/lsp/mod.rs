@@ -1,7 +1,7 @@
 //! The language server.
 //!
 //! Handlers run on one thread and never block. They queue events for the `workspace` thread, which owns the
-//! database and hands out snapshots: to `publish`, which checks, and to the threads that answer requests.
+//! database and hands out snapshots: to `publish`, which checks, and to the threads that answer requests or search.
 
 mod abilities;
 mod actions;
@@ -18,6 +18,7 @@ mod navigation;
 mod progress;
 mod projects;
 mod publish;
+mod search;
 mod settings;
 mod snapshot;
 mod transport;

@@ -14,7 +14,8 @@ use tower_lsp::lsp_types::{self as lsp, MessageType, Url, notification::Notifica
 
 use super::abilities::Abilities;
 use super::convert;
-use super::progress::Meter;
+use super::progress::{Meter, Showing};
+use super::search::counterexamples;
 use super::snapshot::{Document, Loaded, Snapshot};
 
 enum Checked {}
@@ -49,6 +50,7 @@ impl Publisher {
     }
 
     pub fn run(mut self, rounds: &Receiver<Snapshot>) {
+        let mut checked = None;
         while let Ok(snapshot) = rounds.recv() {
             let outcome = loop {
                 match guard(|| self.round(&snapshot)) {
@@ -56,7 +58,7 @@ impl Publisher {
                     outcome => break outcome,
                 }
             };
-            let abilities = snapshot.abilities.clone();
+            let (abilities, revision) = (snapshot.abilities.clone(), snapshot.revision);
             drop(snapshot);
             match outcome {
                 Ok(()) => {}
@@ -67,24 +69,31 @@ impl Publisher {
                     self.runtime.block_on(self.client.show_message(MessageType::ERROR, message));
                 }
             }
-            self.runtime.block_on(self.client.send_notification::<Checked>(Default::default()));
-            self.finished.send_replace(abilities);
+            // A round that only adds what a search has found leaves every other answer as it was.
+            if checked.replace(revision) != Some(revision) {
+                self.runtime.block_on(self.client.send_notification::<Checked>(Default::default()));
+                self.finished.send_replace(abilities);
+            }
         }
     }
 
     /// Open documents come first, starting with the one changed last, then the rest of their projects.
     fn round(&mut self, snapshot: &Snapshot) {
-        let meter = Meter::start(&self.client, &self.runtime, snapshot.abilities.progress);
+        let creates_token = snapshot.abilities.progress;
+        let showing = Showing { title: "Checking", token: None, creates_token, cancellations: None };
+        let meter = Meter::start(&self.client, &self.runtime, showing);
+        let gauge = meter.gauge();
         let mut current = FxHashSet::default();
         for document in &snapshot.documents {
-            snapshot.analysis.check_units(&snapshot.units(&document.path), &|progress| meter.set(progress));
-            let diagnostics = diagnostics(snapshot, &document.path);
+            snapshot.analysis.check_units(&snapshot.units(&document.path), &|progress| gauge.set(progress));
+            let mut diagnostics = diagnostics(snapshot, &document.path);
+            diagnostics.extend(counterexamples::diagnostics(snapshot, &document.path));
             self.publish(snapshot, &document.uri, Some(document), &document.text, diagnostics);
             current.insert(document.uri.clone());
         }
         let mut done: FxHashSet<&Path> = snapshot.documents.iter().map(|document| &*document.path).collect();
         for (index, loaded) in snapshot.assignment.projects.iter().enumerate() {
-            snapshot.analysis.check(loaded.project, &|progress| meter.set(progress));
+            snapshot.analysis.check(loaded.project, &|progress| gauge.set(progress));
             for (path, text) in texts(snapshot, loaded) {
                 if snapshot.assignment.owners.get(path) != Some(&index) || !done.insert(path) {
                     continue;

@@ -1,7 +1,12 @@
 //! What the user has set.
 
+use std::time::Duration;
+
 use beluga_analysis::{Policy, Selection};
 use serde_json::Value;
+
+/// A day, in seconds. A clock cannot hold every number.
+const LONGEST_SEARCH: f64 = 86_400.0;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Settings {
@@ -10,6 +15,10 @@ pub struct Settings {
     pub implicit_argument_hints: bool,
     pub pattern_type_hints: bool,
     pub code_lens: bool,
+    /// For each hole.
+    pub search_time: Duration,
+    pub automatic_counterexamples: bool,
+    pub counterexample_time: Duration,
 }
 
 impl Default for Settings {
@@ -20,6 +29,9 @@ impl Default for Settings {
             implicit_argument_hints: true,
             pattern_type_hints: true,
             code_lens: true,
+            search_time: Duration::from_secs(5),
+            automatic_counterexamples: true,
+            counterexample_time: Duration::from_secs(20),
         }
     }
 }
@@ -34,8 +46,15 @@ impl Settings {
             ("/inlayHints/implicitArguments", &mut self.implicit_argument_hints),
             ("/inlayHints/patternTypes", &mut self.pattern_type_hints),
             ("/codeLens/enable", &mut self.code_lens),
+            ("/counterexamples/automatic", &mut self.automatic_counterexamples),
         ] {
             *flag = section.pointer(pointer).and_then(Value::as_bool).unwrap_or(*flag);
+        }
+        for (pointer, time) in
+            [("/search/timeout", &mut self.search_time), ("/counterexamples/timeout", &mut self.counterexample_time)]
+        {
+            let seconds = section.pointer(pointer).and_then(Value::as_f64).filter(|&seconds| seconds > 0.0);
+            *time = seconds.map_or(*time, |seconds| Duration::from_secs_f64(seconds.min(LONGEST_SEARCH)));
         }
         for (pointer, list) in [("/check/warn", &mut self.policy.warn), ("/check/allow", &mut self.selection.allow)] {
             if let Some(codes) = section.pointer(pointer).and_then(Value::as_array) {

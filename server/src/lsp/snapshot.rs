@@ -13,6 +13,7 @@ use tower_lsp::lsp_types::{
 
 use super::abilities::Abilities;
 use super::convert;
+use super::search::counterexamples::Findings;
 use super::settings::Settings;
 use crate::files::Files;
 
@@ -24,6 +25,9 @@ pub struct Snapshot {
     /// The one changed last comes first.
     pub documents: Vec<Document>,
     pub assignment: Arc<Assignment>,
+    /// Grows with each change of a file, a project or the settings.
+    pub revision: u64,
+    pub findings: Arc<Findings>,
 }
 
 /// A document that the client has open.
@@ -84,20 +88,8 @@ impl Snapshot {
         Url::from_file_path(self.assignment.folders.iter().find_map(respelt).as_deref().unwrap_or(path)).ok()
     }
 
-    /// Edits of several files. If the client takes versions, it can refuse those of a document that has moved on.
     pub fn edit(&self, changes: BTreeMap<Url, Vec<TextEdit>>) -> WorkspaceEdit {
-        if !self.abilities.versioned_edits {
-            return WorkspaceEdit::new(changes.into_iter().collect());
-        }
-        let versioned = |(uri, edits): (Url, Vec<TextEdit>)| {
-            let version = self.documents.iter().find(|open| open.uri == uri).map(|open| open.version);
-            TextDocumentEdit {
-                text_document: OptionalVersionedTextDocumentIdentifier { uri, version },
-                edits: edits.into_iter().map(OneOf::Left).collect(),
-            }
-        };
-        let changes = DocumentChanges::Edits(changes.into_iter().map(versioned).collect());
-        WorkspaceEdit { document_changes: Some(changes), ..WorkspaceEdit::default() }
+        workspace_edit(&self.abilities, &self.documents, changes)
     }
 
     /// The project that a file is shown in.
@@ -131,4 +123,24 @@ impl Snapshot {
     pub fn location(&self, unit: Unit, range: TextRange) -> Option<Location> {
         Some(Location::new(self.uri(self.analysis.path(unit))?, self.range(unit, range)))
     }
+}
+
+/// Edits of several files. If the client takes versions, it can refuse those of a document that has moved on.
+pub fn workspace_edit(
+    abilities: &Abilities,
+    documents: &[Document],
+    changes: BTreeMap<Url, Vec<TextEdit>>,
+) -> WorkspaceEdit {
+    if !abilities.versioned_edits {
+        return WorkspaceEdit::new(changes.into_iter().collect());
+    }
+    let versioned = |(uri, edits): (Url, Vec<TextEdit>)| {
+        let version = documents.iter().find(|open| open.uri == uri).map(|open| open.version);
+        TextDocumentEdit {
+            text_document: OptionalVersionedTextDocumentIdentifier { uri, version },
+            edits: edits.into_iter().map(OneOf::Left).collect(),
+        }
+    };
+    let changes = DocumentChanges::Edits(changes.into_iter().map(versioned).collect());
+    WorkspaceEdit { document_changes: Some(changes), ..WorkspaceEdit::default() }
 }

@@ -7,10 +7,11 @@ use std::time::{Duration, Instant};
 
 use beluga_analysis::{FileSystem, Host, Text, guard, is_config};
 use rustc_hash::FxHashMap;
-use tokio::sync::oneshot;
+use tokio::sync::{oneshot, watch};
 use tower_lsp::lsp_types::{FileChangeType, FileEvent, Url};
 
 use super::abilities::Abilities;
+use super::search::counterexamples::Findings;
 use super::settings::Settings;
 use super::snapshot::{Assignment, Document, Loaded, Snapshot};
 use crate::files::Files;
@@ -48,6 +49,8 @@ pub enum Event {
         document: Url,
         answer: oneshot::Sender<Vec<PathBuf>>,
     },
+    /// A search has found something to publish.
+    Found,
     /// Must hand the snapshot to another thread.
     Read(Reach, Box<dyn FnOnce(Snapshot) + Send>),
 }
@@ -88,9 +91,15 @@ pub struct Workspace {
     stale: Stale,
     /// Whether something has changed since the last round of diagnostics was asked for.
     unchecked: bool,
+    revision: watch::Sender<u64>,
+    findings: Arc<Findings>,
 }
 
 impl Workspace {
+    pub fn revisions(&self) -> watch::Receiver<u64> {
+        self.revision.subscribe()
+    }
+
     pub fn run(mut self, events: &Receiver<Event>, rounds: &Sender<Snapshot>) {
         let mut polled = Instant::now();
         loop {
@@ -148,6 +157,7 @@ impl Workspace {
             Event::Candidates { document, answer } => {
                 _ = answer.send(self.projects.candidates(&spelt(&document), &mut self.files));
             }
+            Event::Found => self.unchecked = true,
             Event::Read(Reach::InUse, read) => read(self.snapshot()),
             Event::Read(Reach::Workspace, read) => read(self.wide_snapshot()),
         }
@@ -155,6 +165,7 @@ impl Workspace {
 
     fn invalidate(&mut self, stale: Stale) {
         self.unchecked = true;
+        self.revision.send_modify(|revision| *revision += 1);
         if stale > self.stale {
             self.stale = stale;
         }
@@ -260,6 +271,8 @@ impl Workspace {
             abilities: self.abilities.clone(),
             documents: self.documents.clone(),
             assignment: self.assignment.clone(),
+            revision: *self.revision.borrow(),
+            findings: self.findings.clone(),
         }
     }
 
