@@ -2,10 +2,11 @@ import * as vscode from "vscode";
 import { detectProjectFiles } from "./documents";
 import { Focus } from "./focus";
 import { GoalPanel } from "./goals/panel";
-import { registerHoleCommands } from "./holes";
+import { inform, registerHoleCommands } from "./holes";
 import { registerIndentation } from "./input/indenter";
 import { registerOvertyping } from "./input/overtyping";
 import { registerInput } from "./input/typing";
+import { Searches } from "./searches";
 import { Server } from "./server";
 import { StatusBar } from "./statusBar";
 
@@ -15,17 +16,15 @@ export function activate(context: vscode.ExtensionContext): void {
   server = new Server(context);
   const focus = new Focus(context);
   new StatusBar(context, server, focus);
-  new GoalPanel(context, server, focus);
+  const searches = new Searches(context, server, focus);
+  new GoalPanel(context, server, focus, searches);
   context.subscriptions.push(
     detectProjectFiles(),
     registerInput(),
     registerIndentation(),
     registerOvertyping(),
-    registerHoleCommands(server),
-    vscode.commands.registerCommand("beluga.showStatus", (text: string) => {
-      // A notification would turn `[text](target)` into a link, and Beluga is full of brackets.
-      void vscode.window.showInformationMessage(text.replaceAll("](", "] ("));
-    }),
+    registerHoleCommands(server, (editor, hole) => searches.prove(editor, hole)),
+    vscode.commands.registerCommand("beluga.showStatus", inform),
   );
 }
 

@@ -60,7 +60,9 @@ export async function refine(
   const edited = editor.document.version;
   const from = editor.document.positionAt(start + shift);
   const next = holeFrom(await server.request("beluga/holes", editor.document.uri, {}), from);
-  if (next && editor.document.version === edited) select(editor, next.range);
+  if (editor.document.version !== edited) return;
+  // With no hole left, the next key must not replace what was written.
+  select(editor, next?.range ?? { start: editor.selection.end, end: editor.selection.end });
 }
 
 /** Runs something that the user asked for, and tells them if it fails. */
@@ -72,7 +74,15 @@ export async function reportingFailure(task: () => Promise<void>): Promise<void>
   }
 }
 
-export function registerHoleCommands(server: Server): vscode.Disposable {
+/** A notification would turn `[text](target)` into a link, and Beluga is full of brackets. */
+export function inform(text: string): void {
+  void vscode.window.showInformationMessage(text.replaceAll("](", "] ("));
+}
+
+export function registerHoleCommands(
+  server: Server,
+  search: (editor: vscode.TextEditor, hole: Range) => Promise<void>,
+): vscode.Disposable {
   const command = (
     name: string,
     choose: typeof nextHole,
@@ -90,8 +100,9 @@ export function registerHoleCommands(server: Server): vscode.Disposable {
       }),
     );
 
+  const noneOnLine = "There is no hole on this line. Type ? to make one.";
   const refining = (name: string, prompt: string, impossible: string) =>
-    command(name, holeNear, "There is no hole on this line. Type ? to make one.", async (editor, hole) => {
+    command(name, holeNear, noneOnLine, async (editor, hole) => {
       const refinements = await refinementsAt(server, editor.document, hole, `${holeActionKind}.${name}`);
       const items = refinements.map((refinement) => ({ label: refinement.action.title, refinement }));
       if (items.length === 0) void vscode.window.showInformationMessage(impossible);
@@ -102,6 +113,7 @@ export function registerHoleCommands(server: Server): vscode.Disposable {
   return vscode.Disposable.from(
     command("nextHole", nextHole, "This file has no holes.", select),
     command("previousHole", previousHole, "This file has no holes.", select),
+    command("search", holeNear, noneOnLine, search),
     refining("introduce", "What to introduce", "This goal has no arguments to introduce."),
     refining("split", "The variable to split on", "No variable can be split here."),
     refining("induction", "The induction hypothesis to use", "Nothing smaller is at hand. Split on an argument first."),

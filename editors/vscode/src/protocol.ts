@@ -1,5 +1,12 @@
 /** The server's additions to the Language Server Protocol. docs/editors.md describes them. */
-import type { Location, Range, TextDocumentIdentifier, TextDocumentPositionParams } from "vscode-languageclient";
+import type {
+  Location,
+  Range,
+  TextDocumentIdentifier,
+  TextDocumentPositionParams,
+  Position,
+  WorkspaceEdit,
+} from "vscode-languageclient";
 
 export interface Hypothesis {
   name: string;
@@ -38,6 +45,25 @@ export interface Display {
   names: Record<string, Meaning>;
 }
 
+/** An instance of a statement or a goal whose conclusion fails. */
+export interface Counterexample {
+  /** Null if it is about the statement. */
+  hole: string | null;
+  isCertain: boolean;
+  variables: Assignment[];
+  premises: Assignment[];
+  conclusion: string;
+  /** The rest of a sentence about the conclusion. */
+  verdict: string;
+}
+
+export interface Assignment {
+  /** Empty for a premise that has none. */
+  name: string;
+  type: string;
+  value: string;
+}
+
 export interface Goal {
   declaration: string;
   range: Range;
@@ -48,6 +74,8 @@ export interface Goal {
   recursiveCalls: string[];
   /** Given `withDisplay`. */
   display?: Display;
+  /** That of this hole, or else of the statement, once one has been found. */
+  counterexample?: Counterexample;
 }
 
 export interface Hole {
@@ -66,6 +94,16 @@ export interface ProjectStatus {
   errors: number;
 }
 
+export interface SearchOutcome {
+  summary: string;
+  /** Whether all that was asked for is proved, from proved lemmas. */
+  isComplete: boolean;
+  /** Null if nothing was found. */
+  edit: WorkspaceEdit | null;
+  /** What takes the place of a single hole. */
+  text: string | null;
+}
+
 interface DocumentParams {
   textDocument: TextDocumentIdentifier;
 }
@@ -76,6 +114,11 @@ export interface Requests {
     result: Goal | null;
   };
   "beluga/holes": { params: DocumentParams & { withGoals?: boolean }; result: Hole[] };
+  "beluga/search": {
+    params: DocumentParams & { position?: Position; brief?: boolean; workDoneToken?: string };
+    result: SearchOutcome;
+  };
+  "beluga/refute": { params: TextDocumentPositionParams & { workDoneToken?: string }; result: { summary: string } };
   "beluga/projectStatus": { params: DocumentParams; result: ProjectStatus };
   "beluga/selectProject": { params: DocumentParams & { project: string | null }; result: null };
 }

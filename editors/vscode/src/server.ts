@@ -1,7 +1,7 @@
 /** The language server's life cycle, and typed requests to it. */
 import * as os from "node:os";
 import * as vscode from "vscode";
-import { DidChangeConfigurationNotification, LanguageClient, State } from "vscode-languageclient/node";
+import { DidChangeConfigurationNotification, LanguageClient, type Middleware, State } from "vscode-languageclient/node";
 import { documentSelector, isServed } from "./documents";
 import { executableName, probe, resolveCommand } from "./executable";
 import type { Requests } from "./protocol";
@@ -10,8 +10,19 @@ export type ServerState = "idle" | "starting" | "running" | "stopped";
 
 function settings(): object {
   const section = vscode.workspace.getConfiguration("beluga");
-  return Object.fromEntries(["check", "inlayHints", "codeLens"].map((key) => [key, section.get(key)]));
+  return Object.fromEntries(
+    ["check", "inlayHints", "codeLens", "search", "counterexamples"].map((key) => [key, section.get(key)]),
+  );
 }
+
+/** The code actions that search run the extension's own commands, which also move the cursor and inform the panel. */
+const executeCommand: Middleware["executeCommand"] = (command, args, next): unknown => {
+  const [place] = args as [{ position?: unknown } | undefined];
+  if (command === "beluga-analyzer.search")
+    return vscode.commands.executeCommand(place?.position ? "beluga.search" : "beluga.searchFile");
+  if (command === "beluga-analyzer.refute") return vscode.commands.executeCommand("beluga.refute");
+  return next(command, args);
+};
 
 export function reasonOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
@@ -124,6 +135,7 @@ export class Server {
           documentSelector,
           initializationOptions: settings,
           synchronize: { fileEvents: this.watchers },
+          middleware: { executeCommand },
           outputChannel: this.log,
           markdown: { isTrusted: false, supportHtml: false },
         },

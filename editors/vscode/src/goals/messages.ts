@@ -17,15 +17,23 @@ export interface Report {
   holes: { range: Range; label: string; text: string; isCurrent: boolean }[];
 }
 
+/** How the brief search at the cursor's hole stands. */
+export type Offer =
+  { state: "idle" | "looking" | "nothing" } | { state: "found"; summary: string; text: string; isComplete: boolean };
+
 export interface View {
   showImplicit: boolean;
   goalFirst: boolean;
   paused: boolean;
+  offer: Offer;
+  /** Whether a search that the user has asked for is running. */
+  isSearching: boolean;
   content: Report | { notice: string };
 }
 
 export type Intent =
   | { type: "ready" | "toggleImplicit" | "toggleGoalFirst" | "togglePause" }
+  | { type: "search" | "cancelSearch" | "useOffer" }
   | { type: "refine"; title: string }
   | { type: "select"; range: Range }
   | { type: "reveal"; location: Location };

@@ -1,15 +1,27 @@
 /** The goal panel: a webview beside the editor that follows the cursor. */
 import * as vscode from "vscode";
-import { isSource } from "../documents";
+import type { Range } from "vscode-languageclient";
+import { isServed, isSource } from "../documents";
 import type { Focus } from "../focus";
 import { refine, type Refinement, reportingFailure, select } from "../holes";
 import { Refresher } from "../refresher";
+import type { Searches } from "../searches";
 import { reasonOf, type Server } from "../server";
 import type { Intent, View } from "./messages";
 import { gather } from "./report";
+import { Scout } from "./scout";
 
 const showImplicitKey = "showImplicit";
 const goalFirstKey = "goalFirst";
+const outOfDate = "the goal is out of date";
+
+interface Origin {
+  editor: vscode.TextEditor;
+  version: number;
+  cursor: vscode.Position;
+  hole: Range | undefined;
+  refinements: Refinement[];
+}
 
 /** The page holds no source text: that arrives in messages and becomes text nodes. */
 function page(webview: vscode.Webview, root: vscode.Uri): string {
@@ -34,14 +46,25 @@ export class GoalPanel {
   private paused = false;
   private content: View["content"] = { notice: "" };
   /** Where the content comes from, and the edits behind its buttons. */
-  private origin: { editor: vscode.TextEditor; cursor: vscode.Position; refinements: Refinement[] } | undefined;
+  private origin: Origin | undefined;
+  private readonly scout: Scout;
   private readonly refresher = new Refresher((token) => this.refresh(token));
 
   constructor(
     private readonly context: vscode.ExtensionContext,
     private readonly server: Server,
     private readonly focus: Focus,
+    private readonly searches: Searches,
   ) {
+    const post = () => {
+      this.post();
+    };
+    this.scout = new Scout(server, post);
+    const withdrawOffer = () => {
+      const wasOffered = this.scout.offer.state === "found";
+      this.scout.dispose();
+      if (wasOffered) this.post();
+    };
     const follow = () => {
       const editor = focus.editor;
       const autoOpen = vscode.workspace.getConfiguration("beluga").get<boolean>("goals.autoOpen");
@@ -50,6 +73,12 @@ export class GoalPanel {
     };
     context.subscriptions.push(
       this.refresher,
+      this.scout,
+      searches.onDidChange(post),
+      server.onDidChange(withdrawOffer),
+      vscode.workspace.onDidChangeTextDocument(({ document, contentChanges }) => {
+        if (isServed(document) && contentChanges.length > 0) withdrawOffer();
+      }),
       focus.onDidChange(follow),
       server.onDidChange(follow),
       vscode.window.onDidChangeTextEditorSelection(({ textEditor }) => {
@@ -96,6 +125,7 @@ export class GoalPanel {
     panel.onDidDispose(() => {
       this.panel = undefined;
       this.paused = false;
+      this.scout.dispose();
     });
     panel.webview.html = page(panel.webview, root);
     this.panel = panel;
@@ -122,6 +152,21 @@ export class GoalPanel {
       case "select":
         select(await this.returnToEditor(), intent.range);
         return;
+      case "search": {
+        const { origin } = this;
+        if (!origin?.hole || origin.version !== origin.editor.document.version) throw new Error(outOfDate);
+        await this.searches.prove(await this.returnToEditor(), origin.hole);
+        return;
+      }
+      case "cancelSearch":
+        this.searches.cancel();
+        return;
+      case "useOffer": {
+        const { refinement } = this.scout;
+        if (!refinement) throw new Error(outOfDate);
+        await refine(this.server, await this.returnToEditor(), refinement);
+        return;
+      }
       case "refine": {
         const refinement = this.origin?.refinements.find(({ action }) => action.title === intent.title);
         if (refinement) await refine(this.server, await this.returnToEditor(), refinement);
@@ -138,7 +183,7 @@ export class GoalPanel {
   }
 
   private async returnToEditor(): Promise<vscode.TextEditor> {
-    if (!this.origin) throw new Error("the goal is out of date");
+    if (!this.origin) throw new Error(outOfDate);
     return vscode.window.showTextDocument(this.origin.editor.document, this.origin.editor.viewColumn);
   }
 
@@ -158,10 +203,13 @@ export class GoalPanel {
     } else {
       try {
         const cursor = held?.cursor ?? editor.selection.start;
+        const { version } = editor.document;
         const { report, refinements } = await gather(this.server, editor.document, cursor, this.showImplicit, token);
         if (token.isCancellationRequested) return;
         this.content = report;
-        this.origin = { editor, cursor, refinements };
+        const hole = report.goal?.hole ? report.holes.find(({ isCurrent }) => isCurrent)?.range : undefined;
+        this.origin = { editor, version, cursor, hole, refinements };
+        this.scout.visit(editor.document, hole);
       } catch (error) {
         if (token.isCancellationRequested) return;
         this.content = { notice: `The server gave no goal: ${reasonOf(error)}` };
@@ -172,7 +220,14 @@ export class GoalPanel {
 
   private post(): void {
     const { showImplicit, goalFirst, paused, content } = this;
-    const view: View = { showImplicit, goalFirst, paused, content };
+    const view: View = {
+      showImplicit,
+      goalFirst,
+      paused,
+      content,
+      offer: this.scout.offer,
+      isSearching: this.searches.isRunning,
+    };
     void this.panel?.webview.postMessage(view);
   }
 }

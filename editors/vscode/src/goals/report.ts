@@ -6,11 +6,11 @@ import { holeActionKind } from "../protocol";
 import type { Server } from "../server";
 import type { Message, Report } from "./messages";
 
-function messagesOn(document: vscode.TextDocument, line: number): Message[] {
+function messagesOn(document: vscode.TextDocument, line: number, omitted: string[]): Message[] {
   return vscode.languages
     .getDiagnostics(document.uri)
     .filter(({ range }) => range.start.line <= line && line <= range.end.line)
-    .filter(({ code }) => !String(typeof code === "object" ? code.value : code).startsWith("hole/")) // It repeats the goal.
+    .filter(({ code }) => !omitted.includes(String(typeof code === "object" ? code.value : code).replace(/\/.*/, "")))
     .map(({ severity, message }) => ({
       severity: (["error", "warning"] as const).at(severity) ?? "info",
       text: message,
@@ -36,7 +36,8 @@ export async function gather(
     place: `${path.posix.basename(document.uri.path)}:${cursor.line + 1}:${cursor.character + 1}`,
     goal,
     actions: refinements.map(({ action }) => ({ title: action.title, kind: action.kind?.split(".").at(-1) ?? "" })),
-    messages: messagesOn(document, cursor.line),
+    // The sections about the goal show these.
+    messages: messagesOn(document, cursor.line, goal?.counterexample ? ["hole", "counterexample"] : ["hole"]),
     holes: holes.map((hole) => ({
       range: hole.range,
       label: `Line ${hole.range.start.line + 1}${hole.name === null ? "" : ` ?${hole.name}`}`,

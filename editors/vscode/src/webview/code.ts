@@ -1,7 +1,7 @@
 /** Beluga text on the page: broken into lines, with names that are coloured and lead somewhere. */
 import type { Display, Meaning } from "../protocol";
 import { element, send } from "./elements";
-import { layOut } from "./layout";
+import { layOut, tokenize } from "./layout";
 
 const modifier = navigator.userAgent.includes("Mac") ? "Cmd" : "Ctrl";
 /** How long the pointer rests on a name before its card appears, in milliseconds. */
@@ -25,6 +25,12 @@ function showCard(name: HTMLElement, content: Node[]): void {
   card.style.top = `${isBelow ? bottom + 2 : top - card.offsetHeight - 2}px`;
 }
 
+const keyword = /^(fn|mlam|fun|case|of|let|in|impossible|total|intros|split|invert|as|by|unbox|unboxed|solve)$/;
+
+function isLocal(kind: Meaning["kind"]): boolean {
+  return kind === "meta" || kind === "value" || kind === "bound";
+}
+
 export class Printer {
   private readonly names: Map<string, Meaning>;
   private readonly hidden: Set<string>;
@@ -37,15 +43,52 @@ export class Printer {
     this.hidden = new Set(hypotheses.filter(({ accessible }) => !accessible).map(({ name }) => name));
   }
 
+  /** For text whose variables are its own, whatever the hypotheses are called. */
+  get closed(): Printer {
+    return this.knowing((_, { kind }) => !isLocal(kind));
+  }
+
+  /** For text that is to be written at the hole. */
+  get written(): Printer {
+    return this.knowing((name) => !this.hidden.has(name));
+  }
+
+  private knowing(isKnown: (name: string, meaning: Meaning) => boolean): Printer {
+    const names = Object.fromEntries([...this.names].filter(([name, meaning]) => isKnown(name, meaning)));
+    return new Printer(this.columns, { names, hypotheses: [] });
+  }
+
   /** `margin` is how many columns are taken already. */
   code(className: string, text: string, margin = 0): HTMLElement {
+    return this.coloured(className, layOut(text, this.columns - margin, this.names));
+  }
+
+  /** Text that has its lines already. One that is too long wraps, deeper than it starts. */
+  lines(text: string): HTMLElement[] {
+    return text.split(/\r\n?|\n/).map((line) => {
+      const content = line.trimStart();
+      const node = element(
+        "div",
+        "line",
+        this.coloured(
+          "",
+          tokenize(content, (name) => this.names.has(name)),
+        ),
+      );
+      node.style.setProperty("--depth", String(line.length - content.length));
+      return node;
+    });
+  }
+
+  private coloured(className: string, tokens: string[]): HTMLElement {
     let depth = 0;
-    const pieces = layOut(text, this.columns - margin, this.names).map((token) => {
+    const pieces = tokens.map((token) => {
       depth += Number(token === "[") - Number(token === "]");
       const meaning = this.names.get(token);
       // Within a box, the name of a program variable can only be that of a bound one.
       if (meaning && !(meaning.kind === "value" && depth > 0)) return this.name(token, meaning);
       if (/^(⊢#?|\|-#?|→|->|\*)$/.test(token)) return element("span", "symbol", token);
+      if (keyword.test(token)) return element("span", "keyword", token);
       if (token.startsWith("?")) return element("span", "choice", token);
       return /^([.,:;=\\()[\]{}<>]|\.\.)$/.test(token) ? element("span", "punctuation", token) : token;
     });
@@ -72,10 +115,7 @@ export class Printer {
   }
 
   private explanation(text: string, { kind, declaration, documentation, definition }: Meaning): Node[] {
-    // The variables in the type of a declaration are its own, whatever the hypotheses are called.
-    const isLocal = (sort: Meaning["kind"]) => sort === "meta" || sort === "value" || sort === "bound";
-    const names = Object.fromEntries([...this.names].filter(([, other]) => !isLocal(other.kind)));
-    const printer = isLocal(kind) ? this : new Printer(this.columns, { names, hypotheses: [] });
+    const printer = isLocal(kind) ? this : this.closed;
     const notes = [
       this.hidden.has(text) ? "It cannot be named here: write _ for it." : "",
       definition ? `${modifier}+click goes to its definition.` : "",

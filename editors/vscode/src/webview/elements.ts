@@ -2,8 +2,8 @@
 import type { Intent } from "../goals/messages";
 
 const host = acquireVsCodeApi();
-/** The sections that the user has opened or closed. */
-const toggled = new Map<string, boolean>();
+/** Each section as it was last drawn, and then opened or closed by the user. */
+const drawn = new Map<string, HTMLDetailsElement>();
 
 export function send(intent: Intent): void {
   host.postMessage(intent);
@@ -41,7 +41,7 @@ export function checkbox(intent: Intent): HTMLInputElement {
 export function section(id: string, title: string, rows: Node[], startsOpen = true): Node[] {
   if (rows.length === 0) return [];
   const node = element("details", id, element("summary", "", title), ...rows);
-  node.open = toggled.get(id) ?? startsOpen;
-  node.addEventListener("toggle", () => toggled.set(id, node.open));
+  node.open = drawn.get(id)?.open ?? startsOpen;
+  drawn.set(id, node);
   return [node];
 }

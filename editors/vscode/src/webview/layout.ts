@@ -18,7 +18,7 @@ const tokenPattern = new RegExp(String.raw`\s+|->|(?:\|-|⊢)#?(?= )|\.\.|${word
 const narrow = 10;
 
 /** A dotted name is one token if it is known as a whole. Otherwise it is a projection. */
-function tokenize(text: string, isKnown: (name: string) => boolean): string[] {
+export function tokenize(text: string, isKnown: (name: string) => boolean): string[] {
   const tokens = text.match(tokenPattern) ?? [];
   return tokens.flatMap((token) => (token === ".." || isKnown(token) ? token : token.split(/(\.)/).filter(Boolean)));
 }

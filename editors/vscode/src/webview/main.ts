@@ -2,7 +2,7 @@
 import type { View } from "../goals/messages";
 import { hideCard } from "./code";
 import { checkbox, element, send } from "./elements";
-import { sections } from "./sections";
+import { parts } from "./sections";
 
 /** The columns that the style sheet puts around code. */
 const margins = 3;
@@ -27,23 +27,42 @@ document.body.append(
 );
 
 let view: View | undefined;
-let shown = "";
+/** The nodes of each part on the page, by what it was drawn from. */
+let shown = new Map<string, Node[]>();
+let isPressed = false;
 
+/** Replacing a node would drop the user's text selection and keyboard focus, and a click that has begun. */
 function draw(): void {
-  if (!view) return;
-  const { content } = view;
+  if (!view || isPressed) return;
   const columns = Math.floor(main.clientWidth / ruler.getBoundingClientRect().width) - margins;
-  // Redrawing equal content would drop the user's text selection and keyboard focus.
-  const serialized = JSON.stringify([content, view.goalFirst, columns]);
-  if (serialized === shown) return;
-  shown = serialized;
-  hideCard();
-  place.textContent = "notice" in content ? "" : content.place;
-  main.replaceChildren(
-    ...("notice" in content ? [element("p", "notice", content.notice)] : sections(content, view.goalFirst, columns)),
+  place.textContent = "notice" in view.content ? "" : view.content.place;
+  shown = new Map(
+    parts(view, columns).map((part) => {
+      const key = JSON.stringify([part.source, columns]);
+      return [key, shown.get(key) ?? part.draw()];
+    }),
   );
+  const nodes = [...shown.values()].flat();
+  for (const old of [...main.childNodes].filter((node) => !nodes.includes(node))) {
+    if (old instanceof Element && old.matches(":hover")) hideCard();
+    old.remove();
+  }
+  nodes.forEach((node, index) => {
+    if (main.childNodes[index] !== node) main.insertBefore(node, main.childNodes[index] ?? null);
+  });
 }
 
+function release(): void {
+  if (!isPressed) return;
+  isPressed = false;
+  // The click is yet to come.
+  setTimeout(draw);
+}
+
+window.addEventListener("pointerdown", ({ button, target }) => {
+  isPressed = button === 0 && target instanceof Element && target.closest("button, summary, .name") !== null;
+});
+for (const event of ["pointerup", "pointercancel", "blur"]) window.addEventListener(event, release);
 window.addEventListener("message", ({ data }: MessageEvent<View>) => {
   view = data;
   goalFirst.checked = view.goalFirst;

@@ -1,14 +1,18 @@
 /** What the page shows of a report. */
-import type { Report } from "../goals/messages";
+import type { Report, View } from "../goals/messages";
 import type { Display, Goal, InductionHypothesis } from "../protocol";
 import { Printer } from "./code";
 import { button, element, section } from "./elements";
 import { hypothesisLines } from "./hypotheses";
+import { counterexampleSection, labelled, searchSection } from "./searches";
 
 type Actions = Report["actions"];
 
-/** The columns that the labels of an induction hypothesis take. */
-const labelColumns = 7;
+/** A piece of the page. It is drawn again only when `source` changes. */
+export interface Part {
+  source: unknown;
+  draw: () => Node[];
+}
 
 function hypothesisRows(printer: Printer, { hypotheses }: Display): Node[] {
   const rows = (accessible: boolean, margin: number) =>
@@ -35,10 +39,9 @@ function actionRows(actions: Actions): Node[] {
 }
 
 function inductionRow(printer: Printer, { call, premises, conclusion }: InductionHypothesis, actions: Actions): Node {
-  const row = (label: Node | string, text: string) =>
-    element("div", "row", element("span", "label", label), printer.code("", text, labelColumns));
+  const row = (label: Node | string, text: string) => labelled(printer, label, text);
   const title = actions.find((action) => action.kind === "induction" && action.title.endsWith(` ${call}`))?.title;
-  const use = title === undefined ? undefined : button("action", { type: "refine", title }, "Use");
+  const use = title === undefined ? undefined : button("action primary", { type: "refine", title }, "Use");
   if (use) use.title = "Write the call, name its result, and add a measure if there is none";
   return element(
     "div",
@@ -49,34 +52,56 @@ function inductionRow(printer: Printer, { call, premises, conclusion }: Inductio
   );
 }
 
-function goalSections(goal: Goal, actions: Actions, goalFirst: boolean, columns: number): Node[] {
+function goalParts(goal: Goal, actions: Actions, view: View, columns: number): Part[] {
+  const { declaration, hole, counterexample } = goal;
+  const { goalFirst, offer, isSearching } = view;
   // An older server gives only the plain fields.
   const display = goal.display ?? { ...goal, inductionHypotheses: [], names: {} };
   const printer = new Printer(columns, display);
-  const title =
-    goal.hole === null ? `Expected type in ${goal.declaration}` : `Goal ${goal.hole} in ${goal.declaration}`;
-  const state = [[element("div", "conclusion", printer.code("goal", display.goal))], hypothesisRows(printer, display)];
-  const calls = display.inductionHypotheses.map((hypothesis) => inductionRow(printer, hypothesis, actions));
+  const title = hole === null ? `Expected type in ${declaration}` : `Goal ${hole} in ${declaration}`;
+  const state = () => {
+    const rows = [[element("div", "conclusion", printer.code("goal", display.goal))], hypothesisRows(printer, display)];
+    return section("state", title, (goalFirst ? rows : rows.reverse()).flat());
+  };
+  const steps = () => {
+    const calls = display.inductionHypotheses.map((hypothesis) => inductionRow(printer, hypothesis, actions));
+    return [...section("calls", "Induction hypotheses", calls), ...section("steps", "Steps", actionRows(actions))];
+  };
   return [
-    ...section("state", title, (goalFirst ? state : state.reverse()).flat()),
-    ...section("calls", "Induction hypotheses", calls),
-    ...section("steps", "Steps", actionRows(actions)),
+    { source: [title, display, goalFirst], draw: state },
+    {
+      source: [declaration, display, counterexample],
+      draw: () => (counterexample ? counterexampleSection(printer, declaration, counterexample) : []),
+    },
+    { source: [display, actions], draw: steps },
+    // What is found comes after the steps, so that it moves no button from under the pointer.
+    {
+      source: [hole, display, offer, isSearching],
+      draw: () => (hole === null ? [] : searchSection(printer, offer, isSearching)),
+    },
   ];
 }
 
-export function sections({ goal, actions, messages, holes }: Report, goalFirst: boolean, columns: number): Node[] {
-  const messageRows = messages.map(({ severity, text }) => element("div", `message code ${severity}`, text));
-  const holeRows = holes.map(({ range, label, text, isCurrent }) => {
-    const content = [element("span", "line", label), new Printer(Infinity).code("", text)];
-    const node = button(isCurrent ? "hole current" : "hole", { type: "select", range }, ...content);
-    node.title = text;
-    return node;
-  });
+function holeRow({ range, label, text, isCurrent }: Report["holes"][number]): Node {
+  const content = [element("span", "line", label), new Printer(Infinity).code("", text)];
+  const node = button(isCurrent ? "hole current" : "hole", { type: "select", range }, ...content);
+  node.title = text;
+  return node;
+}
+
+function notice(text: string): Part {
+  return { source: text, draw: () => [element("p", "notice", text)] };
+}
+
+export function parts(view: View, columns: number): Part[] {
+  if ("notice" in view.content) return [notice(view.content.notice)];
+  const { goal, actions, messages, holes } = view.content;
+  const messageRows = () => messages.map(({ severity, text }) => element("div", `message code ${severity}`, text));
   return [
     ...(goal
-      ? goalSections(goal, actions, goalFirst, columns)
-      : [element("p", "notice", "No goal here. Move the cursor into a proof, or type ? to make a hole.")]),
-    ...section("messages", "Messages on this line", messageRows),
-    ...section("holes", `Holes in this file (${holes.length})`, holeRows),
+      ? goalParts(goal, actions, view, columns)
+      : [notice("No goal here. Move the cursor into a proof, or type ? to make a hole.")]),
+    { source: { messages }, draw: () => section("messages", "Messages on this line", messageRows()) },
+    { source: { holes }, draw: () => section("holes", `Holes in this file (${holes.length})`, holes.map(holeRow)) },
   ];
 }

@@ -47,16 +47,20 @@ describe("the goal panel", () => {
     );
 
   scenario(workbench, "puts the goal first, and folds what cannot be named", async () => {
-    await workbench.page.setViewportSize({ width: 1280, height: 720 });
+    await workbench.page.setViewportSize({ width: 1280, height: 820 });
     await workbench.status("2 holes");
     await workbench.run("View: Toggle Primary Side Bar Visibility");
     await find(".hole", "?base").filter({ hasText: "[g ⊢ runs Q P]" }).waitFor();
     await find(".hole", "Line 20").click();
     await find(".call", "follow ? [g ⊢ Rest]").waitFor();
-    assert.ok((await top(".conclusion")) < (await top(".hypothesis")));
+    await eventually(async () => {
+      assert.ok((await top(".conclusion")) < (await top(".hypothesis")));
+    });
     const folded = find(".unnamed .hypothesis", /^P, Q, R, .* : \[g ⊢ proc\]$/);
     await folded.waitFor({ state: "attached" });
     assert.equal(await folded.isVisible(), false);
+    // For the picture. What a brief search finds among so many lemmas depends on the machine.
+    await find(".search .note", /^(Found|A brief look found none)/).waitFor();
     await workbench.page.mouse.move(300, 600);
     await workbench.screenshot("light");
 
@@ -70,7 +74,12 @@ describe("the goal panel", () => {
   });
 
   scenario(workbench, "colours names by their kind, in both themes", async () => {
-    const light = await colours();
+    // A node that has just been replaced has no colour.
+    const light = await eventually(async () => {
+      const found = await colours();
+      assert.ok(found.every(Boolean));
+      return found;
+    });
     await workbench.run("Preferences: Toggle between Light/Dark Themes");
     await eventually(async () => {
       assert.equal(new Set([...light, ...(await colours())]).size, 2 * light.length);
@@ -80,12 +89,17 @@ describe("the goal panel", () => {
 
   scenario(workbench, "breaks types to fit", async () => {
     const lines = async () => (await find(".hypothesis", /^S' :/).innerText()).split("\n").length;
-    assert.equal(await lines(), 1);
-    await workbench.page.setViewportSize({ width: 640, height: 720 });
+    await eventually(async () => {
+      assert.equal(await lines(), 1);
+    });
+    await workbench.page.setViewportSize({ width: 640, height: 820 });
     await eventually(async () => {
       assert.ok((await lines()) > 1);
     });
-    await workbench.page.setViewportSize({ width: 1280, height: 720 });
+    await workbench.page.setViewportSize({ width: 1280, height: 820 });
+    await eventually(async () => {
+      assert.equal(await lines(), 1);
+    });
   });
 
   scenario(workbench, "uses an induction hypothesis, and writes the measure", async () => {
@@ -100,6 +114,7 @@ describe("the goal panel", () => {
   });
 
   scenario(workbench, "explains a name, and leads to its definition", async () => {
+    await find(".hole.current", "Line 21").waitFor();
     await find(".hypothesis .type", "step").hover();
     await find(".card", "step : proc → residual → type").waitFor();
     await find(".hypothesis .type", "step").click({ modifiers: ["Control"] });

@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { after, before, describe } from "node:test";
-import { eventually, scenario, Workbench } from "./workbench";
+import { eventually, patiently, scenario, Workbench } from "./workbench";
 
 describe("writing proofs", () => {
   const workbench = new Workbench();
@@ -68,8 +68,12 @@ describe("writing proofs", () => {
   });
 
   scenario(workbench, "shows a type on hover", async () => {
-    await workbench.pointAt("sum_zero");
-    await workbench.page.locator(".monaco-hover", { hasText: /sum_zero\s*:.*sum zero/s }).waitFor();
+    // VS Code drops a hover that is on its way when lenses or colours arrive, until the pointer moves again.
+    await patiently(async (timeout) => {
+      await workbench.page.mouse.move(0, 0);
+      await workbench.pointAt("sum_zero");
+      await workbench.page.locator(".monaco-hover", { hasText: /sum_zero\s*:.*sum zero/s }).waitFor({ timeout });
+    });
   });
 
   scenario(workbench, "jumps to a definition in another file", async () => {
@@ -146,7 +150,7 @@ describe("writing proofs", () => {
     await workbench.run("File: New Untitled Text File");
     await workbench.showing("Untitled-1");
     await workbench.run("Change Language Mode");
-    await workbench.page.locator(".quick-input-box input").fill("beluga");
+    await workbench.page.getByPlaceholder("Select Language Mode").fill("beluga");
     await workbench.pick("(beluga)");
     await workbench.status("No project");
     await type("\\x. \\to. \\alpha \\to (\\Gamma) \\\\beta. y");

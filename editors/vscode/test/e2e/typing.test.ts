@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { after, before, describe } from "node:test";
 import { setTimeout as pause } from "node:timers/promises";
-import { eventually, scenario, Workbench } from "./workbench";
+import { eventually, patiently, scenario, Workbench } from "./workbench";
 
 /** Lines end in `=`, `of`, `in`, a declared name, and a variable that a longer name begins with. */
 const proof = `LF nat : type =
@@ -43,7 +43,6 @@ describe("typing with default settings", () => {
   after(() => workbench.stop());
 
   async function begin(file: string): Promise<void> {
-    await workbench.status("proved");
     await workbench.open(file);
     await workbench.status("No project: 0/0 proved, 0 holes, 0 errors");
     await workbench.editor.click();
@@ -65,12 +64,15 @@ describe("typing with default settings", () => {
   /** Types `text` and waits for the suggestion `number`. A request that a key overtakes brings none. */
   async function typeUntilSuggested(text: string): Promise<void> {
     await workbench.page.keyboard.type(text);
-    await eventually(async () => {
+    await patiently(async (timeout) => {
+      // With the list closed, the one that appears is the answer to the last key, and no other will replace it.
+      const list = workbench.page.locator(".suggest-widget.visible");
+      await workbench.page.keyboard.press("Space");
+      await list.waitFor({ state: "hidden" });
+      await workbench.page.keyboard.press("Backspace");
       await workbench.page.keyboard.press("Backspace");
       await workbench.page.keyboard.type(text.slice(-1));
-      await workbench.page
-        .locator(".suggest-widget .monaco-list-row", { hasText: "number" })
-        .waitFor({ timeout: 3000 });
+      await list.locator(".monaco-list-row", { hasText: "number" }).waitFor({ timeout });
     });
   }
 

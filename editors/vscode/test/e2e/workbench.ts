@@ -33,6 +33,12 @@ export async function eventually<Result>(check: () => Promise<Result> | Result):
   }
 }
 
+/** Repeats a gesture that VS Code may drop, with twice as long each time for its effect, so no machine is too slow. */
+export function patiently(attempt: (timeout: number) => Promise<void>): Promise<void> {
+  let timeout = 1000;
+  return eventually(() => attempt((timeout *= 2)));
+}
+
 function findChromium(): string {
   const folders = (process.env.PATH ?? "").split(path.delimiter);
   const candidates = ["chromium", "chromium-browser", "google-chrome"].flatMap((name) =>
@@ -122,6 +128,8 @@ export class Workbench {
       `http://${address}/?folder=${encodeURIComponent(this.folder)}&payload=${encodeURIComponent(payload)}`,
     );
     await this.showing(path.basename(file));
+    // Until the panel has opened, the layout and the focus are still changing.
+    await this.goals.locator("main > *").first().waitFor();
   }
 
   async stop(): Promise<void> {
@@ -184,6 +192,8 @@ export class Workbench {
 
   /** Picks an entry of the open quick pick. */
   async pick(label: string): Promise<void> {
+    // Rows are reused for other entries while results are coming in.
+    await this.page.locator(".quick-input-progress.active").waitFor({ state: "hidden" });
     await this.page.locator(".quick-input-list .monaco-list-row", { hasText: label }).first().click();
   }
 
@@ -205,17 +215,22 @@ export class Workbench {
 
   /** Moves the mouse to the last place where the editor shows `word`. */
   async pointAt(word: string): Promise<{ x: number; y: number }> {
-    const point = await this.editor
-      .locator(".view-line span span", { hasText: word })
-      .last()
-      .evaluate((token, word) => {
+    // One step in the page, since new colours can replace the nodes of a line at any time.
+    const point = await eventually(() =>
+      this.editor.evaluate((lines, word) => {
+        const token = [...lines.querySelectorAll(".view-line span span")]
+          .filter(({ textContent }) => textContent.includes(word))
+          .sort((upper, lower) => upper.getBoundingClientRect().y - lower.getBoundingClientRect().y)
+          .at(-1);
+        if (!token?.firstChild) throw new Error(`the editor does not show ${word}`);
         const range = document.createRange();
         const start = token.textContent.lastIndexOf(word);
-        range.setStart(token.firstChild ?? token, start);
-        range.setEnd(token.firstChild ?? token, start + word.length);
+        range.setStart(token.firstChild, start);
+        range.setEnd(token.firstChild, start + word.length);
         const { x, y, width, height } = range.getBoundingClientRect();
         return { x: x + width / 2, y: y + height / 2 };
-      }, word);
+      }, word),
+    );
     await this.page.mouse.move(point.x, point.y, { steps: 3 });
     return point;
   }
