@@ -28,9 +28,9 @@ fn proved(folder: &Folder, project: &str) -> Vec<String> {
 }
 
 #[test]
-fn the_development_is_strictly_clean_and_every_theorem_is_proved() {
+fn the_development_is_strictly_clean_and_portable_and_every_theorem_is_proved() {
     let folder = development();
-    assert_eq!(folder.check("--strict tests/harmony/all.cfg"), [""; 0]);
+    assert_eq!(folder.check("--strict --portable tests/harmony/all.cfg"), [""; 0]);
     let functions = proved(&folder, "tests/harmony/all.cfg");
     for theorem in ["congruent_processes_match", "tau_is_reduction", "reduction_is_tau"] {
         assert!(functions.iter().any(|name| name == theorem), "no {theorem} in {functions:?}");
