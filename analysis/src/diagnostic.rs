@@ -50,6 +50,11 @@ impl Diagnostic {
         group(self.code)
     }
 
+    /// The part of a code before its slash, or all of it if it has none.
+    pub fn group_of(code: &str) -> &str {
+        group(code)
+    }
+
     pub(crate) fn is_among(&self, entries: &[String]) -> bool {
         entries.iter().any(|entry| entry == self.code || entry.trim_end_matches('/') == self.group())
     }

@@ -2,7 +2,7 @@
 
 use std::io::Write;
 
-use beluga_analysis::groups;
+use beluga_analysis::{Diagnostic, groups};
 
 /// A test keeps this page's rows equal to the codes in the sources.
 const PAGE: &str = include_str!("../../../docs/diagnostics.md");
@@ -11,12 +11,8 @@ fn codes() -> impl Iterator<Item = &'static str> {
     PAGE.lines().filter_map(|line| line.strip_prefix("| `")?.split('`').next())
 }
 
-fn group(entry: &str) -> &str {
-    entry.split('/').next().unwrap_or_default()
-}
-
 pub(super) fn parse(entry: &str) -> Result<String, String> {
-    if groups().any(|known| *known == group(entry)) {
+    if groups().any(|known| *known == Diagnostic::group_of(entry)) {
         Ok(entry.to_owned())
     } else {
         Err(format!("the groups are {}", groups().copied().collect::<Vec<_>>().join(", ")))
@@ -25,7 +21,7 @@ pub(super) fn parse(entry: &str) -> Result<String, String> {
 
 fn unknown(entry: &str) -> Option<String> {
     let is_known = groups().any(|known| *known == entry.trim_end_matches('/')) || codes().any(|code| code == entry);
-    let siblings: Vec<_> = codes().filter(|code| group(code) == group(entry)).collect();
+    let siblings: Vec<_> = codes().filter(|code| Diagnostic::group_of(code) == Diagnostic::group_of(entry)).collect();
     let advice = if siblings.is_empty() {
         "its group has none".to_owned()
     } else {
@@ -36,7 +32,9 @@ fn unknown(entry: &str) -> Option<String> {
 
 /// Says which entries of `--warn` and `--allow` have no effect. A script may be for another version, so it runs on.
 pub(super) fn warn_of_idle(warn: &[String], allow: &[String]) {
-    let is_no_lint = |entry: &str| (group(entry) != "lint").then(|| "only `lint/` codes can be turned off".to_owned());
+    let is_no_lint = |entry: &str| {
+        (Diagnostic::group_of(entry) != "lint").then(|| "only `lint/` codes can be turned off".to_owned())
+    };
     let lowered = warn.iter().map(|entry| ("warn", entry, unknown(entry)));
     let allowed = allow.iter().map(|entry| ("allow", entry, unknown(entry).or_else(|| is_no_lint(entry))));
     for (option, entry, reason) in lowered.chain(allowed) {
