@@ -170,10 +170,8 @@ impl<N: Notes> Store<N> {
     pub fn as_variable(&self, term: &Term) -> Option<(u32, Option<u32>)> {
         let (body, binders) = self.eta_contract(term)?;
         let root = body.as_root()?;
-        match root.head {
-            Head::Variable(index) => Some((index.checked_sub(binders)?, root.projection)),
-            _ => None,
-        }
+        let Head::Variable(index) = root.head else { return None };
+        Some((index.checked_sub(binders)?, root.projection))
     }
 
     /// Whether a head is a variable in every instance: a bound variable, or a parameter under a renaming.

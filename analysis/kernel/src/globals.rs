@@ -101,10 +101,8 @@ impl<'a> Globals<'a> {
 
     /// The kind or type of an LF constant, and how many of its arguments are implicit.
     pub fn lf(&self, id: DeclId) -> Option<(&Term, u32)> {
-        match &self.get(id)?.kind {
-            DeclarationKind::Lf { classifier, implicit, .. } => Some((classifier, *implicit)),
-            _ => None,
-        }
+        let DeclarationKind::Lf { classifier, implicit, .. } = &self.get(id)?.kind else { return None };
+        Some((classifier, *implicit))
     }
 
     pub fn schema(&self, id: DeclId) -> Option<&[SchemaElement]> {

@@ -159,10 +159,7 @@ impl<N: Notes> Store<N> {
     }
 
     fn value(&self, variable: MetaVar) -> Option<&Object> {
-        match variable {
-            MetaVar::Free(variable) => self.get(variable)?.value.as_ref(),
-            MetaVar::Bound(_) => None,
-        }
+        if let MetaVar::Free(variable) = variable { self.get(variable)?.value.as_ref() } else { None }
     }
 
     /// Unfolds definitions at the head of a term.
@@ -252,10 +249,7 @@ impl<N: Notes> Store<N> {
 
     /// The type of an LF variable, in the whole context.
     pub fn variable_type(&self, context: &Ctx, index: u32) -> Option<Term> {
-        match self.prefix(context, index)? {
-            Ctx::Snoc(snoc) => Some(snoc.ty.shifted(index + 1)),
-            _ => None,
-        }
+        if let Ctx::Snoc(snoc) = self.prefix(context, index)? { Some(snoc.ty.shifted(index + 1)) } else { None }
     }
 
     /// The type of a head other than a constant, with its projection. Its substitution is not checked.

@@ -146,11 +146,7 @@ pub(crate) fn result_after(telescope: &LfTelescope, count: usize) -> Option<Term
         rest = name.is_empty().then_some(codomain)?;
     }
     rest.as_root()?.constant()?;
-    if rest.flags().loose == 0 {
-        return Some(rest.clone());
-    }
-    // Nothing mentions the argument of an arrow, so any term can stand in for it.
-    Some(rest.substitute(&(0..count).fold(telescope.arguments.clone(), |arguments, _| arguments.dot(rest.clone()))))
+    Some(telescope.instantiate(rest, count))
 }
 
 pub(crate) fn for_each_object(copattern: &mut Copattern, visit: &mut dyn FnMut(&mut Object)) {

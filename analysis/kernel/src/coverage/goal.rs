@@ -51,10 +51,8 @@ impl Goal {
 
     /// The pattern with its outermost slot filled in.
     pub fn resolve<'a>(&'a self, pattern: &'a Pattern) -> &'a Pattern {
-        match pattern {
-            Pattern::Variable(slot) => self.slots[slot.0 as usize].1.as_ref().unwrap_or(pattern),
-            _ => pattern,
-        }
+        let Pattern::Variable(slot) = pattern else { return pattern };
+        self.slots[slot.0 as usize].1.as_ref().unwrap_or(pattern)
     }
 
     fn fresh_pattern(&mut self, store: &mut Store<impl Notes>, ty: &Type, known: Option<&Expr>) -> Pattern {

@@ -201,10 +201,8 @@ impl Term {
 
     /// The body of a function, η-expanding it if need be.
     pub fn body(&self) -> Term {
-        match self.kind() {
-            TermKind::Lambda(_, body) => body.clone(),
-            _ => self.shifted(1).apply(&[Term::variable(0)]),
-        }
+        let TermKind::Lambda(_, body) = self.kind() else { return self.shifted(1).apply(&[Term::variable(0)]) };
+        body.clone()
     }
 
     /// The type of the projection `field` of `block`, whose type has these fields.

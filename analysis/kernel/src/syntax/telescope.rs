@@ -1,18 +1,20 @@
 //! Cursors over the arguments of a function type. They substitute once per domain, not once per argument.
 
-use std::sync::Arc;
+use std::{cell::Cell, sync::Arc};
 
 use crate::*;
 
 pub struct LfTelescope {
     /// What is left of the type, under the `arguments` so far.
     pub rest: Term,
-    pub arguments: Sub,
+    arguments: smallvec::SmallVec<[Term; 12]>,
+    /// So many of them as a substitution. Most types are first-order, and never need one.
+    built: Cell<Option<(usize, Sub)>>,
 }
 
 impl LfTelescope {
     pub fn new(ty: Term) -> Self {
-        LfTelescope { rest: ty, arguments: Sub::IDENTITY }
+        LfTelescope { rest: ty, arguments: Default::default(), built: Cell::new(None) }
     }
 
     /// The name and type of the next argument, if the rest is known to be a function type.
@@ -21,7 +23,7 @@ impl LfTelescope {
             *self = LfTelescope::new(store.whnf(&self.rest()));
         }
         match self.rest.kind() {
-            TermKind::Pi(name, domain, _) => Some((name.clone(), domain.substitute(&self.arguments))),
+            TermKind::Pi(name, domain, _) => Some((name.clone(), self.instantiate(domain, 0))),
             _ => None,
         }
     }
@@ -29,16 +31,32 @@ impl LfTelescope {
     /// Supplies the argument that [`LfTelescope::domain`] asked for.
     pub fn supply(&mut self, argument: Term) {
         if let TermKind::Pi(_, _, codomain) = self.rest.kind() {
-            let earlier = std::mem::replace(&mut self.arguments, Sub::IDENTITY);
-            if codomain.flags().loose > 0 {
-                self.arguments = earlier.dot(argument);
-            }
+            self.arguments.push(argument);
             self.rest = codomain.clone();
         }
     }
 
     pub fn rest(&self) -> Term {
-        self.rest.substitute(&self.arguments)
+        self.instantiate(&self.rest, 0)
+    }
+
+    /// Substitutes the arguments in a part of `rest` that lies under so many `unused` binders.
+    pub fn instantiate(&self, term: &Term, unused: usize) -> Term {
+        if term.flags().loose == 0 || self.arguments.len() + unused == 0 {
+            return term.clone();
+        } else if let Some(Root { head: Head::Variable(index), projection: None, spine }) = term.as_root()
+            && let Some(position) = (*index as usize).checked_sub(unused).filter(|_| spine.is_empty())
+            && let Some(argument) = self.arguments.iter().nth_back(position)
+        {
+            return argument.clone();
+        } else if let Some(Root { head: head @ Head::Constant(_), projection, spine }) = term.as_root() {
+            tick();
+            return Term::root(head.clone(), *projection, map_spine(spine, |part| self.instantiate(part, unused)));
+        }
+        let (count, earlier) = self.built.take().unwrap_or((0, Sub::IDENTITY));
+        let sub = self.arguments[count..].iter().cloned().fold(earlier, Sub::dot);
+        self.built.set(Some((self.arguments.len(), sub.clone())));
+        term.substitute(&(0..unused).fold(sub, |sub, _| sub.dot(term.clone())))
     }
 }
 
