@@ -77,4 +77,9 @@ fn each_step_of_the_tutorial_gives_the_output_that_it_shows() {
         }
     }
     assert_eq!(proved(&folder, "tutorial.cfg").last().unwrap(), "follow");
+
+    folder.write("tutorial.bel", format!("{definitions}\n{}", steps[0].1));
+    assert_eq!(folder.run("prove tutorial.bel --write --timeout 600").status, 0);
+    let [.., ("beluga", found), _] = steps else { panic!("{steps:?}") };
+    assert!(folder.read("tutorial.bel").ends_with(found), "{}", folder.read("tutorial.bel"));
 }

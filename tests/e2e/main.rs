@@ -18,6 +18,7 @@ mod migration;
 mod navigation;
 mod projects;
 mod protocol;
+mod prove_command;
 mod proving;
 mod refuting;
 mod searching;

@@ -5,6 +5,7 @@ mod goals;
 mod holes;
 mod induction;
 mod printing;
+mod search;
 
 use crate::db::tests::Fixture;
 use crate::{Action, Analysis, Hypothesis, Induction, Policy, Severity, TextRange, TextSize, Unit};

@@ -4,7 +4,7 @@
 //! calls that make it smaller. Setting calls aside never harms a later round, so no round is taken back.
 
 use super::Inspection;
-use crate::core::{DeclId, Environment, Name, Plicities, Totality, Type};
+use crate::core::{DeclId, Environment, Flavour, Globals, Name, Plicities, Totality, Type};
 use crate::elaborate::{Entry, Subject};
 use crate::totality::{Relation, Shape, Survey, SurveyedCall, cyclic_edges};
 
@@ -41,10 +41,12 @@ pub fn infer_measures(
         let (function, body) = inspection.body.as_ref()?;
         inspection.read(environment, |reader| {
             let ty = reader.globals.type_of(*function)?.clone();
-            Some((Survey::of(reader.globals, std::mem::take(&mut reader.store), body, &ids, None), ty))
+            let measurable = [false, true].map(|with_implicit| measurable(reader.globals, &ty, with_implicit));
+            Some((Survey::of(reader.globals, std::mem::take(&mut reader.store), body, &ids, None), (ty, measurable)))
         })?
     };
-    let (surveys, types): (Vec<Survey>, Vec<Type>) = bodies.iter().map(survey).collect::<Option<_>>()?;
+    let (surveys, (types, allowed)): (Vec<Survey>, (Vec<Type>, Vec<_>)) =
+        bodies.iter().map(survey).collect::<Option<_>>()?;
     let mut edges = Vec::new();
     for (caller, survey) in surveys.iter().enumerate() {
         for call in survey.calls.iter().filter(|surveyed| !surveyed.call.excused) {
@@ -57,7 +59,11 @@ pub fn infer_measures(
     let attempts = [(true, false), (true, true), (false, false), (false, true)].into_iter();
     let positions = attempts.filter(|(every_call, _)| !every_call || !unproductive.is_empty()).find_map(
         |(every_call, with_implicit)| {
-            search(&edges, &types.iter().map(|ty| measurable(ty, with_implicit)).collect::<Vec<_>>(), every_call)
+            search(
+                &edges,
+                &allowed.iter().map(|own| own[usize::from(with_implicit)].clone()).collect::<Vec<_>>(),
+                every_call,
+            )
         },
     )?;
     let measure = |(index, positions): (usize, Vec<usize>)| {
@@ -86,10 +92,16 @@ fn remainders(ty: &Type) -> impl Iterator<Item = &Type> {
     })
 }
 
-/// The positions of the arguments, in the order of preference. A derivation is a better measure than its indices.
-fn measurable(ty: &Type, with_implicit: bool) -> Vec<usize> {
+/// The positions of the arguments, in the order of preference. A derivation is a better measure than its indices,
+/// unless it is of a stratified type, on which Beluga has no induction.
+fn measurable(globals: &Globals<'_>, ty: &Type, with_implicit: bool) -> Vec<usize> {
     let rank = |(position, rest): (usize, &Type)| match rest {
-        Type::Arrow(..) => Some((0, position)),
+        Type::Arrow(domain, _) => match **domain {
+            Type::Data(family, _) if globals.flavour(family) == Some(Flavour::Stratified) => {
+                with_implicit.then_some((3, position))
+            }
+            _ => Some((0, position)),
+        },
         Type::Pi(binder, _) if with_implicit || !binder.implicit => Some((1 + u8::from(binder.implicit), position)),
         _ => None,
     };

@@ -10,7 +10,7 @@ use super::proof::{Local, Match, Step, Value};
 use super::state::{Fact, Source, State};
 use super::terms::{head_variable, is_ground, leaves};
 use crate::core::{
-    Argument, Ctx, Globals, Mark, MetaType, MetaVar, Object, Parameter, Pattern, Store, Sub, Telescope, Type, Var,
+    Argument, Ctx, Globals, Mark, MetaType, MetaVar, Object, Parameter, Pattern, Store, Sub, Telescope, Term, Type, Var,
 };
 use crate::elaborate::alias_of;
 use crate::totality::coverage::{Alternative, Goal, Unknown};
@@ -25,6 +25,8 @@ pub(super) struct Forms {
     pub live: Vec<Alternative>,
     /// Whether the first of them refines an earlier variable or has premises.
     pub is_informative: bool,
+    /// Whether it has premises, and gives a form to an index: those premises may then do the same, without end.
+    pub is_generative: bool,
 }
 
 enum Narrowed {
@@ -42,9 +44,14 @@ fn unknown(store: &mut Store, local: Local, ty: &Type) -> Option<(Goal, Unknown)
     }
 }
 
-/// Drops from the contexts of the new variables what cannot occur in them, as a pattern does.
-fn strengthen(globals: &Globals<'_>, store: &mut Store, goal: &mut Goal, mark: Mark) -> bool {
-    store.declared_since(mark).all(|variable| {
+/// Drops from the contexts of some variables what cannot occur in them, as a pattern does.
+fn strengthen(
+    globals: &Globals<'_>,
+    store: &mut Store,
+    goal: &mut Goal,
+    variables: impl IntoIterator<Item = Var>,
+) -> bool {
+    variables.into_iter().all(|variable| {
         let is_open = store[variable].value.is_none()
             && matches!(&store[variable].ty, MetaType::Term(context, _) if *store.resolve_context(context) != Ctx::Empty);
         !is_open || goal.step(globals, &mut **store, Narrowing::Strengthen(variable)).is_ok()
@@ -53,9 +60,8 @@ fn strengthen(globals: &Globals<'_>, store: &mut Store, goal: &mut Goal, mark: M
 
 fn narrow(globals: &Globals<'_>, store: &mut Store, (goal, unknown): &(Goal, Unknown), form: Alternative) -> Narrowed {
     let (mut goal, mark) = (goal.clone(), store.mark());
-    if goal.enter(globals, &mut **store, *unknown, form).is_err()
-        || !goal.equations.is_empty() && !strengthen(globals, store, &mut goal, mark)
-    {
+    let (entered, new) = (goal.enter(globals, &mut **store, *unknown, form), store.declared_since(mark));
+    if entered.is_err() || !goal.equations.is_empty() && !strengthen(globals, store, &mut goal, new) {
         return Narrowed::Empty;
     }
     if goal.equations.is_empty() { Narrowed::Live(goal) } else { Narrowed::Stuck }
@@ -131,7 +137,12 @@ impl State {
         let (fact, before) = (self.facts[index].clone(), self.store.mark());
         let split = unknown(&mut self.store, fact.local, &fact.ty)?;
         let Narrowed::Live(mut goal) = narrow(globals, &mut self.store, &split, form) else { return None };
-        strengthen(globals, &mut self.store, &mut goal, before).then_some(())?;
+        // A pattern leaves the indices unnamed, and so strengthens them too.
+        let is_index =
+            |it: &Var| self.facts.iter().any(|own| own.source == Source::Index && own.variable() == Some(*it));
+        let indices = self.store.variables_of(&fact.ty).into_iter().filter(is_index);
+        let loose: Vec<Var> = self.store.declared_since(before).chain(indices).collect();
+        strengthen(globals, &mut self.store, &mut goal, loose).then_some(())?;
         let (scrutinee, mut binds, mut variables) = (fact.value(&self.store), Vec::new(), Vec::new());
         let (pattern, ty) = match (split.1, &fact.naming, fact.local) {
             (Unknown::Meta(subject), naming, Local::Meta(own)) => {
@@ -142,8 +153,7 @@ impl State {
                 }
             }
             _ => {
-                let pattern =
-                    self.import_pattern(globals, &goal, goal.slots[0].1.as_ref()?, &mut variables, &mut binds);
+                let pattern = self.with_values(globals, goal.slots[0].1.as_ref()?, &mut variables, &mut binds);
                 self.learn(globals, &scrutinee, &pattern, &fact.ty);
                 (pattern, self.type_of(fact.local))
             }
@@ -173,47 +183,34 @@ impl State {
         Some(())
     }
 
-    /// The pattern of a case, with a new value for each of the kernel's slots.
-    fn import_pattern(
+    /// The pattern of a constructor, with a new variable for each value that it takes.
+    fn with_values(
         &mut self,
         globals: &Globals<'_>,
-        goal: &Goal,
         pattern: &Pattern,
         found: &mut Vec<Var>,
         binds: &mut Vec<Local>,
     ) -> Pattern {
-        match pattern {
-            Pattern::Variable(slot) => {
-                let value = self.new_value(goal.slots[slot.0 as usize].0.clone());
+        let Pattern::Constructor(constructor, arguments) = pattern else { return Pattern::Wildcard };
+        let mut telescope = Telescope::new(globals.type_of(*constructor).cloned().unwrap_or(Type::Error));
+        let import = |argument: &Argument| match (argument, telescope.parameter()?) {
+            (Argument::Meta(object), Parameter::Meta(binder, _)) => {
+                if !binder.implicit {
+                    variables(object, found);
+                }
+                telescope.supply(object.clone());
+                Some(argument.clone())
+            }
+            // A box is opened by a pattern of its own, since Beluga's coverage fails on some that are nested.
+            (_, Parameter::Value(ty)) => {
+                telescope.skip();
+                let value = self.new_value(ty);
                 binds.push(Local::Value(value));
-                Pattern::Variable(value)
+                Some(Argument::Value(Pattern::Variable(value)))
             }
-            Pattern::Box(object) => {
-                variables(object, found);
-                pattern.clone()
-            }
-            Pattern::Tuple(parts) => {
-                Pattern::Tuple(parts.iter().map(|it| self.import_pattern(globals, goal, it, found, binds)).collect())
-            }
-            Pattern::Constructor(constructor, arguments) => {
-                let mut telescope = Telescope::new(globals.type_of(*constructor).cloned().unwrap_or(Type::Error));
-                let import = |argument: &Argument| match argument {
-                    Argument::Meta(object) => {
-                        if matches!(telescope.parameter(), Some(Parameter::Meta(binder, _)) if !binder.implicit) {
-                            variables(object, found);
-                        }
-                        telescope.supply(object.clone());
-                        argument.clone()
-                    }
-                    Argument::Value(inner) => {
-                        telescope.skip();
-                        Argument::Value(self.import_pattern(globals, goal, inner, found, binds))
-                    }
-                };
-                Pattern::Constructor(*constructor, arguments.iter().map(import).collect())
-            }
-            Pattern::Wildcard => Pattern::Wildcard,
-        }
+            _ => None,
+        };
+        Pattern::Constructor(*constructor, arguments.iter().map_while(import).collect())
     }
 
     /// Inverts each hypothesis that has one case, which loses nothing. If one has none, the result is the proof.
@@ -230,11 +227,13 @@ impl State {
                 if fact.source == Source::Index || !is_evidence && !is_parameter {
                     continue;
                 }
-                let is_shallow = fact.depth < INVERSION_DEPTH;
+                let depth = fact.depth;
                 let Some(forms) = self.forms(theory, meter, index) else { continue };
                 match forms.live[..] {
                     [] => return Some(Value::Absurd(Box::new(self.facts[index].value(&self.store)))),
-                    [form] if is_shallow && forms.is_informative => inversion = inversion.or(Some((index, form))),
+                    [form] if forms.is_informative && depth < if forms.is_generative { 1 } else { INVERSION_DEPTH } => {
+                        inversion = inversion.or(Some((index, form)))
+                    }
                     _ => {}
                 }
             }
@@ -280,14 +279,25 @@ fn examine(theory: &Theory<'_>, store: &mut Store, meter: &mut Meter<'_>, fact: 
         let is_informative = match form {
             // Every term of a family without constants is a variable, which is not worth saying.
             Alternative::Parameter(..) if fact.is_mentioned => false,
+            _ if matches!(split.1, Unknown::Slot(_))
+                && store.declared_since(mark).any(|it| store[it].value.is_none()) =>
+            {
+                true
+            }
             _ => !premises.is_empty() || !refined(store, start).iter().all(is_subject),
         };
+        let is_formed = |&index: &Var| {
+            split.1 != Unknown::Meta(index)
+                && store.mentions(&store.object(index), &mut |part| mark.precedes(part))
+                && store.whnf(&Term::meta(index, Sub::IDENTITY)).as_root().is_some_and(|root| root.constant().is_some())
+        };
+        let is_generative = !premises.is_empty() && refined(store, start).iter().any(is_formed);
         let is_hollow = premises.into_iter().any(|premise| is_empty(globals, store, meter, (goal.clone(), premise)));
-        if is_hollow { &mut hollow } else { &mut live }.push((form, is_informative));
+        if is_hollow { &mut hollow } else { &mut live }.push((form, (is_informative, is_generative)));
         store.rollback(mark);
     }
     // A case with an empty premise needs no branch, but Beluga's `impossible` does not look that far.
     let live = if live.is_empty() { hollow } else { live };
-    let is_informative = live.first().is_some_and(|(_, is_informative)| *is_informative);
-    Some(Forms { live: live.into_iter().map(|(form, _)| form).collect(), is_informative })
+    let (is_informative, is_generative) = live.first().map(|(_, own)| *own).unwrap_or_default();
+    Some(Forms { live: live.into_iter().map(|(form, _)| form).collect(), is_informative, is_generative })
 }

@@ -6,14 +6,17 @@ use super::backward::{Reach, Solver};
 use super::library::{Library, Rule, Theory};
 use super::meter::Meter;
 use super::proof::Value;
-use super::state::{Source, State};
+use super::state::{Fact, Source, State};
 use super::terms::Digest;
-use crate::core::{Ctx, Type};
+use crate::core::Type;
 
 /// How often the induction hypotheses are tried again on what unpacking their results has shown.
 const INDUCTION_ROUNDS: usize = 3;
-/// How many results of lemmas one round keeps.
+/// How many results of lemmas one round keeps to unpack, and how many others.
 const RESULTS: usize = 14;
+const PLAIN_RESULTS: usize = 5;
+/// How many lemmas an induction hypothesis counts for in a round.
+const INDUCTION_SHARE: usize = 4;
 /// The rounds of lemmas, from the cheapest. Each has the work that one lemma may take.
 pub(super) const ROUNDS: [(Reach, u64); 3] = [
     (Reach { budget: 3, may_use_lemmas: false, limit: 16 }, 120),
@@ -26,6 +29,14 @@ pub(super) enum Gain {
     Nothing,
     Facts,
     Contradiction(Value),
+}
+
+enum Worth {
+    Nothing,
+    /// Backward search could make the call too, but might not know what to ask for.
+    Plain,
+    Unpacking,
+    Contradiction,
 }
 
 impl State {
@@ -57,13 +68,16 @@ impl State {
         let rules = solver.own_rules().into_iter().chain(library.lemmas.iter().cloned()).filter(is_wanted);
         let mut calls = Vec::new();
         for rule in rules {
-            let found = consequences(&mut solver, &rule, ROUNDS[round]).into_iter().enumerate();
+            let ((reach, work), share) = (ROUNDS[round], if rule.sizes.is_empty() { 1 } else { INDUCTION_SHARE });
+            let effort = (Reach { limit: reach.limit * share, ..reach }, work * share as u64);
+            let found = consequences(&mut solver, &rule, effort).into_iter().enumerate();
             calls.extend(found.map(|(place, call)| (rule.cost + (place as u32 + 1).ilog2(), call)));
         }
         calls.sort_by_key(|(cost, _)| *cost);
         self.record(theory, meter, calls.into_iter().map(|(_, call)| call).collect(), Source::Lemma)
     }
 
+    /// Makes those of the calls whose results say something new.
     fn record(
         &mut self,
         theory: &Theory<'_>,
@@ -71,55 +85,60 @@ impl State {
         calls: Vec<(Value, Type)>,
         source: Source,
     ) -> Gain {
-        let mut kept = 0;
+        let mut room = [RESULTS, PLAIN_RESULTS];
+        let before = self.steps.len();
         for (call, ty) in calls {
             let digest = Digest::of_type(&self.store, &ty);
-            if self.known.contains(&digest)
-                || self.facts.iter().any(|fact| fact.digest == digest && fact.source != Source::Index)
-            {
+            if self.known.contains(&digest) || is_among(&self.facts, digest) {
                 continue;
             }
             let (mark, sizes) = (self.store.mark(), self.sizes.mark());
-            let lengths = (self.facts.len(), self.steps.len(), self.values.len());
+            let (facts, steps, values) = (self.facts.len(), self.steps.len(), self.values.len());
             self.bind(theory.globals, call, ty, source);
-            let is_new = |fact: &super::state::Fact| {
-                self.facts[..lengths.0].iter().all(|old| old.digest != fact.digest || old.source == Source::Index)
-            };
-            let mut is_useful = self.facts[lengths.0..].iter().any(is_new);
-            if is_useful && self.facts.len() == lengths.0 + 1 {
-                let forms = self.forms(theory, meter, lengths.0);
-                if forms.as_ref().is_some_and(|forms| forms.live.is_empty()) {
-                    return Gain::Contradiction(Value::Absurd(Box::new(self.facts[lengths.0].value(&self.store))));
+            let room = match self.worth(theory, meter, facts) {
+                Worth::Contradiction => {
+                    return Gain::Contradiction(Value::Absurd(Box::new(self.facts[facts].value(&self.store))));
                 }
-                let fact = &self.facts[lengths.0];
-                let family = fact.family.map(|family| theory.family(family));
-                is_useful = match (forms, family) {
-                    (Some(forms), Some(family)) if family.is_connective() => {
-                        forms.live.len() > 1 || forms.is_informative
-                    }
-                    _ if source == Source::Induction => true,
-                    (Some(forms), Some(_)) if forms.live.len() == 1 => forms.is_informative,
-                    // A chain or a substitution can use a hypothesis, but not a call.
-                    (_, family) => {
-                        family.is_some_and(|family| family.relation.is_some())
-                            || matches!(&fact.ty, Type::Box(boxed) if matches!(boxed.context(), Ctx::Snoc(_)))
-                    }
-                };
-            }
-            if is_useful && kept < RESULTS {
-                kept += 1;
+                Worth::Nothing => &mut 0,
+                Worth::Plain if source == Source::Lemma => &mut room[1],
+                Worth::Plain | Worth::Unpacking => &mut room[0],
+            };
+            if *room > 0 {
+                *room -= 1;
                 self.known.push(digest);
             } else {
                 self.store.rollback(mark);
                 self.sizes.rollback(sizes);
-                self.facts.truncate(lengths.0);
-                self.steps.truncate(lengths.1);
-                self.values.truncate(lengths.2);
+                self.facts.truncate(facts);
+                self.steps.truncate(steps);
+                self.values.truncate(values);
             }
         }
         self.refresh();
-        if kept == 0 { Gain::Nothing } else { Gain::Facts }
+        if self.steps.len() == before { Gain::Nothing } else { Gain::Facts }
     }
+
+    /// What the hypotheses from `first` on, which are the result of one call, are good for.
+    fn worth(&mut self, theory: &Theory<'_>, meter: &mut Meter<'_>, first: usize) -> Worth {
+        let (earlier, new) = self.facts.split_at(first);
+        let family = match new {
+            _ if new.iter().all(|fact| is_among(earlier, fact.digest)) => return Worth::Nothing,
+            [only] => only.family.map(|family| theory.family(family)),
+            _ => return Worth::Unpacking,
+        };
+        let Some((forms, family)) = self.forms(theory, meter, first).zip(family) else { return Worth::Plain };
+        match forms.live.len() {
+            0 => Worth::Contradiction,
+            1 if forms.is_informative => Worth::Unpacking,
+            1 if family.is_connective() => Worth::Nothing,
+            _ if family.is_connective() || family.relation.is_some() => Worth::Unpacking,
+            _ => Worth::Plain,
+        }
+    }
+}
+
+fn is_among(facts: &[Fact], digest: u64) -> bool {
+    facts.iter().any(|fact| fact.digest == digest && fact.source != Source::Index)
 }
 
 fn consequences(solver: &mut Solver<'_, '_, '_>, rule: &Rule, (reach, work): (Reach, u64)) -> Vec<(Value, Type)> {

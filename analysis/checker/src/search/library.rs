@@ -10,7 +10,7 @@ use super::Lemma;
 use super::proof::Callee;
 use super::relation::Relation as Transitive;
 use super::terms::family_of;
-use crate::core::{DeclId, Flavour, Globals, Store, Term, TermKind, Totality, Type};
+use crate::core::{DeclId, Flavour, Globals, Store, Term, TermKind, Type};
 use crate::totality::Relation;
 
 /// A function that can be called.
@@ -62,7 +62,12 @@ pub(super) struct Library {
 }
 
 impl Library {
-    pub fn new(globals: &Globals<'_>, function: DeclId, group: &[(DeclId, Totality)], lemmas: &[Lemma]) -> Library {
+    pub fn new(
+        globals: &Globals<'_>,
+        function: DeclId,
+        partners: Vec<(DeclId, Vec<u32>)>,
+        lemmas: &[Lemma],
+    ) -> Library {
         let store = Store::default();
         let rule = |lemma: &Lemma| {
             let ty = globals.type_of(lemma.id)?.clone();
@@ -74,8 +79,6 @@ impl Library {
         for lemma in &lemmas {
             lemma.family.into_iter().for_each(|family| by_family.entry(family).or_default().push(lemma.clone()));
         }
-        let positions = |totality: &Totality| totality.measure().iter().map(|it| it.position).collect();
-        let partners = group.iter().filter(|(id, _)| *id != function).map(|(id, own)| (*id, positions(own))).collect();
         Library { lemmas, by_family, function, partners }
     }
 

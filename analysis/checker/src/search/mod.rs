@@ -28,7 +28,7 @@ use self::library::{Library, Theory};
 use self::polish::Polisher;
 use self::tree::Tree;
 use crate::core::{DeclId, Environment, Globals, Span, Totality};
-use crate::inspect::Inspection;
+use crate::inspect::{InferredMeasure, Inspection};
 use crate::limits::within_limits;
 
 /// A function that a proof may call.
@@ -51,6 +51,8 @@ pub enum Verdict {
 pub struct Request<'r> {
     pub token: u32,
     pub group: &'r [(DeclId, Totality)],
+    /// For each function of the group, a measure to use in place of a misstated one.
+    pub corrections: &'r [InferredMeasure],
     pub lemmas: &'r [Lemma],
     /// Whether a `case` in the place of the hole needs parentheses.
     pub is_nested: bool,
@@ -58,6 +60,17 @@ pub struct Request<'r> {
     pub work: u64,
     pub is_over: &'r dyn Fn() -> bool,
     pub check: &'r dyn Fn(&str) -> Verdict,
+}
+
+impl Request<'_> {
+    /// The measured positions of each function of the group.
+    fn measures(&self) -> Vec<(DeclId, Vec<u32>)> {
+        let positions = |(index, (id, totality)): (usize, &(DeclId, Totality))| match self.corrections.get(index) {
+            Some(correct) => (*id, correct.components.iter().map(|(position, _)| *position as u32).collect()),
+            None => (*id, totality.measure().iter().map(|it| it.position).collect()),
+        };
+        self.group.iter().enumerate().map(positions).collect()
+    }
 }
 
 /// Text that the checker has accepted in the place of the hole.
@@ -75,9 +88,10 @@ impl Crew {
         let situation = body.situation(environment, request.token)?;
         let globals = Globals::new(environment);
         let (mut state, names) = within_limits(Span::default(), || start::start(&globals, &situation)).ok()?;
-        let own = request.group.iter().filter(|(id, _)| *id == situation.function);
-        state.measure = own.flat_map(|(_, totality)| totality.measure()).map(|it| it.position).collect();
-        let library = Arc::new(Library::new(&globals, situation.function, request.group, request.lemmas));
+        let mut partners = request.measures();
+        let own = partners.extract_if(.., |(id, _)| *id == situation.function);
+        state.measure = own.flat_map(|(_, positions)| positions).collect();
+        let library = Arc::new(Library::new(&globals, situation.function, partners, request.lemmas));
         let polisher = Polisher {
             globals: &globals,
             request,

@@ -7,9 +7,9 @@ use super::library::{Library, Theory};
 use super::meter::Meter;
 use super::proof::{Step, Value};
 use super::state::{Fact, Source, State};
-use crate::core::{MetaType, Plicities, Type};
+use crate::core::{Flavour, MetaType, Plicities, Type};
 use crate::totality::coverage::Alternative;
-use crate::totality::{Relation, Sizes};
+use crate::totality::{Relation, Shape, Sizes};
 
 /// How one goal comes from the one above it.
 #[derive(Clone)]
@@ -34,6 +34,7 @@ pub(super) struct Plan {
 const LEMMA_ROUNDS: [f64; ROUNDS.len()] = [0.9, 0.4, 0.1];
 const CONSTRUCTION: f64 = 2.0;
 const INDUCTION: f64 = 1.5;
+const AHEAD: f64 = 5.0;
 const LEXICOGRAPHIC: f64 = 0.1;
 
 impl Plan {
@@ -42,25 +43,20 @@ impl Plan {
     }
 }
 
+/// Beluga has no induction on such a value, but only on its index.
+fn is_stratified(theory: &Theory<'_>, ty: &Type) -> bool {
+    matches!(ty, Type::Data(family, _) if theory.globals.flavour(*family) == Some(Flavour::Stratified))
+}
+
 fn split_weight(theory: &Theory<'_>, fact: &Fact, forms: &Forms, is_in_goal: bool) -> f64 {
     let (family, cases) = (fact.family.map(|family| theory.family(family)), forms.live.len());
     let is_index = fact.source == Source::Index;
     let kind = match (&fact.ty, &family) {
-        (Type::Box(MetaType::Context(_)), _) => {
-            if is_index {
-                0.03
-            } else {
-                0.4
-            }
-        }
+        (Type::Box(MetaType::Context(_)), _) if is_index => 0.03,
+        (Type::Box(MetaType::Context(_)), _) => 0.4,
         (Type::Box(MetaType::Parameter(..)), _) => 0.8,
-        (_, Some(family)) if is_index => {
-            if family.is_recursive {
-                0.05
-            } else {
-                0.15
-            }
-        }
+        (_, Some(family)) if is_index && family.is_recursive => 0.05,
+        (_, Some(_)) if is_index => 0.15,
         (_, Some(family)) if !family.is_judgement => 0.5,
         (_, Some(_)) if fact.is_mentioned && !is_in_goal => 0.6,
         _ => 1.0,
@@ -73,7 +69,11 @@ fn split_weight(theory: &Theory<'_>, fact: &Fact, forms: &Forms, is_in_goal: boo
         (true, 0, _) => 0.25,
         (true, depth, _) => 0.35f64.powi(depth.into()) * 0.5,
     };
-    let source = if fact.source == Source::Lemma { 0.5 } else { 1.0 };
+    let source = match fact.source {
+        Source::Lemma => 0.5,
+        Source::Induction if family.is_some_and(|family| family.is_connective()) => 1.6,
+        _ => 1.0,
+    };
     kind * depth * source * (3.0 / (cases as f64 + 1.0)).sqrt()
 }
 
@@ -100,7 +100,7 @@ impl State {
             let seconds = explicit.iter().filter(move |&&second| second != first && is_explicit);
             std::iter::once((1.0, vec![first])).chain(seconds.map(move |&second| (LEXICOGRAPHIC, vec![first, second])))
         };
-        let mut plans = Vec::new();
+        let (measured, mut plans) = (self.measured_object(), Vec::new());
         for index in 0..self.facts.len() {
             let fact = &self.facts[index];
             let is_in_goal = fact.variable().is_some_and(|own| self.store.mentions(&self.goal, &mut |it| it == own));
@@ -113,6 +113,8 @@ impl State {
             };
             let weight = split_weight(theory, &self.facts[index], &forms, is_in_goal);
             let position = relations.iter().position(|own| own[index] == Relation::NoLarger);
+            let position = position.filter(|_| !is_stratified(theory, &self.facts[index].ty));
+            let weight = weight * measured.map_or(1.0, |measured| if measured == index { AHEAD } else { 1.0 / AHEAD });
             let choices: Vec<_> = match position {
                 Some(position) => {
                     measures(position as u32).map(|(share, measure)| (share * INDUCTION, measure)).collect()
@@ -125,7 +127,11 @@ impl State {
             }
         }
         for (position, _) in (0..).zip(&relations).filter(|(_, own)| own.contains(&Relation::Smaller)) {
-            let weight = if explicit.contains(&position) { INDUCTION } else { LEXICOGRAPHIC };
+            let is_usual = match self.parameters[position as usize] {
+                Shape::Variable(value) => !is_stratified(theory, &self.values[value.0 as usize]),
+                _ => explicit.contains(&position),
+            };
+            let weight = if is_usual { INDUCTION } else { LEXICOGRAPHIC };
             plans.extend(
                 measures(position).map(|(share, measure)| Plan::single(weight * share, Move::Measure(measure))),
             );
@@ -136,6 +142,16 @@ impl State {
         }
         plans.extend(LEMMA_ROUNDS.iter().enumerate().map(|(round, &weight)| Plan::single(weight, Move::Lemmas(round))));
         plans
+    }
+
+    /// The hypothesis that the measure starts with, if it is a meta-level argument that has not been split. Beluga
+    /// takes a part of it for smaller only after a `case` on that argument itself.
+    fn measured_object(&self) -> Option<usize> {
+        let Shape::Box(object, _) = self.parameters.get(*self.measure.first()? as usize)? else { return None };
+        self.facts.iter().position(|fact| {
+            let own = fact.variable().filter(|_| fact.source != Source::Index && !fact.is_split);
+            own.is_some_and(|own| self.store[own].value.is_none() && self.store.object(own) == *object)
+        })
     }
 
     /// For each argument of the function, how each hypothesis compares with it.

@@ -10,6 +10,9 @@ use super::write::{Detail, Line, Manner, write};
 use super::{Request, Verdict};
 use crate::core::{DeclId, Globals, Name};
 
+/// A line that the checker refuses: its goal, and the step above it that was left out on trial.
+type Fault = (usize, Option<StepId>);
+
 pub(super) struct Polisher<'p, 'a> {
     pub globals: &'p Globals<'a>,
     pub request: &'p Request<'p>,
@@ -52,24 +55,24 @@ fn next_trials(proof: &Proof, is_untried: &dyn Fn(StepId) -> bool, trials: &mut 
 }
 
 impl Polisher<'_, '_> {
-    /// The text, and the lines that the checker refuses. It is `Err` if the fault lies with the whole.
+    /// The text, and the lines that the checker refuses. They are `None` if the fault lies with the whole.
     fn check(
         &self,
         proof: &Proof,
         needs: &Needs,
         details: &FxHashMap<usize, Detail>,
         trials: &FxHashSet<StepId>,
-    ) -> (String, Result<Vec<(usize, Option<StepId>)>, ()>) {
+    ) -> (String, Option<Vec<Fault>>) {
         let (names, habits, is_nested, is_term) = (self.names, self.habits, self.request.is_nested, self.is_term);
         let lines = write(self.globals, proof, &Manner { needs, details, trials, names, habits, is_nested, is_term });
         let (text, starts) = joined(&lines);
         let faulty = match (self.request.check)(&text) {
-            Verdict::Accepted => Ok(Vec::new()),
+            Verdict::Accepted => Some(Vec::new()),
             Verdict::FaultsAt(offsets) => {
                 let line = |offset: &usize| &lines[starts.partition_point(|start| start <= offset).saturating_sub(1)];
-                Ok(offsets.iter().map(line).map(|line| (line.node, line.trial)).collect())
+                Some(offsets.iter().map(line).map(|line| (line.node, line.trial)).collect())
             }
-            Verdict::Refused => Err(()),
+            Verdict::Refused => None,
         };
         (text, faulty)
     }
@@ -81,7 +84,7 @@ impl Polisher<'_, '_> {
         let mut text = loop {
             let (text, faulty) = self.check(proof, &needs, &details, &FxHashSet::default());
             let mut nodes: Vec<usize> =
-                faulty.map_err(|()| vec![culprit(proof)])?.into_iter().map(|(node, _)| node).collect();
+                faulty.ok_or_else(|| vec![culprit(proof)])?.into_iter().map(|(node, _)| node).collect();
             nodes.sort_unstable();
             nodes.dedup();
             let hopeless: Vec<_> =
@@ -108,11 +111,11 @@ impl Polisher<'_, '_> {
                 let without: FxHashSet<_> = dropped.union(&trials).copied().collect();
                 let fewer = Needs::of(self.globals, proof, &without);
                 match self.check(proof, &fewer, &details, &trials) {
-                    (shorter, Ok(faulty)) if faulty.is_empty() => {
+                    (shorter, Some(faulty)) if faulty.is_empty() => {
                         (text, needs, dropped) = (shorter, fewer, without);
                         break;
                     }
-                    (_, Ok(faulty)) if faulty.iter().any(|(_, trial)| trial.is_some()) => {
+                    (_, Some(faulty)) if faulty.iter().any(|(_, trial)| trial.is_some()) => {
                         faulty.iter().filter_map(|(_, trial)| *trial).for_each(|trial| _ = trials.remove(&trial));
                     }
                     _ => break,

@@ -107,7 +107,7 @@ pub(super) fn start(globals: &Globals<'_>, situation: &Situation) -> (State, Vec
 
     let mut state = importer.state;
     for &(_, local) in &names {
-        if !state.type_of(local).has_error() && !(state.is_term && matches!(local, Local::Value(_))) {
+        if (!state.is_term || matches!(local, Local::Meta(_))) && !state.type_of(local).has_error() {
             assume(globals, &mut state, local, &names);
         }
     }

@@ -16,8 +16,14 @@ use crate::core::{Store, Type};
 const OPENING: u64 = 400;
 /// How much more work each attempt to close a goal gets than the last.
 const GROWTH: u64 = 3;
+/// No attempt gets more work than this, since it remembers something of each step.
+const LAST_ATTEMPT: u64 = 2_000_000;
 /// How many proofs of one goal the checker may refuse before that goal is no longer closed as it stands.
 const REFUSALS: u32 = 3;
+/// A split of less weight than this is not offered with holes in it.
+const PLAUSIBLE: f64 = 0.3;
+/// The work that each other case of such a split gets once one is hopeless.
+const LINGERING: u64 = 10_000;
 /// How many variables and hypotheses the goals may hold in all, at about 150 bytes each.
 const ROOM: usize = 5_000_000;
 
@@ -70,11 +76,25 @@ impl Tree {
         choice.goals.iter().copied().filter(|&goal| self.nodes[goal].solution.is_none())
     }
 
+    /// Whether a plan is worth more work. A first split that has a hopeless case still is, since it may be offered.
+    fn is_alive(&self, node: usize, choice: &Choice) -> bool {
+        let is_induction = |(parent, own): (usize, usize)| {
+            matches!(self.nodes[parent].choices[own].plan.moves[..], [Move::Measure(_)])
+        };
+        let is_pending = |goal: usize| !self.nodes[goal].has_failed && self.nodes[goal].work < LINGERING;
+        !choice.has_failed
+            || self.nodes[node].parent.is_none_or(is_induction)
+                && choice.plan.value.is_none()
+                && choice.plan.weight >= PLAUSIBLE
+                && self.open_goals(choice).any(is_pending)
+    }
+
     /// Whether work on a goal can still lead to a proof.
     pub fn is_wanted(&self, node: usize) -> bool {
         let own = &self.nodes[node];
-        let is_live =
-            |(parent, choice): (usize, usize)| !self.nodes[parent].choices[choice].has_failed && self.is_wanted(parent);
+        let is_live = |(parent, choice): (usize, usize)| {
+            self.is_alive(parent, &self.nodes[parent].choices[choice]) && self.is_wanted(parent)
+        };
         own.solution.is_none() && !own.has_failed && own.parent.is_none_or(is_live)
     }
 
@@ -104,7 +124,7 @@ impl Tree {
         };
         let attempt = own.attempt.filter(|_| !own.is_busy);
         let mut order: Vec<_> = attempt.map(|(work, _)| ((own.own_work + work / 2) as f64, None)).into_iter().collect();
-        for (index, choice) in own.choices.iter().enumerate().filter(|(_, choice)| !choice.has_failed) {
+        for (index, choice) in own.choices.iter().enumerate().filter(|(_, choice)| self.is_alive(node, choice)) {
             let solved = choice.goals.len() - self.open_goals(choice).count();
             let progress = solved as f64 / choice.plan.moves.len() as f64;
             let work = self.open_goals(choice).map(|goal| self.nodes[goal].work).sum::<u64>() + OPENING;
@@ -158,7 +178,10 @@ impl Tree {
         };
         match closed {
             Some(Closed::Found(value, store, values)) => own.solution = Some(Solution::Value(value, store, values)),
-            Some(Closed::Beyond(first)) => own.attempt = own.attempt.map(|(work, _)| (work * GROWTH, first)),
+            Some(Closed::Beyond(first)) => {
+                own.attempt =
+                    own.attempt.map(|(work, _)| (work * GROWTH, first)).filter(|(work, _)| *work <= LAST_ATTEMPT);
+            }
             Some(Closed::Never) => own.attempt = None,
             None => {}
         }
@@ -179,12 +202,12 @@ impl Tree {
                 }
                 self.nodes[node].choices[index].has_failed = has_failed;
             }
+            let is_spent = !self.nodes[node].choices.iter().any(|choice| self.is_alive(node, choice));
             let own = &mut self.nodes[node];
             if !matches!(own.solution, Some(Solution::Value(..))) {
                 own.solution = solution;
             }
-            let is_exhausted = own.attempt.is_none() && own.choices.iter().all(|choice| choice.has_failed);
-            own.has_failed |= own.state.is_some() && own.solution.is_none() && is_exhausted;
+            own.has_failed |= own.state.is_some() && own.solution.is_none() && own.attempt.is_none() && is_spent;
             (own.work, next) = (work, own.parent.map(|(parent, _)| parent));
         }
     }
@@ -235,8 +258,10 @@ impl Tree {
         let share = |choice: &Choice| match (&choice.plan.moves[..], &choice.goals[..]) {
             ([Move::Measure(_)], &[goal]) => self.best_split(goal).map(|(_, share)| share),
             ([Move::Case(..), ..], goals) if goals.iter().all(|&goal| self.nodes[goal].state.is_some()) => {
-                let solved = goals.len() - self.open_goals(choice).count();
-                (solved > 0).then(|| solved as f64 / goals.len() as f64 * choice.plan.weight.sqrt())
+                let solutions = || goals.iter().filter_map(|&goal| self.nodes[goal].solution.as_ref());
+                let is_progress = solutions().any(|it| !matches!(it, Solution::Value(Value::Absurd(_), ..)));
+                let share = solutions().count() as f64 / goals.len() as f64 * choice.plan.weight.sqrt();
+                (is_progress && choice.plan.weight >= PLAUSIBLE).then_some(share)
             }
             _ => None,
         };

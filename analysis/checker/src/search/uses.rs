@@ -5,7 +5,7 @@ use std::sync::Arc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::proof::{Callee, End, Local, Match, Operand, Proof, Step, Value};
-use crate::core::{DeclId, Globals, Mappable, Object, Term, TermKind, Var};
+use crate::core::{DeclId, Globals, Mappable, MetaType, Object, Store, Sub, Term, TermKind, Var};
 
 /// A step, by its address.
 pub(super) type StepId = *const Match;
@@ -17,6 +17,9 @@ pub(super) struct Needs {
     /// Those of them that bind nothing that is used. Only the checker can tell if what they refine is needed.
     pub doubtful: Vec<StepId>,
     pub called: Vec<DeclId>,
+    /// The pattern variables that a call takes with their own variables exchanged, each with the way back. Beluga takes
+    /// one for smaller only if the pattern makes that exchange.
+    pub exchanged: FxHashMap<StepId, Vec<(Var, Sub)>>,
 }
 
 /// What the rest of a proof uses.
@@ -27,6 +30,7 @@ struct Uses {
     whole: FxHashMap<StepId, u32>,
     /// The variables that the types of what is used mention, through their definitions too.
     relevant: FxHashSet<Var>,
+    exchanged: Vec<(Var, Sub)>,
 }
 
 struct Reader<'r, 'a> {
@@ -56,6 +60,7 @@ fn read(globals: &Globals<'_>, proof: &Proof, dropped: &FxHashSet<StepId>, needs
             Local::Value(value) => (value.0 as usize) < proof.values.len(),
         }));
         uses.relevant.extend(own.relevant.into_iter().filter(is_shared));
+        uses.exchanged.extend(own.exchanged.into_iter().filter(|(variable, _)| is_shared(variable)));
         own.whole.into_iter().for_each(|(step, count)| *uses.whole.entry(step).or_default() += count);
     }
     let mut reader = Reader { globals, dropped, needs, proof, uses };
@@ -74,7 +79,24 @@ fn read(globals: &Globals<'_>, proof: &Proof, dropped: &FxHashSet<StepId>, needs
         End::Hole => {}
     }
     reader.steps(&proof.steps[usize::from(is_branch)..]);
+    for step in &proof.steps {
+        let Step::Match(step) = step else { continue };
+        let own = reader.uses.exchanged.iter().filter(|(variable, _)| step.binds.contains(&Local::Meta(*variable)));
+        reader.needs.exchanged.insert(Arc::as_ptr(step), own.filter(|_| !step.only_names).cloned().collect());
+    }
     reader.uses
+}
+
+/// If a box holds a variable with the declarations of its context in another order: it, and the inverse of that order.
+fn exchange(store: &Store, object: &Object, ty: &MetaType) -> Option<(Var, Sub)> {
+    let Object::Term(term) = object else { return None };
+    let (variable, sub) = term.as_root()?.head.closure().filter(|(_, sub)| !sub.is_identity())?;
+    let (own, there) = (store.flatten(store[variable].ty.context()), store.flatten(ty.context()));
+    (own.head == there.head && own.len() == there.len() && own.len() > 1).then_some(())?;
+    let source = |image| (0..own.len()).find(|&index| store.as_variable(&sub.lookup(index)) == Some((image, None)));
+    let inverse =
+        (0..own.len()).rev().try_fold(Sub::Shift(own.len()), |sub, it| Some(sub.dot(Term::variable(source(it)?))));
+    Some((variable, inverse?))
 }
 
 impl Reader<'_, '_> {
@@ -116,7 +138,7 @@ impl Reader<'_, '_> {
         if let Some((variable, sub)) = root.head.closure() {
             self.local(Local::Meta(variable));
             let mut sub = sub;
-            while let crate::core::Sub::Dot(dot) = sub {
+            while let Sub::Dot(dot) = sub {
                 self.term(&dot.term);
                 sub = &dot.rest;
             }
@@ -143,6 +165,9 @@ impl Reader<'_, '_> {
                     Callee::Variable(value) => self.local(Local::Value(*value)),
                 }
                 for operand in operands {
+                    if let Operand::Value(Value::Box(object, ty)) | Operand::Object { object, ty, .. } = operand {
+                        self.uses.exchanged.extend(exchange(&self.proof.store, object, ty));
+                    }
                     match operand {
                         Operand::Value(value) => self.value(value),
                         Operand::Object { object, .. } => {

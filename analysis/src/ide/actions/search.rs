@@ -114,9 +114,11 @@ impl Place<'_> {
     /// Whether a lemma is proved is asked only once a proof uses it, since that checks all that it rests on.
     fn search(&self, judge: &Judge<'_, '_>, crew: &Crew, is_over: &dyn Fn() -> bool) -> Option<Found> {
         let (part, token) = (self.part, self.map.token_at(self.range.start())?);
+        let is_misstated = part.termination().any(|it| it.code == "termination/misstated-measure");
+        let corrections = &is_misstated.then(|| self.inferred_measures(0, None)).flatten().unwrap_or_default();
         let run = |lemmas: &[Lemma], work| {
             let (group, is_nested, check) = (part.group(), judge.is_nested(), &|text: &str| judge.verdict(text));
-            let request = Request { token, group, lemmas, is_nested, work, is_over, check };
+            let request = Request { token, group, corrections, lemmas, is_nested, work, is_over, check };
             crew.search(&part.environment(), part.inspection()?, &request)
         };
         let mut lemmas = lemmas::in_scope(part);
@@ -132,7 +134,10 @@ impl Place<'_> {
             script = run(&lemmas, work).filter(|other| other.holes <= script.holes).unwrap_or(script);
         }
         let unproved = lemmas::unproved(part, &script.called);
-        let (text, edits) = judge.edits(&script.text, unproved.iter().all(|it| it.status == Status::Incomplete))?;
-        Some(Found { text, edits, holes: script.holes, rests_on: unproved.into_iter().map(|it| it.name).collect() })
+        let mut statuses =
+            unproved.iter().flat_map(|it| it.rests_on.iter().map(|(_, status)| status).chain([&it.status]));
+        let may_be_total = !statuses.any(|status| matches!(status, Status::Partial | Status::Trusted));
+        let (text, edits) = judge.edits(&script.text, may_be_total)?;
+        Some(Found { text, edits, holes: script.holes, rests_on: unproved.iter().map(|it| it.name.clone()).collect() })
     }
 }

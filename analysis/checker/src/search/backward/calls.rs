@@ -71,6 +71,8 @@ impl Solver<'_, '_, '_> {
                                 }
                                 Argument::Value(ty) => mentions(ty),
                             });
+                        // Beluga has to see a measured argument, and all that the type of an abstraction mentions.
+                        let is_inferable = is_inferable && sized.is_none() && !rule.premises().any(is_function);
                         operands.push(Operand::Object { object: object.clone(), ty: ty.clone(), is_inferable });
                     }
                 }
@@ -163,34 +165,51 @@ impl Solver<'_, '_, '_> {
         })
     }
 
-    /// The empty context, or a substitution that drops or keeps the start of its range.
+    /// The substitutions into a context that weaken, after at most `depth` of the hypotheses, each with its domain.
+    pub(super) fn substitutions(&self, frame: usize, range: &Ctx, depth: u32) -> Vec<(Sub, Ctx)> {
+        let store = &self.unifier.store;
+        let mut found: Vec<_> =
+            (0..).map_while(|extra| Some((Sub::Shift(extra), store.prefix(range, extra)?.clone()))).collect();
+        for place in (0..found.len()).filter(|_| depth > 0) {
+            let (weakening, start) = found[place].clone();
+            for fact in &self.frames[frame].facts {
+                if let (Some(variable), Type::Box(MetaType::Substitution { range, domain, .. })) =
+                    (fact.variable(), &fact.ty)
+                    && store.equal_contexts(range, &start)
+                {
+                    let last = Sub::of(variable).then(&weakening);
+                    let earlier = self.substitutions(frame, domain, depth - 1).into_iter();
+                    found.extend(earlier.map(|(first, domain)| (first.then(&last), domain)));
+                }
+            }
+        }
+        found
+    }
+
+    /// The empty context, or a substitution that is made of weakenings and hypotheses.
     pub(super) fn use_plain_object(&mut self, next: Next<'_>) -> bool {
         let Wanted::Object(object, ty) = &next.goal.wanted else { return false };
-        let store = &self.unifier.store;
-        let plain: Vec<(Object, Ctx, Ctx)> = match ty {
-            MetaType::Substitution { domain, .. } if store.is_empty_substitution(ty) => {
-                vec![(Object::Sub(Sub::Empty), domain.clone(), Ctx::Empty)]
-            }
-            MetaType::Substitution { range, domain, .. } => (0..)
-                .map_while(|extra| {
-                    Some((Object::Sub(Sub::Shift(extra)), domain.clone(), store.prefix(range, extra)?.clone()))
-                })
-                .collect(),
-            _ => vec![(Object::Ctx(Ctx::Empty), Ctx::Empty, Ctx::Empty)],
-        };
-        plain.into_iter().any(|(plain, domain, start)| {
-            self.attempt(next.goal.frame, |solver| {
-                let unknown = solver.unifier.store.variables_of(object).pop();
-                holds(&mut solver.unifier, |unifier| unifier.contexts(&domain, &start))
-                    && match (unknown, &plain) {
-                        // No equation has to be solved between substitutions from the empty context.
-                        (Some(unknown), Object::Sub(_)) if next.goal.role == Role::Shared => {
-                            solver.unifier.store.assign(unknown, plain);
-                            solver.unifier.wake().is_ok()
-                        }
-                        _ => holds(&mut solver.unifier, |unifier| unifier.objects(object, &plain, ty)),
-                    }
+        let MetaType::Substitution { range, domain, .. } = ty else {
+            return self.attempt(next.goal.frame, |solver| {
+                holds(&mut solver.unifier, |unifier| unifier.objects(object, &Object::Ctx(Ctx::Empty), ty))
                     && next.go_on(solver, Vec::new())
+            });
+        };
+        let candidates = match self.unifier.store.is_empty_substitution(ty) {
+            true => vec![(Sub::Empty, Ctx::Empty)],
+            false => self.substitutions(next.goal.frame, range, 2),
+        };
+        let unknown = self.unifier.store.variables_of(object).pop();
+        unknown.is_some_and(|unknown| {
+            candidates.into_iter().any(|(sub, own)| {
+                self.attempt(next.goal.frame, |solver| {
+                    // Unification sees nothing to solve between substitutions from the empty context.
+                    holds(&mut solver.unifier, |unifier| {
+                        unifier.contexts(domain, &own)?;
+                        unifier.store[unknown].value.is_none().then(|| unifier.store.assign(unknown, Object::Sub(sub)));
+                        Ok(())
+                    }) && next.go_on(solver, Vec::new())
+                })
             })
         })
     }

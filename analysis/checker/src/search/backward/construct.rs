@@ -45,7 +45,8 @@ impl Solver<'_, '_, '_> {
                 Argument::Meta { is_implicit: true, .. } => {}
                 Argument::Meta { object, ty, .. } => {
                     let (object, ty) = (solved(store, object), solved(store, ty));
-                    operands.push(Operand::Object { object, ty, is_inferable: true });
+                    // Beluga reads the functions before it looks at the goal.
+                    operands.push(Operand::Object { object, ty, is_inferable: false });
                 }
                 Argument::Value(ty) => {
                     operands.push(Operand::Value(Value::Premise(premises.len())));

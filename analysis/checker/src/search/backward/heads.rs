@@ -2,9 +2,8 @@
 
 use super::options::Next;
 use super::{Goal, Role, Solver, Wanted};
-use crate::core::{Ctx, DeclId, Flat, Head, LfTelescope, MetaType, MetaVar, Object, Spine, Sub, Term, Type, Var};
+use crate::core::{Ctx, DeclId, Flat, Head, LfTelescope, MetaVar, Object, Spine, Sub, Term, Var};
 use crate::inspect::{holds, in_blocks};
-use crate::search::proof::Local;
 use crate::search::state::Fact;
 use crate::search::terms::head_variable;
 
@@ -75,6 +74,8 @@ impl Solver<'_, '_, '_> {
             return self.attempt(frame, |solver| solver.apply(next, under(Sub::Empty), field, Vec::new()));
         }
         if wanted.head.is_some_and(|head| store[head].flexible) {
+            let is_sized = matches!(next.goal.role, Role::Sized(..));
+            let mut exchanges = exchanges(&own).filter(|_| !wanted.entries.is_empty());
             return self.attempt(frame, |solver| provided(solver, context, &own_context, Sub::IDENTITY))
                 || !own.entries.is_empty()
                     && self.attempt(frame, |solver| {
@@ -84,10 +85,10 @@ impl Solver<'_, '_, '_> {
                         let sub = term.as_root().and_then(|root| root.head.closure()).map(|(_, sub)| sub.clone());
                         sub.is_some_and(|sub| provided(solver, context, ty.context(), sub))
                     })
+                || exchanges.any(|(exchanged, sub)| self.attempt(frame, |it| provided(it, context, &exchanged, sub)))
                 || !wanted.entries.is_empty()
-                    && self.attempt(frame, |solver| {
-                        provided(solver, &wanted.base(), &own_context, Sub::Shift(wanted.len()))
-                    });
+                    && (!is_sized || own.entries.is_empty())
+                    && self.attempt(frame, |it| provided(it, &wanted.base(), &own_context, Sub::Shift(wanted.len())));
         }
         let extra = wanted.len().checked_sub(own.len()).filter(|_| own.head == wanted.head);
         if let Some((extra, prefix)) = extra.and_then(|extra| Some((extra, store.prefix(context, extra)?.clone()))) {
@@ -114,18 +115,14 @@ impl Solver<'_, '_, '_> {
         } else if own.head == wanted.head {
             return vec![Sub::Shift(wanted.len())];
         }
-        let base = |fact: &Fact| {
-            let (Local::Meta(variable), Type::Box(MetaType::Substitution { range, domain, renaming })) =
-                (fact.local, &fact.ty)
-            else {
-                return None;
-            };
-            let (range, keeps_size) = (self.unifier.store.flatten(range), *renaming || goal.role == Role::Any);
-            let extra = wanted.len().checked_sub(range.len())?;
-            (*domain == own.base() && range.head == wanted.head && keeps_size)
-                .then(|| Sub::variable(MetaVar::Free(variable), 0, Sub::Shift(extra)))
-        };
-        self.frames[goal.frame].facts.iter().filter_map(base).collect()
+        let Wanted::Term { context, .. } = &goal.wanted else { return Vec::new() };
+        let keeps_size =
+            |sub: &Sub| !matches!(goal.role, Role::Sized(..)) || self.unifier.store.is_renaming(sub, &own.base());
+        let found = self.substitutions(goal.frame, context, 2).into_iter();
+        found
+            .filter(|(sub, domain)| *self.unifier.store.resolve_context(domain) == own.base() && keeps_size(sub))
+            .map(|(sub, _)| sub)
+            .collect()
     }
 
     /// Extends `base` with an unknown for each declaration in the context of a hypothesis.
@@ -151,6 +148,23 @@ impl Solver<'_, '_, '_> {
             sub.dot(entry)
         })
     }
+}
+
+/// A context whose types mention none of its variables, with each of those in turn moved to the end, and the
+/// substitution that leads there.
+fn exchanges(flat: &Flat) -> impl Iterator<Item = (Ctx, Sub)> {
+    let (count, are_closed) = (flat.entries.len(), flat.entries.iter().all(|(_, ty)| ty.flags().loose == 0));
+    (0..count.saturating_sub(1)).filter(move |_| are_closed).map(move |moved| {
+        let order = (0..count).filter(|&position| position != moved).chain([moved]);
+        let context = order
+            .fold(flat.base(), |context, it| context.extend(flat.entries[it].0.clone(), flat.entries[it].1.clone()));
+        let index =
+            |position: usize| if position == moved { 0 } else { count - position - usize::from(position < moved) };
+        (
+            context,
+            (0..count).fold(Sub::Shift(flat.len()), |sub, position| sub.dot(Term::variable(index(position) as u32))),
+        )
+    })
 }
 
 fn late(term: Term, frame: usize) -> Goal {

@@ -24,7 +24,7 @@ use super::meter::Meter;
 use super::proof::{Callee, Local, Value};
 use super::state::{Fact, State};
 use super::terms::{is_function, leaves};
-use crate::core::{Ctx, Mark, MetaType, Object, Sub, Term, Type, Var};
+use crate::core::{Ctx, Mark, MetaType, Object, Plicities, Sub, Term, Type, Var};
 use crate::totality::{Relation, Sizes};
 use crate::unify::{Mode, Snapshot, Unifier};
 
@@ -343,11 +343,11 @@ impl<'s, 'a, 'm> Solver<'s, 'a, 'm> {
         let left_over = || store.declared_since(scope.mark).filter(is_open);
         if let Some((variable, frame)) = in_argument.or_else(|| Some((left_over().find(is_guessable)?, 0))) {
             self.demand_object(&store.object(variable), &store[variable].ty, frame, Role::Shared, &mut goals);
-            return self.solve(goals, budget, scope);
+            // A term that nothing asks for is seldom part of the proof that a person would write.
+            let cost = if self.is_collecting() || is_guessable(&variable) { 0 } else { 2 };
+            return self.afford(budget, cost).is_some_and(|budget| self.solve(goals, budget, scope));
         }
-        if left_over().next().is_some() {
-            return false;
-        } else if self.unifier.postponed.len() > scope.postponed {
+        if left_over().next().is_some() || self.unifier.postponed.len() > scope.postponed {
             return false;
         }
         match &mut self.aim {
@@ -376,8 +376,15 @@ fn function_rule(store: &crate::core::Store, fact: &Fact) -> Option<Arc<Rule>> {
 /// For each function of the group, a rule for each way in which its measure can be below the caller's.
 fn induction_rules(theory: &Theory<'_>, library: &Library, state: &State) -> Vec<Arc<Rule>> {
     let mut rules = Vec::new();
-    let own = (library.function, state.measure.clone());
-    for (callee, positions) in std::iter::once(&own).chain(&library.partners).filter(|_| !state.is_term) {
+    let mut measures = vec![(library.function, state.measure.clone())];
+    for (partner, positions) in &library.partners {
+        // One that has no measure yet may get any argument for it.
+        let plicities = theory.globals.type_of(*partner).into_iter().flat_map(Type::plicities);
+        let explicit = (0..).zip(plicities).filter(|(_, implicit)| !implicit && positions.is_empty());
+        measures
+            .extend(explicit.map(|(position, _)| (*partner, vec![position])).chain([(*partner, positions.clone())]));
+    }
+    for (callee, positions) in measures.iter().filter(|_| !state.is_term) {
         let Some(ty) = theory.globals.type_of(*callee) else { continue };
         for last in 0..positions.len().min(state.measure.len()) {
             let size = |(component, &position): (usize, &u32)| {

@@ -147,7 +147,7 @@ impl Solver<'_, '_, '_> {
         let store = &self.unifier.store;
         let (context, ty) = (store.normalize(context), store.normalize(ty));
         let (id, mut ways) = (ty.target(), Vec::new());
-        for (index, fact) in self.frames[goal.frame].facts.iter().enumerate().rev() {
+        for (index, fact) in self.frames[goal.frame].facts.iter().enumerate() {
             let Type::Box(own) = &fact.ty else { continue };
             let is_candidate = (fact.family == id || fact.family.is_none()) && fact.variable().is_some();
             if let Some(own) = own.classifier().filter(|_| is_candidate && self.admits(goal, index, fact)) {
@@ -170,7 +170,7 @@ impl Solver<'_, '_, '_> {
         let is_open = key.is_none() && indices.iter().all(|index| is_unknown(store, index));
         let is_free = matches!(goal.role, Role::Any | Role::Shared);
         // A function that computes some syntax is no reason to want that syntax.
-        let may_call = if self.is_collecting() { is_whole } else { family.is_judgement || is_whole };
+        let may_call = if self.is_collecting() { is_whole } else { family.is_judgement || goal.role == Role::Any };
         let mut rest = if may_call && !self.is_term { self.rules(goal, id, &boxed) } else { Vec::new() };
         if !is_free || goal.role == Role::Shared && self.is_collecting() && !family.is_judgement {
             return Self::options(ways, rest, is_open, key);
@@ -181,14 +181,16 @@ impl Solver<'_, '_, '_> {
         if let (Some(relation), Some(sides)) = (&family.relation, sides(&ty)) {
             let has_end = sides.iter().any(|side| is_ground(store, *side)) && is_ground(store, &context);
             let chains = has_end && goal.role == Role::Any && !self.is_collecting();
-            constants.retain(|it| if chains { relation.others.contains(it) } else { *it != relation.transitivity });
+            // No link of a chain is a lemma or one of the other rules, so with those the plain search is needed too.
+            let is_partial = !relation.others.is_empty() || !rest.is_empty();
+            let is_link = |it: &mut DeclId| *it == relation.transitivity || chains && !relation.others.contains(it);
+            let links = constants.extract_if(.., is_link).filter(|it| Some(*it) != relation.reflexivity);
+            let links: Vec<_> =
+                links.map(|it| (Way::Constant(it), if it == relation.transitivity { 4 } else { 3 })).collect();
+            rest.extend(links.into_iter().filter(|_| is_partial || !chains));
             if chains {
                 ways.retain(|(way, _)| key.is_some() || !matches!(way, Way::Fact(..)));
-                rest.push((Way::Chain(family.clone()), 0));
-            }
-            // A chain has no links of the other rules, nor of lemmas.
-            if !relation.others.is_empty() || !chains {
-                rest.push((Way::Constant(relation.transitivity), 4));
+                rest.push((Way::Chain(family.clone()), u32::from(sides.iter().any(|side| is_unknown(store, side)))));
             }
             delay = match (chains, key) {
                 (true, Some(_)) => CHAIN / 2,

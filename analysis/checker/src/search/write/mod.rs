@@ -10,7 +10,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::proof::{End, Local, Match, Proof, Step, Value};
 use super::uses::{Needs, StepId};
-use crate::core::{DeclId, Globals, Mark, Name, Store, Type, Var};
+use crate::core::{DeclId, Globals, Mark, Name, Store, Sub, Type, Var};
 
 /// How much of what reconstruction should be able to infer is written out all the same.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -49,6 +49,8 @@ struct Scope {
     names: Vec<(Name, Local)>,
     /// The boxes that can be opened when their contents are wanted.
     closed: Vec<Arc<Match>>,
+    /// The variables whose names stand for them with their contexts in another order, and the way back from that.
+    exchanged: Vec<(Var, Sub)>,
     trial: Option<StepId>,
 }
 
@@ -61,8 +63,7 @@ struct Writer<'w, 'a> {
     stand_ins: FxHashMap<Var, Var>,
     values: &'w [Type],
     detail: Detail,
-    /// The names that have been printed, and the variables that lacked one.
-    used: FxHashSet<Name>,
+    /// The variables that had to be printed, and lacked a name.
     missing: Vec<Var>,
 }
 
@@ -78,7 +79,6 @@ pub(super) fn write(globals: &Globals<'_>, proof: &Proof, manner: &Manner<'_>) -
         stand_ins: FxHashMap::default(),
         values: &[],
         detail: Detail::Least,
-        used: FxHashSet::default(),
         missing: Vec::new(),
     };
     writer.rest(proof, &proof.steps, manner.is_nested)
@@ -141,7 +141,7 @@ impl<'w> Writer<'w, '_> {
         binders.chunk_by(|one, other| one.0 == other.0).map(run).collect::<Vec<_>>().join(" ")
     }
 
-    /// The pattern of a step, which names only what is used, and the lines after it.
+    /// The pattern of a step, and the lines after it.
     fn branch(
         &mut self,
         proof: &'w Proof,
@@ -151,12 +151,11 @@ impl<'w> Writer<'w, '_> {
     ) -> (String, Vec<Line>) {
         let outer = self.scope.clone();
         self.visit(proof, after);
-        let names = self.name_pattern(step);
+        self.scope
+            .exchanged
+            .extend(self.manner.needs.exchanged.get(&std::ptr::from_ref(step)).into_iter().flatten().cloned());
+        let pattern = self.pattern(step);
         let body = self.rest(proof, later, is_nested);
-        self.visit(proof, after);
-        let is_used = |(_, name): &(Local, Name)| self.used.remove(name) | (proof.holes() > 0);
-        let names: Vec<_> = names.into_iter().filter(is_used).collect();
-        let pattern = self.pattern(step, &names);
         self.scope = outer;
         (pattern, body)
     }

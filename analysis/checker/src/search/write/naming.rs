@@ -1,9 +1,9 @@
 //! Names: new ones, the ones in scope, and the `let` that gives one to a variable that has none.
 
 use super::Writer;
-use crate::core::{Ctx, Mappable, MetaType, Name, Object, Sub, Term, Type, Var};
+use crate::core::{Ctx, Mappable, MetaType, Name, Object, Sub, Term, Type, ValueId, Var};
 use crate::elaborate::{alias_of, namesake};
-use crate::print::{Names, Printer};
+use crate::print::{Names, Printer, Text};
 use crate::search::proof::{Local, Value};
 
 impl Writer<'_, '_> {
@@ -15,7 +15,7 @@ impl Writer<'_, '_> {
             match *local {
                 Local::Meta(variable) => {
                     self.stand_ins.get(&variable).into_iter().for_each(|&own| names.add_meta(own, name.clone()));
-                    // A term is printed by way of its stand-in, so that its name is known to be used.
+                    // A term is printed by way of its stand-in, which has no definition to unfold.
                     let is_term = self.store.get(variable).is_none_or(|entry| entry.ty.classifier().is_some());
                     let namesake = (!is_term).then(|| namesake(&self.store, variable)).flatten();
                     namesake.into_iter().for_each(|namesake| names.add_meta(namesake, name.clone()));
@@ -40,18 +40,21 @@ impl Writer<'_, '_> {
             }
             Local::Value(value) => {
                 let ty = self.values[value.0 as usize].clone();
-                self.printer().value_name(&ty)
+                // A context keeps the name that the statement gave it, though no pattern may have shown that yet.
+                let contexts = self.store.variables().filter(|&it| matches!(self.store[it].ty, MetaType::Context(_)));
+                let taken: Vec<Name> = contexts.map(|context| self.store[context].name.clone()).collect();
+                let mut printer = self.printer();
+                taken.iter().for_each(|name| _ = printer.names.reserve(name));
+                printer.value_name(&ty)
             }
         };
         self.scope.names.push((name.clone(), local));
         name
     }
 
-    /// The name in scope for a variable, which then counts as used.
-    pub(super) fn name_of(&mut self, local: Local) -> Option<Name> {
-        let (name, _) = self.scope.names.iter().rfind(|(_, other)| *other == local)?;
-        self.used.insert(name.clone());
-        Some(name.clone())
+    pub(super) fn name_of(&self, value: ValueId) -> Text {
+        let found = self.scope.names.iter().rfind(|(_, other)| *other == Local::Value(value));
+        Text::atom(found.map_or("_", |(name, _)| name))
     }
 
     /// The variable with a name that is, or else stands for, `variable`.
@@ -70,18 +73,22 @@ impl Writer<'_, '_> {
     /// A variable without a definition that is printed with the name of `variable`.
     pub(super) fn stand_in(&mut self, variable: Var) -> Option<Var> {
         let named = self.named(variable)?;
-        self.name_of(Local::Meta(named));
         let ty = self.store[named].ty.clone();
         Some(*self.stand_ins.entry(named).or_insert_with(|| self.store.declare(Name::default(), ty)))
     }
 
+    /// The substitution on the name of a variable, for one on the variable itself.
+    pub(super) fn reordered(&self, variable: Var, sub: &Sub) -> Sub {
+        let exchange = self.scope.exchanged.iter().find(|(other, _)| *other == variable);
+        exchange.map_or_else(|| sub.clone(), |(_, inverse)| inverse.then(sub))
+    }
+
     /// Prints something, after a `let` for each variable that it needs and that has no name.
     pub(super) fn prepared(&mut self, print: impl Fn(&mut Self) -> String) -> (Vec<String>, String) {
-        let (outer, used) = (std::mem::take(&mut self.missing), self.used.clone());
+        let outer = std::mem::take(&mut self.missing);
         let mut text = print(self);
         let mut prelude = Vec::new();
         if !self.missing.is_empty() {
-            self.used = used;
             let mut wanted = std::mem::take(&mut self.missing);
             // Any other pattern names the context on the way.
             wanted.sort_by_key(|&variable| matches!(self.store[variable].ty, MetaType::Context(_)));
@@ -99,8 +106,7 @@ impl Writer<'_, '_> {
     fn opening(&mut self, variable: Var) -> Option<String> {
         let step = self.scope.closed.iter().find(|step| step.binds == [Local::Meta(variable)])?.clone();
         let scrutinee = self.value(&step.scrutinee).loose();
-        let names = self.name_pattern(&step);
-        Some(format!("let {} = {scrutinee} in", self.pattern(&step, &names)))
+        Some(format!("let {} = {scrutinee} in", self.pattern(&step)))
     }
 
     /// A `let` that names `variable`, and perhaps more that are `wanted`, in the value or type of a hypothesis.
@@ -122,12 +128,10 @@ impl Writer<'_, '_> {
                 _ if in_value => continue,
                 _ => None,
             };
-            let used = self.used.clone();
             match &contents {
                 Some(term) => _ = self.outline(term, wanted, &mut found),
                 None => _ = self.outline_type(&ty, wanted, &mut found),
             }
-            self.used = used;
             if !found.contains(&variable) {
                 continue;
             }

@@ -2,19 +2,12 @@
 
 use super::Writer;
 use crate::core::{
-    Argument, Copattern, Ctx, DeclId, DeclarationKind, Globals, Head, MetaType, MetaVar, Name, Object, Parameter,
-    Pattern, Sub, Telescope, Term, TermKind, Type, Var,
+    Argument, Copattern, Ctx, DeclId, DeclarationKind, Globals, Head, MetaType, MetaVar, Object, Parameter, Pattern,
+    Sub, Telescope, Term, TermKind, Type, Var,
 };
 use crate::print::Text;
 use crate::search::proof::{Local, Match};
 use crate::search::terms::unfold_once;
-
-/// The variables of a pattern, and those of them that are shown by name.
-#[derive(Clone, Copy)]
-struct Bound<'b> {
-    all: &'b [Local],
-    named: &'b [(Local, Name)],
-}
 
 /// The explicit arguments of a constructor's pattern, each as a pattern with its type.
 fn explicit(globals: &Globals<'_>, constructor: DeclId, arguments: &[Argument]) -> Vec<(Pattern, Type)> {
@@ -42,11 +35,11 @@ fn parts(globals: &Globals<'_>, pattern: &Pattern, ty: &Type) -> Vec<(Pattern, T
 }
 
 impl Writer<'_, '_> {
-    /// Brings the variables of a step into scope.
-    pub(super) fn name_pattern(&mut self, step: &Match) -> Vec<(Local, Name)> {
-        let names = step.binds.iter().map(|&local| (local, self.name(local))).collect();
+    /// The pattern of a step, whose variables come into scope. All have names: Beluga confuses one `_` with another.
+    pub(super) fn pattern(&mut self, step: &Match) -> String {
+        step.binds.iter().for_each(|&local| _ = self.name(local));
         self.name_contexts_in(&step.pattern, &step.ty);
-        names
+        self.subpattern(&step.pattern, &step.ty, &step.binds).loose()
     }
 
     fn name_contexts_in(&mut self, pattern: &Pattern, ty: &Type) {
@@ -57,21 +50,11 @@ impl Writer<'_, '_> {
         }
     }
 
-    pub(super) fn pattern(&mut self, step: &Match, named: &[(Local, Name)]) -> String {
-        let used = self.used.clone();
-        let text = self.subpattern(&step.pattern, &step.ty, Bound { all: &step.binds, named }).loose();
-        self.used = used;
-        text
-    }
-
-    fn subpattern(&mut self, pattern: &Pattern, ty: &Type, bound: Bound<'_>) -> Text {
+    fn subpattern(&mut self, pattern: &Pattern, ty: &Type, bound: &[Local]) -> Text {
         let parts = parts(self.globals, pattern, ty);
         let parts: Vec<_> = parts.iter().map(|(part, ty)| self.subpattern(part, ty, bound)).collect();
         match (pattern, ty) {
-            (Pattern::Variable(value), _) => {
-                let name = bound.named.iter().find(|(local, _)| *local == Local::Value(*value));
-                Text::atom(name.map_or("_", |(_, name)| name))
-            }
+            (Pattern::Variable(value), _) => self.name_of(*value),
             (Pattern::Box(object), Type::Box(boxed)) => Text::atom(self.boxed_pattern(object, boxed, bound)),
             (Pattern::Tuple(_), _) => {
                 Text::atom(format!("({})", parts.into_iter().map(Text::loose).collect::<Vec<_>>().join(", ")))
@@ -81,7 +64,7 @@ impl Writer<'_, '_> {
         }
     }
 
-    fn boxed_pattern(&mut self, object: &Object, ty: &MetaType, bound: Bound<'_>) -> String {
+    fn boxed_pattern(&mut self, object: &Object, ty: &MetaType, bound: &[Local]) -> String {
         let object = match object {
             Object::Term(term) => Object::Term(self.pattern_term(term, bound)),
             Object::Sub(Sub::Variable(closure)) => match closure.variable {
@@ -127,22 +110,21 @@ impl Writer<'_, '_> {
         })
     }
 
-    fn pattern_term(&mut self, term: &Term, bound: Bound<'_>) -> Term {
+    fn pattern_term(&mut self, term: &Term, bound: &[Local]) -> Term {
         let Some((root, (variable, sub))) = term.as_root().and_then(|root| Some((root, root.head.closure()?))) else {
             return self.map_explicit(term, |writer, child| writer.pattern_term(child, bound));
         };
         let local = Local::Meta(variable);
-        if !bound.all.contains(&local) {
+        if !bound.contains(&local) {
             return match unfold_once(&self.store, root) {
                 Some(term) => self.pattern_term(&term, bound),
                 None => self.blank(),
             };
         }
-        let is_shown = self.store[variable].ty.holds_variables() || bound.named.iter().any(|(own, _)| *own == local);
-        match self.stand_in(variable).filter(|_| is_shown) {
+        match self.stand_in(variable) {
             Some(own) => {
                 let spine = root.spine.iter().map(|argument| self.pattern_term(argument, bound)).collect();
-                Term::root(Head::Meta(MetaVar::Free(own), sub.clone()), root.projection, spine)
+                Term::root(Head::Meta(MetaVar::Free(own), self.reordered(variable, sub)), root.projection, spine)
             }
             None => self.blank(),
         }

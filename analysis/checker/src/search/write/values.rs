@@ -20,7 +20,7 @@ pub(super) fn is_atomic(text: &str) -> bool {
 impl Writer<'_, '_> {
     pub(super) fn value(&mut self, value: &Value) -> Text {
         match value {
-            Value::Variable(value) => Text::atom(self.name_of(Local::Value(*value)).as_deref().unwrap_or("_")),
+            Value::Variable(value) => self.name_of(*value),
             Value::Named(step) if !self.manner.needs.kept.contains(&Arc::as_ptr(step)) => self.value(&step.scrutinee),
             Value::Named(step) => match (&step.pattern, &step.ty) {
                 (Pattern::Box(object), Type::Box(ty)) => self.object(object, ty, true),
@@ -63,8 +63,7 @@ impl Writer<'_, '_> {
             lines.extend(Some(self.binders(&mut steps)).filter(|binders| !binders.is_empty()));
             let [Step::Match(step), later @ ..] = steps else { break };
             let (prelude, scrutinee) = self.prepared(|writer| writer.scrutinee(step));
-            let names = self.name_pattern(step);
-            lines.extend(prelude.into_iter().chain([format!("let {} = {scrutinee} in", self.pattern(step, &names))]));
+            lines.extend(prelude.into_iter().chain([format!("let {} = {scrutinee} in", self.pattern(step))]));
             steps = later;
         }
         let (prelude, text) = self.prepared(|writer| writer.value(body).loose());
@@ -94,7 +93,7 @@ impl Writer<'_, '_> {
 
     fn object(&mut self, object: &Object, ty: &MetaType, is_needed: bool) -> Text {
         let object = self.shown(object, is_needed);
-        let context = self.context(ty.context(), self.detail > Detail::Least);
+        let context = self.context(ty.context(), self.detail > Detail::Least || is_needed && self.has_blank(&object));
         let ty = match ty.clone() {
             MetaType::Term(_, ty) | MetaType::Parameter(_, ty) => MetaType::Term(context, ty),
             MetaType::Substitution { domain, renaming, .. } => {
@@ -107,7 +106,7 @@ impl Writer<'_, '_> {
 
     fn shown(&mut self, object: &Object, is_needed: bool) -> Object {
         match object {
-            Object::Term(term) => Object::Term(self.term(term, is_needed)),
+            Object::Term(term) => Object::Term(self.whole_or_blank(term, is_needed)),
             Object::Sub(sub) => Object::Sub(self.sub(sub, is_needed)),
             Object::Ctx(context) => Object::Ctx(self.context(context, is_needed)),
         }
@@ -118,15 +117,38 @@ impl Writer<'_, '_> {
         if let Some(head) = flat.head.filter(|&head| self.stand_in(head).is_none() && is_needed) {
             self.missing.push(head);
         }
-        let is_needed = self.detail > Detail::Least;
-        flat.entries
-            .iter()
-            .fold(flat.base(), |context, (name, ty)| context.extend(name.clone(), self.term(ty, is_needed)))
+        flat.entries.iter().fold(flat.base(), |context, (name, ty)| {
+            // Beluga does not infer what stands under a binder in a block.
+            let is_rule = |field: &Term, _| matches!(field.kind(), TermKind::Pi(..));
+            let is_needed = self.detail > Detail::Least || self.store.whnf(ty).any_child(is_rule);
+            context.extend(name.clone(), self.term(ty, is_needed))
+        })
+    }
+
+    /// Whether something that is ready to be printed has a `_` in it.
+    fn has_blank<T: Mappable>(&self, shown: &T) -> bool {
+        shown.any_variable(&mut |variable| {
+            self.store[variable].ty.classifier().is_some() && !self.stand_ins.values().any(|own| *own == variable)
+        })
+    }
+
+    /// A term that can be inferred is written only if all of it can be.
+    fn whole_or_blank(&mut self, term: &Term, is_needed: bool) -> Term {
+        let missing = self.missing.len();
+        let shown = self.term(term, is_needed);
+        let family = self.store.whnf(term).as_root().and_then(|root| self.globals.get(root.constant()?)?.family());
+        let kind = family.and_then(|family| self.globals.lf(family));
+        let is_syntax = kind.is_some_and(|(kind, _)| !matches!(kind.kind(), TermKind::Pi(..)));
+        if !is_needed && is_syntax && self.missing.len() == missing && self.has_blank(&shown) {
+            self.blank()
+        } else {
+            shown
+        }
     }
 
     fn sub(&mut self, sub: &Sub, is_needed: bool) -> Sub {
         match self.store.resolve_sub(sub) {
-            Sub::Dot(dot) => self.sub(&dot.rest, is_needed).dot(self.term(&dot.term, is_needed)),
+            Sub::Dot(dot) => self.sub(&dot.rest, is_needed).dot(self.whole_or_blank(&dot.term, is_needed)),
             Sub::Variable(closure) => {
                 let MetaVar::Free(variable) = closure.variable else { return Sub::Variable(closure) };
                 if self.stand_in(variable).is_none() {
@@ -162,7 +184,7 @@ impl Writer<'_, '_> {
         let is_closed = self.scope.closed.iter().any(|step| step.binds == [Local::Meta(variable)]);
         match (self.stand_in(variable), self.store.unfold(term)) {
             (Some(own), _) if matches!(root.head, Head::Meta(..)) => {
-                let head = Head::Meta(MetaVar::Free(own), self.sub(sub, is_detailed));
+                let head = Head::Meta(MetaVar::Free(own), self.sub(&self.reordered(variable, sub), is_detailed));
                 Term::root(head, root.projection, root.spine.iter().map(|it| self.term(it, is_needed)).collect())
             }
             (_, Some(unfolded)) if !is_closed => {
@@ -192,8 +214,7 @@ impl Writer<'_, '_> {
             let is_index = are_indices.next().unwrap_or(false);
             writer.term(argument, writer.detail > Detail::Least || is_needed && !is_index)
         });
-        let has_blank = shown.any_variable(&mut |variable| !self.stand_ins.values().any(|own| *own == variable));
-        match has_blank.then(|| self.folded(term)).flatten() {
+        match self.has_blank(&shown).then(|| self.folded(term)).flatten() {
             Some(folded) => {
                 self.missing.truncate(missing);
                 folded

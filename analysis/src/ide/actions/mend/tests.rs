@@ -243,7 +243,7 @@ fn old_syntax_is_brought_up_to_date() {
         "rec f : {g : shapes} {h : shapes} {«$W : $¦#W : »[h ⊢ g]} [g ⊢ shape] → [h ⊢ shape] =
          mlam g, h, «$¦#»W ⇒ fn e ⇒ let [g ⊢ E] = e in [h ⊢ E[«$¦#»W]];",
     ]);
-    assert!(message("typedef T : ctype = {g : shapes} {#W : [g ⊢ g]} Answer;").ends_with("Write `$W : $[g ⊢ g]`."));
+    assert!(message("typedef T : ctype = {g : shapes} {#W : [g ⊢ g]} Answer;").contains("Write `$W : $[g ⊢ g]`.\n"));
 }
 
 #[test]

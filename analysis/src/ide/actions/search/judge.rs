@@ -110,14 +110,15 @@ impl<'j, 'a> Judge<'j, 'a> {
         after.errors().iter().zip(self.before.errors()).all(|(after, before)| *after <= before)
     }
 
-    /// The proof as the file writes it, and all the edits. The function is declared total if it `may_be_total` and is.
+    /// The proof as the file writes it, and all the edits.
+    /// A function without recursion is declared total if it `may_be_total`.
     pub fn edits(&self, proof: &str, may_be_total: bool) -> Option<(String, Edits)> {
         let (place, ((range, text), _)) = (self.place, self.edit(proof));
         let filled = vec![(range, place.style.spell(&text))];
         let (group, mut measures) = (place.part.group(), self.measures(&self.trial.parse(&filled))?);
         let is_partial = |(_, totality): &&(_, Totality)| *totality == Totality::Partial;
         let is_alone = group.iter().filter(is_partial).count() == 1 && group[self.position].1 == Totality::Partial;
-        if measures.is_empty() && is_alone && self.lacks_measure {
+        if measures.is_empty() && is_alone && self.lacks_measure && may_be_total {
             let function = self.hole.ancestors().find_map(|it| it.children().find_map(ast::Signature::cast));
             measures.extend(function.and_then(|signature| place.annotate(&signature, "/ total /")));
         }
@@ -131,8 +132,7 @@ impl<'j, 'a> Judge<'j, 'a> {
                 |after: Faults| if own.len() < edits.len() { Faults { termination: 0, ..after } } else { after };
             self.trial.faults(&own).is_some_and(|after| self.is_no_worse(excused(after)))
         };
-        let may_annotate = may_be_total || group[self.position].1 != Totality::Partial;
-        let edits = [annotated].into_iter().filter(|_| may_annotate).chain([filled.clone()]).find(checks)?;
+        let edits = [annotated, filled.clone()].into_iter().find(checks)?;
         Some((self.shown(&filled), place.style.formatted(&edits)))
     }
 
