@@ -1,7 +1,9 @@
-//! Hover, completion and goal requests at every token of each development under `tests`.
+//! Hover, completion and goal requests at the tokens of each development under `tests`.
 
+use std::collections::HashSet;
 use std::path::Path;
 
+use beluga_syntax::SyntaxToken;
 use serde_json::json;
 use walkdir::WalkDir;
 
@@ -10,16 +12,34 @@ use crate::folder::Folder;
 
 const METHODS: [&str; 3] = ["textDocument/hover", "textDocument/completion", "beluga/goal"];
 
+/// A sample has one token in this many, besides the first of each sort.
+const STRIDE: usize = 50;
+
+fn every_token(text: &str) -> Vec<SyntaxToken> {
+    let elements = beluga_syntax::parse(text).syntax().descendants_with_tokens();
+    elements.filter_map(|element| element.into_token()).filter(|token| !token.kind().is_trivia()).collect()
+}
+
+/// The sort of a token is its kind and those of the two nodes above it. The stride reaches into long proofs.
+fn sample(text: &str) -> Vec<SyntaxToken> {
+    let mut seen = HashSet::new();
+    let is_chosen = |(index, token): &(usize, SyntaxToken)| {
+        let above: Vec<_> = token.parent_ancestors().take(2).map(|node| node.kind()).collect();
+        seen.insert((token.kind(), above)) || index % STRIDE == 0
+    };
+    every_token(text).into_iter().enumerate().filter(is_chosen).map(|(_, token)| token).collect()
+}
+
 /// Asks at the start of each token, and counts the answers that have something in them. A failed request is a panic.
-fn sweep(files: &[(&str, &str)]) -> [usize; 3] {
+fn sweep(files: &[(&str, &str)], tokens: fn(&str) -> Vec<SyntaxToken>) -> [usize; 3] {
     let folder = Folder::new(files);
     let mut client = Client::start(&folder);
     let mut answered = [0; 3];
     for &(name, text) in files.iter().filter(|(name, _)| !name.ends_with(".cfg")) {
         client.open(name);
         client.diagnostics(name);
-        for token in beluga_syntax::tokenize(text).into_iter().filter(|token| !token.kind.is_trivia()) {
-            let before = &text[..token.range.start().into()];
+        for token in tokens(text) {
+            let before = &text[..token.text_range().start().into()];
             let character = before.rsplit('\n').next().unwrap().encode_utf16().count();
             let mut parameters = client.document(name);
             parameters["position"] = json!({ "line": before.matches('\n').count(), "character": character });
@@ -38,6 +58,7 @@ fn sweep(files: &[(&str, &str)]) -> [usize; 3] {
 
 #[test]
 fn developments() {
+    let tokens = if std::env::var_os("EVERY_TOKEN").is_some() { every_token } else { sample };
     let tests = Path::new(env!("CARGO_MANIFEST_DIR")).join("../tests");
     let roots: Vec<_> =
         WalkDir::new(tests).into_iter().flatten().filter(|entry| entry.file_name() == "all.cfg").collect();
@@ -48,11 +69,12 @@ fn developments() {
         let listed = config.lines().map(str::trim).filter(|line| !line.is_empty() && !line.starts_with('%'));
         let texts: Vec<_> = listed.chain(["all.cfg"]).map(|name| (name, read(name))).collect();
         let files: Vec<_> = texts.iter().map(|(name, text)| (*name, text.as_str())).collect();
-        assert!(sweep(&files).iter().all(|&count| count > 0), "{}", root.path().display());
+        assert!(sweep(&files, tokens).iter().all(|&count| count > 0), "{}", root.path().display());
     }
 }
 
 #[test]
 fn every_construct() {
-    assert!(sweep(&[("sample.bel", include_str!("../../syntax/tests/sample.bel"))]).iter().all(|&count| count > 0));
+    let files = [("sample.bel", include_str!("../../syntax/tests/sample.bel"))];
+    assert!(sweep(&files, every_token).iter().all(|&count| count > 0));
 }
