@@ -2,7 +2,9 @@
 
 use std::path::Path;
 
+use crate::client::Client;
 use crate::folder::{Folder, text};
+use crate::proving::apply_in;
 
 const TUTORIAL: &str = include_str!("../../docs/tutorial.md");
 
@@ -82,4 +84,26 @@ fn each_step_of_the_tutorial_gives_the_output_that_it_shows() {
     assert_eq!(folder.run("prove tutorial.bel --write --timeout 600").status, 0);
     let [.., ("beluga", found), _] = steps else { panic!("{steps:?}") };
     assert!(folder.read("tutorial.bel").ends_with(found), "{}", folder.read("tutorial.bel"));
+}
+
+#[test]
+fn the_actions_of_the_tutorial_write_what_it_shows() {
+    let code: Vec<_> = blocks().into_iter().filter(|(language, _)| *language != "text").map(|(_, code)| code).collect();
+    let [project, definitions, stated, split, mistaken, mended, filled, _] = code[..] else { panic!("{code:?}") };
+    let folder = development();
+    folder.write("tutorial.cfg", project);
+    let mut client = Client::start(&folder);
+    for (before, actions, after) in [
+        (stated, &[("?", "Introduce arguments"), ("?", "Split on r")][..], split),
+        (mistaken, &[("case", "Add missing cases"), ("follow [g", "Infer the measure")], mended),
+        (mended, &[("?", "Unbox c"), ("?", "Fill with [g ⊢ done ?]"), ("?", "Fill with D")], filled),
+    ] {
+        client.open_with("tutorial.bel", &format!("{definitions}\n{before}"));
+        for (at, title) in actions {
+            assert!(TUTORIAL.contains(&format!("**{title}**")), "the page does not name {title}");
+            apply_in(&mut client, "tutorial.bel", at, title);
+        }
+        assert_eq!(client.text("tutorial.bel"), format!("{definitions}\n{after}"));
+        client.close("tutorial.bel");
+    }
 }

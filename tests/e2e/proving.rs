@@ -7,26 +7,37 @@ use crate::folder::{Folder, HOLE};
 
 const FILE: &str = "mirror.bel";
 
-fn actions(client: &mut Client<'_>, at: &str, context: Value) -> Vec<Value> {
-    let mut parameters = client.document(FILE);
-    (parameters["range"], parameters["context"]) = (client.range(FILE, at), context);
+fn actions_in(client: &mut Client<'_>, file: &str, at: &str, context: Value) -> Vec<Value> {
+    let mut parameters = client.document(file);
+    (parameters["range"], parameters["context"]) = (client.range(file, at), context);
     client.request("textDocument/codeAction", parameters).as_array().unwrap().clone()
 }
 
-/// Applies the one edit of the action at some text whose title starts with `title`.
-fn apply(client: &mut Client<'_>, at: &str, title: &str) {
-    let offered = actions(client, at, json!({ "diagnostics": [] }));
+fn actions(client: &mut Client<'_>, at: &str, context: Value) -> Vec<Value> {
+    actions_in(client, FILE, at, context)
+}
+
+/// Applies the edits of the action at some text whose title starts with `title`.
+pub fn apply_in(client: &mut Client<'_>, file: &str, at: &str, title: &str) {
+    let offered = actions_in(client, file, at, json!({ "diagnostics": [] }));
     let action = offered.iter().find(|action| action["title"].as_str().unwrap().starts_with(title));
     let changes = &action.unwrap_or_else(|| panic!("no {title} in {offered:#?}"))["edit"]["changes"];
-    let edit = &changes[client.document(FILE)["textDocument"]["uri"].as_str().unwrap()][0];
-    let mut text: Vec<u16> = client.text(FILE).encode_utf16().collect();
-    let offset = |end: &str| {
-        let field = |name: &str| edit["range"][end][name].as_u64().unwrap() as usize;
-        let lines = text.split_inclusive(|&unit| unit == u16::from(b'\n')).take(field("line"));
-        lines.map(<[u16]>::len).sum::<usize>() + field("character")
-    };
-    text.splice(offset("start")..offset("end"), edit["newText"].as_str().unwrap().encode_utf16());
-    client.change(FILE, json!({ "range": edit["range"], "text": edit["newText"] }), String::from_utf16(&text).unwrap());
+    let edits = &changes[client.document(file)["textDocument"]["uri"].as_str().unwrap()];
+    for edit in edits.as_array().unwrap().iter().rev() {
+        let mut text: Vec<u16> = client.text(file).encode_utf16().collect();
+        let offset = |end: &str| {
+            let field = |name: &str| edit["range"][end][name].as_u64().unwrap() as usize;
+            let lines = text.split_inclusive(|&unit| unit == u16::from(b'\n')).take(field("line"));
+            lines.map(<[u16]>::len).sum::<usize>() + field("character")
+        };
+        text.splice(offset("start")..offset("end"), edit["newText"].as_str().unwrap().encode_utf16());
+        let change = json!({ "range": edit["range"], "text": edit["newText"] });
+        client.change(file, change, String::from_utf16(&text).unwrap());
+    }
+}
+
+fn apply(client: &mut Client<'_>, at: &str, title: &str) {
+    apply_in(client, FILE, at, title);
 }
 
 #[test]
