@@ -1,4 +1,4 @@
-/** The server's additions to the Language Server Protocol. docs/editors.md describes them. */
+/** The server's additions to the Language Server Protocol. docs/language-server.md describes them. */
 import type {
   Location,
   Range,
