@@ -65,9 +65,14 @@ fn wrong_usage_and_unreadable_arguments_exit_with_2() {
 #[test]
 fn the_binary_describes_itself() {
     let folder = Folder::new(&[]);
-    for (arguments, piece) in
-        [("--version", env!("CARGO_PKG_VERSION")), ("--help", "status"), ("completions bash", "--standalone")]
-    {
+    for (arguments, piece) in [
+        ("--version", env!("CARGO_PKG_VERSION")),
+        ("--help", "status"),
+        ("prove --help", "0 if no hole is left"),
+        ("fmt --help", "0 if everything is formatted"),
+        ("migrate --help", "0 if nothing is left to mend"),
+        ("completions bash", "--standalone"),
+    ] {
         let run = folder.run(arguments);
         assert!(run.status == 0 && run.stdout.contains(piece), "{arguments}");
     }

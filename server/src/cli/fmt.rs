@@ -21,6 +21,10 @@ use crate::format_settings;
 const STANDARD_INPUT: &str = "<stdin>";
 
 #[derive(Args)]
+#[command(
+    after_help = "Exit status: 0 if everything is formatted, 1 for a difference under --check or a syntax error,\n\
+    2 for wrong usage or a faulty settings file or path."
+)]
 pub(super) struct Options {
     /// `.cfg` files, source files and folders; or `-` to filter standard input
     #[arg(required = true, value_name = "PATH", value_hint = ValueHint::AnyPath)]

@@ -13,6 +13,8 @@ use super::targets::Targets;
 use super::{Format, Inputs, Report};
 
 #[derive(Args)]
+#[command(after_help = "Exit status: 0 if nothing is left to mend by hand, 1 if something is,\n\
+    2 for wrong usage or a file that cannot be read or written.")]
 pub(super) struct Options {
     /// `.cfg` files, source files and folders; a source file stands for its whole project
     #[arg(required = true, value_name = "PATH", value_hint = ValueHint::AnyPath)]

@@ -17,6 +17,8 @@ use super::targets::Targets;
 use super::{Format, Inputs, Report};
 
 #[derive(Args)]
+#[command(after_help = "Exit status: 0 if no hole is left, 1 if one is,\n\
+    2 for wrong usage or a file that cannot be read or written.")]
 pub(super) struct Options {
     /// `.cfg` files, source files and folders
     #[arg(required = true, value_name = "PATH", value_hint = ValueHint::AnyPath)]
