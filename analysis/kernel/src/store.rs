@@ -97,6 +97,11 @@ impl<N: Notes> Store<N> {
         Var(self.variables.len() as u32 - 1)
     }
 
+    /// The body of a quantifier, for a new variable.
+    pub fn open(&mut self, binder: &Binder, body: &Type) -> Type {
+        body.instantiate(&[binder.domain.object(self.declare(binder.name.clone(), binder.domain.clone()))])
+    }
+
     /// A variable that stands for `original` at another type.
     pub(crate) fn successor(&mut self, original: Var, ty: MetaType) -> Var {
         let variable = self.declare(Name::default(), ty);
@@ -159,7 +164,7 @@ impl<N: Notes> Store<N> {
     }
 
     fn value(&self, variable: MetaVar) -> Option<&Object> {
-        if let MetaVar::Free(variable) = variable { self.get(variable)?.value.as_ref() } else { None }
+        self.get(variable.free()?)?.value.as_ref()
     }
 
     /// Unfolds definitions at the head of a term.

@@ -36,19 +36,14 @@ pub fn subordination(globals: &Globals, family: DeclId) -> Subordination {
             found.rules.extend(rules);
         }
         if pending.is_empty() {
-            pending.extend(awakened(&found.families, found.rules.iter()));
+            let awakened = found.rules.iter().filter(|(target, _)| found.families.contains(target));
+            pending.extend(awakened.map(|rule| rule.1).filter(|argument| !found.families.contains(argument)));
         }
     }
     let Subordination { families, rules, .. } = &mut found;
     rules.retain(|(target, _)| !families.contains(target));
     found.subject = (!globals.met_fault()).then_some(family);
     found
-}
-
-fn awakened<'a>(families: &BTreeSet<DeclId>, rules: impl Iterator<Item = &'a Rule>) -> Vec<DeclId> {
-    let new =
-        |(target, argument): &Rule| (families.contains(target) && !families.contains(argument)).then_some(*argument);
-    rules.filter_map(new).collect()
 }
 
 /// Adds the rules of a constant or assumption of type `ty`. It is false if part of the type is unknown.

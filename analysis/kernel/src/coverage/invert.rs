@@ -161,14 +161,12 @@ impl<N: Notes> Solver<'_, N> {
             {
                 Ok(Sub::Shift(shift - own + inverse.entries))
             }
-            (Sub::Variable(closure), ..) => match closure.variable {
-                MetaVar::Free(variable) if variable != inversion.solving => {
-                    let range = self.store[variable].ty.context().clone();
-                    let inner = self.invert_sub(inversion, &closure.sub, &range, depth).or(Err(Failure::Stuck))?;
-                    Ok(Sub::variable(closure.variable, closure.dropped, inner))
-                }
-                _ => Err(Failure::Stuck),
-            },
+            (Sub::Variable(closure), ..) => {
+                let variable = closure.variable.free().filter(|&own| own != inversion.solving).ok_or(Failure::Stuck)?;
+                let range = self.store[variable].ty.context().clone();
+                let inner = self.invert_sub(inversion, &closure.sub, &range, depth).or(Err(Failure::Stuck))?;
+                Ok(Sub::variable(closure.variable, closure.dropped, inner))
+            }
             (_, _, Ctx::Snoc(snoc)) => {
                 let (rest, last) = (self.invert_sub(inversion, &sub.without(1), &snoc.rest, depth), sub.lookup(0));
                 let last = match (self.invert(inversion, &last, depth), self.store.whnf(&snoc.ty).kind()) {

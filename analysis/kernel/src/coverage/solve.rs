@@ -179,9 +179,7 @@ impl<N: Notes> Solver<'_, N> {
     }
 
     fn spines(&mut self, left: &Root, right: &Root) -> Solved<bool> {
-        if left.spine.len() != right.spine.len() {
-            return Err(Clash);
-        }
+        (left.spine.len() == right.spine.len()).then_some(()).ok_or(Clash)?;
         left.spine.iter().zip(&right.spine).try_for_each(|(left, right)| self.terms(left, right)).map(|()| true)
     }
 
@@ -289,10 +287,7 @@ impl<N: Notes> Solver<'_, N> {
     fn subs(&mut self, left: &Sub, right: &Sub, domain: &Ctx) -> Solved {
         tick();
         let mut sides = [self.store.resolve_sub(left), self.store.resolve_sub(right)];
-        let variable = |sub: &Sub| match sub {
-            Sub::Variable(closure) => Head::Meta(closure.variable, Sub::Empty).closure().map(|found| found.0),
-            _ => None,
-        };
+        let variable = |sub: &Sub| if let Sub::Variable(closure) = sub { closure.variable.free() } else { None };
         sides.sort_by_key(|sub| std::cmp::Reverse(variable(sub)));
         let [first, second] = &sides;
         if self.store.equal_subs(first, second, domain)
@@ -322,9 +317,6 @@ impl<N: Notes> Solver<'_, N> {
         let Ok(solution) = self.invert_sub(inversion, value, domain, 0) else { return false };
         let fits = self.store[variable].value.is_none()
             && (!ty.holds_variables() || self.store.is_renaming(&solution, domain));
-        if fits {
-            self.store.assign(variable, Object::Sub(solution));
-        }
-        fits
+        fits.then(|| self.store.assign(variable, Object::Sub(solution))).is_some()
     }
 }

@@ -102,14 +102,10 @@ fn pairwise<T>(values: &[T], patterns: &[T], agree: impl Fn(&T, &T) -> bool) -> 
 }
 
 fn same_object(store: &Store<impl Notes>, value: &Object, pattern: &Object) -> bool {
-    let ty = match value {
-        Object::Sub(Sub::Variable(closure)) => match closure.variable {
-            MetaVar::Free(variable) => &store[variable].ty,
-            MetaVar::Bound(_) => return false,
-        },
-        _ => &MetaType::Context(None),
+    let Object::Sub(Sub::Variable(closure)) = value else {
+        return store.equal_objects(value, pattern, &MetaType::Context(None));
     };
-    store.equal_objects(value, pattern, ty)
+    closure.variable.free().is_some_and(|variable| store.equal_objects(value, pattern, &store[variable].ty))
 }
 
 fn same_argument(store: &Store<impl Notes>, goal: &Goal, value: &Argument, pattern: &Argument) -> bool {

@@ -164,10 +164,7 @@ impl Term {
 
     /// Projects and then applies, reducing what that exposes.
     pub fn eliminate(self, projection: Option<u32>, arguments: &[Term]) -> Term {
-        let function = match projection {
-            Some(field) => self.project(field),
-            None => self,
-        };
+        let function = if let Some(field) = projection { self.project(field) } else { self };
         if arguments.is_empty() { function } else { function.apply(arguments) }
     }
 

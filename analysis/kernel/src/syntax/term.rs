@@ -23,12 +23,8 @@ impl Flags {
     }
 
     pub fn join(self, other: Flags) -> Flags {
-        Flags {
-            loose: self.loose.max(other.loose),
-            free: self.free | other.free,
-            bound: self.bound | other.bound,
-            error: self.error | other.error,
-        }
+        let (free, bound, error) = (self.free | other.free, self.bound | other.bound, self.error | other.error);
+        Flags { loose: self.loose.max(other.loose), free, bound, error }
     }
 
     fn under(self, binders: u32) -> Flags {
@@ -40,6 +36,12 @@ impl Flags {
 pub enum MetaVar {
     Bound(u32),
     Free(Var),
+}
+
+impl MetaVar {
+    pub(crate) fn free(self) -> Option<Var> {
+        if let MetaVar::Free(variable) = self { Some(variable) } else { None }
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -232,12 +234,8 @@ impl Head {
 
     /// The store entry at the head, and the substitution that it is under.
     pub fn closure(&self) -> Option<(Var, &Sub)> {
-        match self {
-            Head::Meta(MetaVar::Free(variable), sub) | Head::Entry(MetaVar::Free(variable), _, sub) => {
-                Some((*variable, sub))
-            }
-            _ => None,
-        }
+        let (Head::Meta(variable, sub) | Head::Entry(variable, _, sub)) = self else { return None };
+        Some((variable.free()?, sub))
     }
 
     /// Whether two heads are the same but for their substitutions.

@@ -9,8 +9,7 @@ impl<N: Notes> Kernel<'_, N> {
         self.require(self.globals.is_pending(statement.id), "a name is declared twice")?;
         match &statement.kind {
             DeclarationKind::Lf { classifier, is_family: true, .. } => {
-                self.closed(classifier)?;
-                self.check_lf_kind(&Ctx::Empty, classifier)?;
+                self.closed(classifier).and_then(|()| self.check_lf_kind(&Ctx::Empty, classifier))?;
             }
             DeclarationKind::Lf { classifier, .. } => {
                 self.closed(classifier)?;
@@ -30,24 +29,24 @@ impl<N: Notes> Kernel<'_, N> {
             }
             DeclarationKind::Typedef { .. } => {}
             DeclarationKind::Constructor(ty) | DeclarationKind::Observation(ty) => {
-                self.closed(ty)?;
-                self.check_type(ty)?;
+                self.check_closed_type(ty)?;
                 let family = self.check_member(&statement)?;
                 let is_coinductive = self.globals.flavour(family) == Some(Flavour::Coinductive);
                 let is_observation = matches!(statement.kind, DeclarationKind::Observation(_));
                 self.require(is_coinductive == is_observation, "a member of the wrong sort of family")?;
                 self.require(self.globals.own.contains(&family), "a member of another group's family")?;
             }
-            DeclarationKind::Function(ty) | DeclarationKind::Value(ty) => {
-                self.closed(ty)?;
-                self.check_type(ty)?;
-            }
+            DeclarationKind::Function(ty) | DeclarationKind::Value(ty) => self.check_closed_type(ty)?,
         }
         Ok(Declaration(statement))
     }
 
     fn closed(&self, subject: &impl Mappable) -> Checked {
         self.require(!subject.any_variable(&mut |_| true), "a declaration has a free variable")
+    }
+
+    fn check_closed_type(&mut self, ty: &Type) -> Checked {
+        self.closed(ty).and_then(|()| self.check_type(ty))
     }
 
     /// A constant that its family's list left out would be missing from every split.
