@@ -141,8 +141,8 @@ impl<'text> Parser<'text> {
         self.at(Dot) && boundary::ends_declaration(&self.lexemes[..self.limit], self.position)
     }
 
-    pub fn holds_turnstile(&self) -> bool {
-        self.lexeme(0).is_some_and(|lexeme| lexeme.holds_turnstile)
+    pub fn holds_turnstile(&self, ahead: usize) -> bool {
+        self.lexeme(ahead).is_some_and(|lexeme| lexeme.holds_turnstile)
     }
 
     /// How many tokens are in the tree.

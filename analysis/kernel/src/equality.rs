@@ -47,12 +47,8 @@ impl<N: Notes> Store<N> {
     }
 
     pub fn equal_heads(&self, left: &Head, right: &Head) -> bool {
-        match (left.closure(), right.closure()) {
-            (Some((variable, sub)), Some((_, other))) => {
-                left.is_same_variable(right) && self.equal_subs(sub, other, self[variable].ty.context())
-            }
-            _ => left == right,
-        }
+        let (Some((variable, sub)), Some((_, other))) = (left.closure(), right.closure()) else { return left == right };
+        left.is_same_variable(right) && self.equal_subs(sub, other, self[variable].ty.context())
     }
 
     /// `Ψ ⊢ σ ≡ τ : domain`.
@@ -135,10 +131,10 @@ impl<N: Notes> Store<N> {
             (Type::Arrow(domain, codomain), Type::Arrow(other_domain, other_codomain)) => {
                 self.equal_types(globals, domain, other_domain) && self.equal_types(globals, codomain, other_codomain)
             }
-            (Type::Pi(binder, codomain), Type::Pi(other, other_codomain)) => {
+            (Type::Pi(binder, one), Type::Pi(other, two)) | (Type::Exists(binder, one), Type::Exists(other, two)) => {
                 self.equal_meta_types(&binder.domain, &other.domain) && {
                     let (mark, variable) = (self.mark(), self.declare(binder.name.clone(), binder.domain.clone()));
-                    let bodies = [codomain, other_codomain].map(|body| body.instantiate(&[self.object(variable)]));
+                    let bodies = [one, two].map(|body| body.instantiate(&[self.object(variable)]));
                     let equal = self.equal_types(globals, &bodies[0], &bodies[1]);
                     self.rollback(mark);
                     equal
@@ -176,13 +172,8 @@ impl<N: Notes> Store<N> {
 
     /// Whether a head is a variable in every instance: a bound variable, or a parameter under a renaming.
     pub fn is_variable_head(&self, head: &Head) -> bool {
-        match head.closure() {
-            Some((variable, sub)) => {
-                let ty = &self[variable].ty;
-                ty.holds_variables() && self.is_renaming(sub, ty.context())
-            }
-            None => matches!(head, Head::Variable(_)),
-        }
+        let Some((variable, sub)) = head.closure() else { return matches!(head, Head::Variable(_)) };
+        self[variable].ty.holds_variables() && self.is_renaming(sub, self[variable].ty.context())
     }
 
     /// Whether a term is η-equal to a variable, or a projection of one, in every instance.

@@ -17,7 +17,7 @@ mod subordination;
 mod typing;
 
 /// Fully explicit terms. LF variables are de Bruijn indices. A meta-level variable is an index under a
-/// computation-level Pi type, and otherwise an entry of the store.
+/// computation-level quantifier, and otherwise an entry of the store.
 mod syntax {
     pub(crate) mod context;
     pub(crate) mod expr;

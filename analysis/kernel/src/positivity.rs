@@ -26,7 +26,7 @@ pub fn occurrences(globals: &Globals, member: &Declaration) -> Vec<Occurrence> {
     let mut rest = member.computation_type().cloned().unwrap_or(Type::Error);
     let subject = loop {
         rest = match rest {
-            Type::Pi(..) => open(&mut store, &rest),
+            Type::Pi(binder, codomain) => store.open(&binder, &codomain),
             Type::Arrow(observed, result) if matches!(member.kind, DeclarationKind::Observation(_)) => {
                 visit(&mut store, &result, true, &mut found);
                 break Type::clone(&observed);
@@ -54,12 +54,6 @@ pub fn occurrences(globals: &Globals, member: &Declaration) -> Vec<Occurrence> {
     found.into_iter().filter_map(relate).collect()
 }
 
-fn open(store: &mut Store<()>, ty: &Type) -> Type {
-    let Type::Pi(binder, codomain) = ty else { return ty.clone() };
-    let variable = store.declare(binder.name.clone(), binder.domain.clone());
-    codomain.instantiate(&[store.object(variable)])
-}
-
 /// Notes each data type in `ty`, and whether it is strictly positive there.
 fn visit(store: &mut Store<()>, ty: &Type, is_positive: bool, found: &mut Vec<(Type, bool)>) {
     tick();
@@ -69,9 +63,9 @@ fn visit(store: &mut Store<()>, ty: &Type, is_positive: bool, found: &mut Vec<(T
             visit(store, domain, false, found);
             visit(store, codomain, is_positive, found);
         }
-        Type::Pi(..) => {
-            let codomain = open(store, ty);
-            visit(store, &codomain, is_positive, found);
+        Type::Pi(binder, body) | Type::Exists(binder, body) => {
+            let body = store.open(binder, body);
+            visit(store, &body, is_positive, found);
         }
         Type::Tuple(components) => components.iter().for_each(|ty| visit(store, ty, is_positive, found)),
         Type::Box(_) | Type::Sort | Type::Error => {}

@@ -241,6 +241,7 @@ pub enum TypeKind {
         codomain: Box<Type>,
     },
     Arrow(Box<Type>, Box<Type>),
+    /// A product. With a `Pi` as its only factor, it is the existential type with that binder and body.
     Tuple(Vec<Type>),
     Box(Box<MetaType>),
     /// An inductive, stratified or coinductive family, or a `typedef`.

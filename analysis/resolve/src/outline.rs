@@ -142,7 +142,7 @@ impl Shape {
         loop {
             target = match target {
                 Some(Term::Parenthesized(node)) => node.inner(),
-                Some(Term::Pi(node)) => {
+                Some(Term::Pi(node)) if node.exists().is_none() => {
                     arity += u32::from(!node.is_implicit());
                     bound.extend(node.binding().and_then(|binding| binding.name()).map(|name| name.text().into()));
                     node.body()

@@ -42,7 +42,7 @@ nodes! {
     Arrows { operands: [Term] }
     /// `T * U * V`.
     Product { factors: [Term] }
-    /// `{x : A} B` or `(g : ctx) T`.
+    /// `{x : A} B` or `(g : ctx) T`. After an `exists` it is an existential type, and may have more binders.
     Pi { binding: Binding, body: Term }
     Lambda { binding: Binding, body: Term }
     /// `block (x : A, ...)` has fields, and `block A` a sole type.
@@ -142,6 +142,23 @@ impl Arrows {
 impl Pi {
     pub fn is_implicit(&self) -> bool {
         first_text(&self.0) == "("
+    }
+
+    /// The `exists` or `∃` of an existential type.
+    pub fn exists(&self) -> Option<SyntaxToken> {
+        self.0.first_token().filter(|first| first.kind() == SyntaxKind::Identifier)
+    }
+
+    /// Each binder, and whether it is implicit.
+    pub fn binders(&self) -> Vec<(Binding, bool)> {
+        let mut is_implicit = false;
+        let binder = |element: rowan::api::SyntaxElement<crate::Beluga>| {
+            if matches!(element.kind(), SyntaxKind::LeftParen | SyntaxKind::LeftBrace) {
+                is_implicit = element.kind() == SyntaxKind::LeftParen;
+            }
+            Some((Binding::cast(element.into_node()?)?, is_implicit))
+        };
+        self.0.children_with_tokens().filter_map(binder).collect()
     }
 }
 

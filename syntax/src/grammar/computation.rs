@@ -21,8 +21,9 @@ pub(super) fn sort(parser: &mut Parser) {
 }
 
 fn factor(parser: &mut Parser) {
-    let implicit = parser.at(LeftParen) && parser.nth(2) == Colon && !parser.holds_turnstile();
-    if implicit || parser.at(LeftBrace) {
+    if matches!(parser.text(), "exists" | "∃") && is_quantifier(parser, 1) {
+        parser.node(Pi, existential);
+    } else if is_quantifier(parser, 0) || parser.at(LeftBrace) {
         parser.node(Pi, |parser| {
             lf::meta_declaration(parser);
             parser.eat(ForwardArrow);
@@ -31,6 +32,20 @@ fn factor(parser: &mut Parser) {
     } else {
         application(parser, "a type", sort_atom);
     }
+}
+
+/// Whether `{X :` or `(X :` comes after so many tokens. No type can be followed by either, so `exists` stays a name.
+fn is_quantifier(parser: &Parser, ahead: usize) -> bool {
+    parser.nth(ahead + 2) == Colon
+        && (parser.nth(ahead) == LeftBrace || parser.nth(ahead) == LeftParen && !parser.holds_turnstile(ahead))
+}
+
+fn existential(parser: &mut Parser) {
+    parser.bump();
+    while (is_quantifier(parser, 0) || parser.at(LeftBrace)) && parser.descend() {
+        lf::meta_declaration(parser);
+    }
+    sort(parser);
 }
 
 fn sort_atom(parser: &mut Parser) -> bool {

@@ -130,7 +130,7 @@ pub(super) fn boxed(parser: &mut Parser) {
 pub(super) fn at_boxed(parser: &Parser) -> bool {
     match parser.current() {
         LeftBracket | HashBracket | DollarBracket | HashParen | DollarParen => true,
-        LeftParen => parser.holds_turnstile(),
+        LeftParen => parser.holds_turnstile(0),
         _ => false,
     }
 }

@@ -61,7 +61,7 @@ impl Faulty for Type {
         self.any_part(&mut Seen::default(), &mut |part| match part {
             Type::Box(boxed) => boxed.has_error(),
             Type::Data(_, indices) => indices.iter().any(Object::has_error),
-            Type::Pi(binder, _) => binder.domain.has_error(),
+            Type::Pi(binder, _) | Type::Exists(binder, _) => binder.domain.has_error(),
             _ => matches!(part, Type::Error),
         })
     }
@@ -136,6 +136,37 @@ pub(crate) fn next_implicit(telescope: &Telescope) -> Option<(Name, MetaType)> {
         }
         _ => None,
     }
+}
+
+/// The body of an existential type, for one witness.
+pub(crate) fn at_witness(body: &Type, witness: &Object) -> Type {
+    body.instantiate(std::slice::from_ref(witness))
+}
+
+pub(crate) fn has_implicit_witness(ty: &Type) -> bool {
+    matches!(ty, Type::Exists(binder, _) if binder.implicit)
+}
+
+/// The components of a tuple of type `ty` as they are written, with their types: the pairs of an existential type are
+/// flattened, and its implicit witnesses left out. `parts` opens a tuple, and `object` a box.
+pub(crate) fn written_components<'v, V>(
+    mut value: &'v V,
+    ty: &Type,
+    parts: impl Fn(&'v V) -> Option<&'v [V]>,
+    object: impl Fn(&'v V) -> Option<&'v Object>,
+) -> Vec<(&'v V, Type)> {
+    let (mut ty, mut written) = (ty.clone(), Vec::new());
+    while let (Type::Exists(binder, body), Some([first, rest])) = (&ty, parts(value))
+        && let Some(witness) = object(first)
+    {
+        written.extend((!binder.implicit).then(|| (first, Type::Box(binder.domain.clone()))));
+        (value, ty) = (rest, at_witness(body, witness));
+    }
+    match (&ty, parts(value)) {
+        (Type::Tuple(types), Some(parts)) => written.extend(parts.iter().zip(types.iter().cloned())),
+        _ => written.push((value, ty)),
+    }
+    written
 }
 
 /// The type that remains after `count` more arguments, if it is atomic and they are all taken by arrows.

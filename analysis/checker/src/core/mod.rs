@@ -14,7 +14,10 @@ pub(crate) use beluga_kernel::{
 pub use beluga_kernel::{Declaration, Subordination};
 pub(crate) use beluga_resolve::hir::{DeclId, Flavour, Name, Span};
 pub(crate) use expr::{Case, Clause, Elimination, Expr, ExprKind, site_of, span_of};
-pub(crate) use extras::{Erroneous, Faulty, Plicities, close, for_each_object, next_implicit, result_after};
+pub(crate) use extras::{
+    Erroneous, Faulty, Plicities, at_witness, close, for_each_object, has_implicit_witness, next_implicit,
+    result_after, written_components,
+};
 pub(crate) use globals::Globals;
 pub use globals::{Environment, Notation, subordination};
 pub(crate) use store::{Notes, Store};

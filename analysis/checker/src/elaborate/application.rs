@@ -6,32 +6,42 @@ use beluga_resolve::hir::{self, ExprKind as Written};
 use super::{Binding, Elaborator, Subject};
 use crate::core::{
     DeclId, DeclarationKind, Elimination, Erroneous, Expr, ExprKind, MetaType, Name, Object, Parameter, Plicities,
-    Span, Telescope, Type,
+    Span, Telescope, Type, has_implicit_witness,
 };
 
 /// An application whose last steps are still to come.
 pub(super) struct Spine<'h> {
-    head: Expr,
+    pub head: Expr,
     pub telescope: Telescope,
     pub eliminations: Vec<Elimination>,
     /// Arguments that bind or match. They are checked last, when their types are best known.
     deferred: Vec<(usize, &'h hir::Expr, Type)>,
 }
 
+impl Spine<'_> {
+    pub fn new(head: Expr, ty: Type) -> Self {
+        Spine { head, telescope: Telescope::new(ty), eliminations: Vec::new(), deferred: Vec::new() }
+    }
+}
+
 impl Elaborator<'_> {
-    /// A head with its arguments, possibly none, checked against `expected` if there is one.
-    pub(super) fn apply(&mut self, written: &hir::Expr, expected: Option<&Type>) -> (Expr, Type) {
+    /// A head with its arguments, possibly none.
+    pub(super) fn check_application(&mut self, written: &hir::Expr, expected: &Type) -> Expr {
         let spine = self.spine(written);
-        self.complete(written.span, spine, expected)
+        if matches!(expected, Type::Exists(..)) || has_implicit_witness(&spine.telescope.rest) {
+            return self.coerce(written.span, spine, expected);
+        }
+        self.complete(written.span, spine, Some(expected)).0
     }
 
     pub(super) fn spine<'h>(&mut self, written: &'h hir::Expr) -> Spine<'h> {
         let (head, steps) = match &written.kind {
+            _ if self.hoisted.contains_key(&written.span) => (written, &[][..]),
             Written::Apply(head, steps) => (&**head, steps.as_slice()),
             _ => (written, &[][..]),
         };
         let (head, ty) = self.head(head, written.span);
-        let mut spine = Spine { head, telescope: Telescope::new(ty), eliminations: Vec::new(), deferred: Vec::new() };
+        let mut spine = Spine::new(head, ty);
         let mut subject = match spine.head.kind {
             ExprKind::Constant(constant) => Some((spine.head.span, constant)),
             _ => None,
@@ -100,6 +110,10 @@ impl Elaborator<'_> {
     fn head(&mut self, written: &hir::Expr, call: Span) -> (Expr, Type) {
         let span = written.span;
         let (kind, ty) = match &written.kind {
+            _ if self.hoisted.contains_key(&span) => {
+                let (value, ty) = self.hoisted[&span].clone();
+                (ExprKind::Variable(value), ty)
+            }
             Written::Variable(local) => match self.binding(*local).clone() {
                 Binding::Value(value, ty) => {
                     self.record(span, || Subject::Value(ty.clone()));
@@ -178,7 +192,7 @@ impl Elaborator<'_> {
         spine.eliminations.push(Elimination::Value(checked));
     }
 
-    fn meta_argument(&mut self, argument: &hir::Expr, ty: &MetaType) -> Object {
+    pub(super) fn meta_argument(&mut self, argument: &hir::Expr, ty: &MetaType) -> Object {
         match &argument.kind {
             Written::Box(object) => {
                 self.record(argument.span, || Subject::Goal(Type::Box(ty.clone())));

@@ -3,7 +3,7 @@
 use beluga_resolve::diagnostic::Diagnostic;
 
 use super::{Elaborator, Phase};
-use crate::core::{Ctx, DeclId, Faulty, MetaType, Object, Span, Term, Type};
+use crate::core::{Ctx, DeclId, Faulty, MetaType, Object, Span, Term, Type, Var};
 use crate::print::Printer;
 use crate::unify::{Constraint, Equation, Misfit, Mode, Obligation, Unified, Unifier};
 
@@ -197,7 +197,7 @@ impl Elaborator<'_> {
             }
             Phase::Lf | Phase::Type => "bind the variables concerned with their types, as in `{X : A}`",
         };
-        let is_false = self.unifier.refutes(constraint);
+        let (is_false, escaping) = (self.unifier.refutes(constraint), self.escaping(constraint));
         let mut printer = self.printer();
         printer.name_unknowns = true;
         let equation = match &constraint.equation {
@@ -210,8 +210,25 @@ impl Elaborator<'_> {
             let (code, headline) = self.mismatch("term");
             return self.error(constraint.origin, code, format!("{headline}\nit needs {equation}, which is false"));
         }
+        if let Some(variable) = escaping {
+            let message = format!(
+                "`{}` would escape its scope\nthis needs {equation}, whose unknown is chosen before that variable is bound",
+                printer.meta_name(variable)
+            );
+            return self.error(constraint.origin, "type/unsolved-constraint", message);
+        }
         let message = format!("reconstruction cannot solve {equation}, which is not a pattern equation\n{advice}");
         self.report(Diagnostic::error(constraint.origin, "type/unsolved-constraint", message));
+    }
+
+    /// A hypothesis on one side of an equation that is bound further in than the unknown that is the other side.
+    fn escaping(&self, constraint: &Constraint) -> Option<Var> {
+        let (store, Equation::Terms(left, right)) = (self.store(), &constraint.equation) else { return None };
+        [(left, right), (right, left)].into_iter().find_map(|(unknown, value)| {
+            let unknown = &store[store.whnf(unknown).leaf()?.0];
+            let is_later = |other: &Var| !store[*other].flexible && store[*other].level > unknown.level;
+            store.variables_of(value).into_iter().rfind(is_later).filter(|_| unknown.flexible)
+        })
     }
 
     fn check_renaming(&mut self, span: Span, object: &Object, ty: &MetaType) {

@@ -14,6 +14,7 @@ use crate::unify::Mode;
 /// A type whose bound variables are store entries, so that unknowns within it can still be solved with them.
 pub(super) enum Draft {
     Pi { variable: Var, implicit: bool, codomain: Box<Draft> },
+    Exists { variable: Var, implicit: bool, body: Box<Draft> },
     Arrow(Box<Draft>, Box<Draft>),
     Tuple(Vec<Draft>),
     Closed(Type),
@@ -24,7 +25,7 @@ impl Draft {
     pub fn collect(&self, store: &Store, seen: &mut FxHashSet<Var>, found: &mut Vec<Var>) {
         tick();
         match self {
-            Draft::Pi { variable, codomain, .. } => {
+            Draft::Pi { variable, codomain, .. } | Draft::Exists { variable, body: codomain, .. } => {
                 seen.insert(*variable);
                 store.collect(&store[*variable].ty, seen, found);
                 codomain.collect(store, seen, found);
@@ -42,12 +43,14 @@ impl Draft {
     pub fn close(&self, store: &Store, bound: &mut Vec<Var>) -> Type {
         tick();
         match self {
-            Draft::Pi { variable, implicit, codomain } => {
+            Draft::Pi { variable, implicit, codomain } | Draft::Exists { variable, implicit, body: codomain } => {
                 let domain = close(&store.normalize(&store[*variable].ty), bound);
                 bound.push(*variable);
                 let codomain = codomain.close(store, bound);
                 bound.pop();
-                Type::pi(Binder { name: store[*variable].name.clone(), implicit: *implicit, domain }, codomain)
+                let quantify = if matches!(self, Draft::Pi { .. }) { Type::Pi } else { Type::Exists };
+                let binder = Binder { name: store[*variable].name.clone(), implicit: *implicit, domain };
+                quantify(binder.into(), codomain.into())
             }
             Draft::Arrow(domain, codomain) => Type::arrow(domain.close(store, bound), codomain.close(store, bound)),
             Draft::Tuple(components) => Type::Tuple(components.iter().map(|inner| inner.close(store, bound)).collect()),
@@ -108,9 +111,13 @@ impl Elaborator<'_> {
             TypeKind::Arrow(domain, codomain) => {
                 Draft::Arrow(Box::new(self.draft(domain)), Box::new(self.draft(codomain)))
             }
-            TypeKind::Tuple(components) => {
-                Draft::Tuple(components.iter().map(|component| self.draft(component)).collect())
-            }
+            TypeKind::Tuple(components) => match &components[..] {
+                [sum] => match self.draft(sum) {
+                    Draft::Pi { variable, implicit, codomain } => Draft::Exists { variable, implicit, body: codomain },
+                    other => other,
+                },
+                _ => Draft::Tuple(components.iter().map(|component| self.draft(component)).collect()),
+            },
             TypeKind::Box(boxed) => Draft::Closed(Type::Box(self.meta_type(boxed))),
             TypeKind::Apply { family, name, arguments } => Draft::Closed(self.data_type(*family, *name, arguments)),
             TypeKind::Ctype | TypeKind::Error => self.misplaced_type(written, "`ctype` is a kind, not a type"),

@@ -4,6 +4,7 @@ use beluga_resolve::hir::{self, ExprKind as Written};
 
 use super::{Elaborator, Entry, Subject};
 use crate::core::{Binder, Erroneous, Expr, ExprKind, Mappable, MetaType, Span, Type, Var, tick};
+use crate::print::outline;
 
 impl Elaborator<'_> {
     /// `Δ; Γ ⊢ e ⇐ τ`
@@ -23,9 +24,14 @@ impl Elaborator<'_> {
             self.record(span, || Subject::Goal(expected.clone()));
         }
         let kind = match (&written.kind, expected) {
+            (Written::Fn(..) | Written::Mlam(..) | Written::Fun(_) | Written::Box(_), Type::Exists(binder, body))
+                if binder.implicit =>
+            {
+                return self.pack(span, (binder, body), |this, body| this.check(written, body));
+            }
             (Written::Fn(local, body), Type::Arrow(domain, codomain)) => {
-                let (value, entry) = self.name_value(Some(*local), domain);
-                ExprKind::Fn(value, Box::new(self.under(entry, |this| this.check(body, codomain))))
+                let (value, body) = self.bind_value(*local, domain, |this| this.check(body, codomain));
+                ExprKind::Fn(value, Box::new(body))
             }
             (Written::Mlam(local, body), Type::Pi(binder, codomain)) => {
                 return self.mlam(span, Some(*local), binder, codomain, |this, expected| this.check(body, expected));
@@ -34,26 +40,28 @@ impl Elaborator<'_> {
                 self.misplaced_abstraction(written, *local, body, expected)
             }
             (Written::Fun(clauses), _) => self.fun(span, clauses, expected),
-            (Written::Case(case), _) => self.case(case, expected),
+            (Written::Case(case), _) => {
+                let mut body = |this: &mut Self| Expr::new(span, this.case(case, expected));
+                return self.with_arguments_opened(span, &case.scrutinee, &mut body);
+            }
             (Written::Box(object), Type::Box(boxed)) => ExprKind::Box(self.object(object, boxed), boxed.clone()),
             (Written::Box(object), _) => {
                 self.wrong_form(span, "a boxed object", expected);
                 self.skip_object(object);
                 ExprKind::Error
             }
-            (Written::Tuple(components), Type::Tuple(types)) if components.len() == types.len() => {
-                ExprKind::Tuple(components.iter().zip(types.iter()).map(|(inner, ty)| self.check(inner, ty)).collect())
-            }
             (Written::Tuple(components), _) => {
-                self.wrong_form(span, &format!("a tuple of {}", components.len()), expected);
-                components.iter().for_each(|inner| drop(self.check(inner, &Type::Error)));
-                ExprKind::Error
+                return self
+                    .with_arguments_opened(span, written, &mut |this| this.check_tuple(span, components, expected));
             }
             (Written::Hole(name), _) => {
                 self.hole(span, name, Subject::Goal(expected.clone()));
                 ExprKind::Hole
             }
-            _ => return self.apply(written, Some(expected)).0,
+            _ => {
+                return self
+                    .with_arguments_opened(span, written, &mut |this| this.check_application(written, expected));
+            }
         };
         Expr::new(span, kind)
     }
@@ -63,7 +71,10 @@ impl Elaborator<'_> {
         if matches!(expected, Type::Error) || matches!(expected, Type::Box(boxed) if boxed.is_error()) {
             return self.fault();
         }
-        let message = format!("this is {form}, but the expected type is `{}`", self.printer().ty(expected));
+        let mut message = format!("this is {form}, but the expected type is `{}`", self.printer().ty(expected));
+        if matches!(expected, Type::Exists(..)) {
+            message += &format!("\na value of that type has the form `{}`", outline(expected, "witness", "value"));
+        }
         self.error(span, "type/mismatch", message);
     }
 
@@ -133,7 +144,8 @@ impl Elaborator<'_> {
             | Written::Apply(..)
             | Written::Annotated(..)
             | Written::Error => {
-                return self.apply(written, None);
+                let spine = self.spine(written);
+                return self.complete(written.span, spine, None);
             }
             Written::Box(object) => match self.infer_object(object) {
                 (_, ty) if ty.is_error() => (ExprKind::Error, Type::Error),

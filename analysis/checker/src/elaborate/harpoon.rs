@@ -7,7 +7,7 @@ use super::naming::Naming;
 use super::{Binding, Elaborator, Subject};
 use crate::core::{
     Argument, Clause, Copattern, Elimination, Erroneous, Expr, ExprKind, MetaType, Object, Parameter, Pattern, Span,
-    Type, tick,
+    Type, at_witness, tick,
 };
 use crate::totality::coverage::{Alternative, Goal, Unknown, filled};
 
@@ -17,6 +17,15 @@ impl Elaborator<'_> {
         if !matches!(proof.kind, ProofKind::Hole(_)) {
             self.record(proof.span, || Subject::Goal(goal.clone()));
         }
+        match &proof.kind {
+            ProofKind::Bind { value, .. } | ProofKind::Split { scrutinee: value, .. } => {
+                self.with_arguments_opened(proof.span, value, &mut |this| this.directive(proof, goal))
+            }
+            _ => self.directive(proof, goal),
+        }
+    }
+
+    fn directive(&mut self, proof: &Proof, goal: &Type) -> Expr {
         let kind = match &proof.kind {
             ProofKind::Hole(name) => {
                 self.hole(proof.span, name, Subject::Goal(goal.clone()));
@@ -31,7 +40,10 @@ impl Elaborator<'_> {
             }
             ProofKind::Bind { value, binder, boxity, rest } => {
                 self.matching(CaseForm::Let, value.span, value, |this, value, ty| {
-                    let left = |this: &mut Self| (vec![this.unbox(value, ty, *binder, *boxity, rest)], goal.clone());
+                    let left = |this: &mut Self| {
+                        let pattern = this.unbox(value, ty, *binder, *boxity, rest);
+                        (vec![Copattern::Argument(Argument::Value(pattern))], goal.clone())
+                    };
                     vec![this.clause(proof.span, Anonymous::Kept, left, |this, goal| this.proof(rest, goal))]
                 })
             }
@@ -65,8 +77,12 @@ impl Elaborator<'_> {
     }
 
     /// The pattern that binds the contents of a box.
-    fn unbox(&mut self, value: &Expr, ty: &Type, binder: hir::LocalId, boxity: Boxity, rest: &Proof) -> Copattern {
+    fn unbox(&mut self, value: &Expr, ty: &Type, binder: hir::LocalId, boxity: Boxity, rest: &Proof) -> Pattern {
         let boxed = match ty {
+            Type::Exists(witness, body) if witness.implicit => {
+                let inner = |this: &mut Self, body: &Type| this.unbox(value, body, binder, boxity, rest);
+                return self.packed_pattern(value.span, (witness, body), inner);
+            }
             Type::Box(boxed) => boxed.clone(),
             _ => {
                 self.wrong_form(value.span, "unboxed", ty);
@@ -84,7 +100,7 @@ impl Elaborator<'_> {
         if !restates(rest) {
             self.identify(value.span, &pattern, value, false);
         }
-        Copattern::Argument(Argument::Value(pattern))
+        pattern
     }
 
     fn split_case(
@@ -113,6 +129,13 @@ impl Elaborator<'_> {
 
     /// The most general pattern of the form that a label names.
     fn labelled_pattern(&mut self, label: CaseLabel, scrutinee: &Expr, ty: &Type) -> Option<Pattern> {
+        if let Type::Exists(binder, body) = ty
+            && binder.implicit
+        {
+            let witness = self.unifier.fresh_object(&binder.name, &binder.domain);
+            let value = self.labelled_pattern(label, scrutinee, &at_witness(body, &witness))?;
+            return Some(Pattern::Tuple(vec![Pattern::Box(witness), value]));
+        }
         // A parameter is split into the variables that it can be, and no constructor.
         let ty = match (ty, &scrutinee.bare().kind) {
             (Type::Box(MetaType::Term(context, ty)), ExprKind::Box(Object::Term(term), _))

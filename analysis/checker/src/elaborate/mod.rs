@@ -17,6 +17,8 @@ mod measure;
 mod meta;
 mod naming;
 mod only_field;
+mod opening;
+mod packing;
 mod pattern;
 mod reshape;
 mod scope;
@@ -31,7 +33,7 @@ pub(crate) use signature::{declared_by, elaborate_signature, part_span};
 
 use beluga_resolve::diagnostic::Diagnostic;
 use beluga_resolve::hir::{Local, LocalId};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::core::{DeclId, Declaration, Globals, MetaType, Name, Object, Span, Store, Type, ValueId, Var};
 use crate::print::Printer;
@@ -89,6 +91,12 @@ pub(crate) struct Elaborator<'a> {
     bindings: Vec<Binding>,
     /// The computation-level variables that are only another name for a function.
     aliases: FxHashMap<ValueId, naming::Alias>,
+    /// The computation-level variables whose implicit witnesses are in scope.
+    opened: FxHashMap<ValueId, opening::Opened>,
+    /// The arguments that have been opened before their call, and the variables that stand for them.
+    hoisted: FxHashMap<Span, (ValueId, Type)>,
+    /// The applications and tuples that have no more such arguments, so that nested ones are searched once.
+    searched: FxHashSet<Span>,
     /// The LF variables that are, or may be, declared as a block of one field.
     only_fields: FxHashMap<LocalId, only_field::Declared>,
     phase: Phase,
@@ -123,6 +131,9 @@ impl<'a> Elaborator<'a> {
             locals,
             bindings: vec![Binding::Unbound; locals.len()],
             aliases: FxHashMap::default(),
+            opened: FxHashMap::default(),
+            hoisted: FxHashMap::default(),
+            searched: FxHashSet::default(),
             only_fields: FxHashMap::default(),
             phase: Phase::Expression,
             scope: Scope::default(),

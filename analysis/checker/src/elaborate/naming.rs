@@ -92,9 +92,8 @@ impl Elaborator<'_> {
         ty: &Type,
         body: impl FnOnce(&mut Self) -> Expr,
     ) -> Clause {
-        let (value, entry) = self.name_value(Some(local), ty);
+        let (value, body) = self.bind_value(local, ty, body);
         let copatterns = vec![Copattern::Argument(Argument::Value(Pattern::Variable(value)))];
-        let body = self.under(entry, body);
         Clause { span, variables: Vec::new(), refinement: Vec::new(), copatterns, body, faulty: false }
     }
 

@@ -70,7 +70,7 @@ impl Elaborator<'_> {
         }
     }
 
-    fn meta_pattern(&mut self, written: &hir::Pattern, ty: &MetaType) -> Object {
+    pub(super) fn meta_pattern(&mut self, written: &hir::Pattern, ty: &MetaType) -> Object {
         match &written.kind {
             PatternKind::Box(object) => self.object(object, ty),
             PatternKind::Wildcard => self.unifier.fresh_object(&Name::default(), ty),
@@ -95,15 +95,18 @@ impl Elaborator<'_> {
     }
 
     /// `Δ ⊢ p ⇐ τ`
-    fn pattern(&mut self, written: &hir::Pattern, ty: &Type) -> Pattern {
+    pub(super) fn pattern(&mut self, written: &hir::Pattern, ty: &Type) -> Pattern {
         tick();
         match (&written.kind, ty) {
             (PatternKind::Variable(local), _) => {
-                let (value, entry) = self.name_value(Some(*local), ty);
+                let (pattern, entry) = self.variable_pattern(written.span, Some(*local), ty);
                 self.introduced.push(entry);
-                Pattern::Variable(value)
+                pattern
             }
             (PatternKind::Wildcard, _) => Pattern::Wildcard,
+            (PatternKind::Box(_) | PatternKind::Constructor { .. }, Type::Exists(binder, body)) if binder.implicit => {
+                self.packed_pattern(written.span, (binder, body), |this, body| this.pattern(written, body))
+            }
             (PatternKind::Box(object), Type::Box(boxed)) => {
                 self.check_context_variable(object, boxed);
                 Pattern::Box(self.object(object, boxed))
@@ -112,20 +115,13 @@ impl Elaborator<'_> {
                 self.wrong_form(written.span, "a pattern for a boxed object", ty);
                 Pattern::Box(self.skip_object(object))
             }
-            (PatternKind::Tuple(components), Type::Tuple(types)) if components.len() == types.len() => {
-                Pattern::Tuple(components.iter().zip(types.iter()).map(|(inner, ty)| self.pattern(inner, ty)).collect())
-            }
-            (PatternKind::Tuple(components), _) => {
-                self.wrong_form(written.span, &format!("a pattern for a tuple of {}", components.len()), ty);
-                Pattern::Tuple(components.iter().map(|inner| self.pattern(inner, &Type::Error)).collect())
-            }
+            (PatternKind::Tuple(components), _) => self.tuple_pattern(written.span, components, ty),
             (PatternKind::Constructor { constructor, name, arguments }, _) => {
                 self.constructor_pattern(written.span, *constructor, *name, arguments, ty)
             }
             (PatternKind::Annotated(inner, annotation), _) => {
                 let annotated = self.annotation(annotation);
-                let fits = self.expect_type(annotation.span, &annotated, ty);
-                self.pattern(inner, if fits && matches!(annotated, Type::Error) { ty } else { &annotated })
+                self.annotated_pattern(inner, (annotation.span, &annotated), ty)
             }
             (PatternKind::Error, _) => {
                 self.fault();

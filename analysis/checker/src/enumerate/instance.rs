@@ -57,7 +57,8 @@ impl Instance {
         match (self, ty) {
             (Instance::Opaque, _) => is_opaque(globals, ty),
             (Instance::Object(object), Type::Box(boxed)) => confirm(globals, object, boxed),
-            (Instance::Tuple(components), Type::Tuple(types)) => {
+            (Instance::Tuple(components), _) => {
+                let types = ty.components(components.first().and_then(Instance::object)).unwrap_or_default();
                 components.len() == types.len()
                     && components.iter().zip(types.iter()).all(|(component, ty)| component.has_type(globals, ty))
             }

@@ -179,6 +179,12 @@ impl<'s, 'a> Search<'s, 'a> {
                 types.iter().for_each(|ty| self.open_value(ty, depth));
                 Form::Tuple(first..self.slots.len())
             }
+            (_, Type::Exists(binder, body)) => {
+                let mut telescope = Telescope::new(Type::Pi(binder.clone(), body.clone()));
+                self.open_argument(&mut telescope, depth);
+                self.open_value(&telescope.rest(), depth);
+                Form::Tuple(first..self.slots.len())
+            }
             _ => return Err(Clash),
         });
         Ok(())

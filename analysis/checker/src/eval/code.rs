@@ -227,7 +227,7 @@ impl<'a> Compiler<'a> {
             (core::Pattern::Box(object), _) => self.object(object, &MetaType::error()),
             (core::Pattern::Constructor(constructor, arguments), _) => self.applied(*constructor, arguments).0,
             (core::Pattern::Tuple(components), _) => {
-                let types = if let Type::Tuple(types) = ty { &types[..] } else { &[] };
+                let types = ty.components(components.first().and_then(core::Pattern::object)).unwrap_or_default();
                 let types = types.iter().chain(std::iter::repeat(&Type::Error));
                 Pattern::Tuple(components.iter().zip(types).map(|(inner, ty)| self.pattern(inner, ty)).collect())
             }

@@ -41,6 +41,10 @@ impl Occurrences {
                 Occurrences::of(&Type::Box(binder.domain.clone()), index),
                 Occurrences::of(codomain, index + 1),
             ),
+            Type::Exists(binder, body) => Occurrences::Tuple(vec![
+                Occurrences::of(&Type::Box(binder.domain.clone()), index),
+                Occurrences::of(body, index + 1),
+            ]),
             _ => Occurrences::Nowhere,
         })
     }

@@ -1,7 +1,7 @@
 //! Values in source syntax. A function has none, so it is shown as `<function>`, and codata as `<codata>`.
 
 use super::value::Value;
-use crate::core::{DeclId, Parameter, Telescope, Type, tick};
+use crate::core::{DeclId, Parameter, Telescope, Type, tick, written_components};
 use crate::print::{Printer, Text, Tightness};
 
 pub(super) fn value(printer: &mut Printer<'_>, value: &Value, ty: &Type) -> String {
@@ -35,9 +35,9 @@ fn text(printer: &mut Printer<'_>, value: &Value, ty: &Type) -> Text {
             let shown = arguments(printer, *constructor, given).0;
             printer.application(*constructor, shown)
         }
-        (Value::Tuple(components), Type::Tuple(types)) => {
-            let components = components.iter().zip(types.iter()).map(|(inner, ty)| self::value(printer, inner, ty));
-            Text::atom(format!("({})", components.collect::<Vec<_>>().join(", ")))
+        (Value::Tuple(_), Type::Tuple(_) | Type::Exists(..)) => {
+            let written = written_components(value, ty, Value::components, Value::object);
+            Text::tuple(written.iter().map(|(inner, ty)| text(printer, inner, ty)).collect())
         }
         (_, Type::Data(..)) => Text::atom("<codata>"),
         _ => Text::atom("<function>"),

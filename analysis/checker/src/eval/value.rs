@@ -25,6 +25,10 @@ pub(super) enum Value {
 }
 
 impl Value {
+    pub fn components(&self) -> Option<&[Value]> {
+        if let Value::Tuple(components) = self { Some(components) } else { None }
+    }
+
     pub fn object(&self) -> Option<&Object> {
         match self {
             Value::Object(object) => Some(object),

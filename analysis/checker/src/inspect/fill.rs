@@ -4,10 +4,10 @@ use super::Inspection;
 use super::goal::{goal_type, value_hypotheses};
 use crate::core::{
     Ctx, DeclId, Environment, Faulty, Flavour, Head, MetaType, MetaVar, Name, Object, Parameter, Sub, Telescope, Term,
-    TermKind, Type, Var,
+    TermKind, Type, Var, at_witness,
 };
 use crate::elaborate::{Site, Subject};
-use crate::print::{Names, Printer};
+use crate::print::{Names, Printer, outline};
 use crate::unify::{Clash, Mode, Unified, Unifier};
 
 /// If more constructors than this fit, only those that leave no hole are worth offering.
@@ -84,9 +84,14 @@ impl<'a> Filler<'_, 'a> {
             self.values(goal);
         }
         match goal {
+            Type::Exists(binder, body) if binder.implicit => {
+                let witness = self.unifier.fresh_object(&binder.name, &binder.domain);
+                self.fill(&at_witness(body, &witness));
+            }
+            Type::Exists(..) => self.constructors.extend([outline(goal, "?", "?"), outline(goal, "_", "?")]),
             Type::Box(boxed @ MetaType::Term(context, ty)) => self.terms(boxed, context, ty),
             Type::Box(boxed) => self.objects(boxed),
-            Type::Tuple(components) => self.constructors.push(format!("({})", vec!["?"; components.len()].join(", "))),
+            Type::Tuple(_) => self.constructors.push(outline(goal, "?", "?")),
             Type::Data(family, _) if self.unifier.globals.flavour(*family) != Some(Flavour::Coinductive) => {
                 for &constructor in self.unifier.globals.members(*family) {
                     if self.trying(|this| this.constructs(constructor, goal)) {
@@ -102,7 +107,12 @@ impl<'a> Filler<'_, 'a> {
     fn values(&mut self, goal: &Type) {
         for (value, name, ty) in value_hypotheses(&self.site.scope).into_iter().rev() {
             let is_visible = self.names.values().any(|(other, _)| other == value);
-            if is_visible && !ty.has_error() && self.trying(|this| holds(&mut this.unifier, |it| it.types(ty, goal))) {
+            let is_new = name.is_some_and(|name| !self.hypotheses.iter().any(|other| other == name));
+            if is_visible
+                && is_new
+                && !ty.has_error()
+                && self.trying(|this| holds(&mut this.unifier, |it| it.types(ty, goal)))
+            {
                 self.hypotheses.extend(name.map(ToString::to_string));
             }
         }

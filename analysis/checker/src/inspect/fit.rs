@@ -3,7 +3,7 @@
 use super::inspection::{Inspection, Reader};
 use crate::core::{
     Ctx, DeclId, Environment, MetaType, Name, Parameter, Plicities, Span, Store, Telescope, Term, TermKind, Type,
-    next_implicit,
+    at_witness, has_implicit_witness, next_implicit,
 };
 use crate::elaborate::{Site, Subject};
 use crate::print::Printer;
@@ -150,6 +150,12 @@ fn lf_fit(unifier: &mut Unifier<'_>, context: &Ctx, ty: &Term, implicit: usize, 
 
 fn computation_fit(unifier: &mut Unifier<'_>, ty: &Type, goal: &Type) -> Option<Fit> {
     match (ty.result(), goal.result()) {
+        (Type::Exists(..), Type::Exists(..)) => {}
+        _ if has_implicit_witness(goal) => {
+            let Type::Exists(binder, body) = goal else { return None };
+            let witness = unifier.fresh_object(&binder.name, &binder.domain);
+            return computation_fit(unifier, ty, &at_witness(body, &witness));
+        }
         (Type::Box(own), Type::Box(wanted)) => same_family(&unifier.store, own.classifier()?, wanted.classifier()?)?,
         (Type::Data(own, _), Type::Data(wanted, _)) if own == wanted => {}
         (Type::Tuple(own), Type::Tuple(wanted)) if own.len() == wanted.len() => {}

@@ -3,7 +3,7 @@
 use super::{Printer, Text, Tightness};
 use crate::core::{
     Ctx, DeclId, Declaration, DeclarationKind, Erroneous, Mappable, MetaType, Object, SchemaElement, Term, TermKind,
-    Type, Var, tick,
+    Type, Var, at_witness, tick,
 };
 
 impl Printer<'_> {
@@ -87,6 +87,7 @@ impl Printer<'_> {
                 self.store.rollback(mark);
                 Text(Tightness::Binder, prefix + &codomain)
             }
+            Type::Exists(..) => Text(Tightness::Binder, format!("exists {}", self.witnesses(ty))),
             Type::Tuple(components) => {
                 let component = |ty: &Type| self.type_text(ty, false).at_least(Tightness::Application);
                 Text(Tightness::Product, components.iter().map(component).collect::<Vec<_>>().join(" * "))
@@ -94,6 +95,21 @@ impl Printer<'_> {
             Type::Sort => Text::atom("ctype"),
             Type::Error => Text::atom("?"),
         }
+    }
+
+    /// What follows `exists`. A binder of the body needs parentheses, lest it be read as one more witness.
+    fn witnesses(&mut self, ty: &Type) -> String {
+        let Type::Exists(binder, body) = ty else {
+            let text = self.type_text(ty, false).1;
+            return if matches!(ty, Type::Pi(..)) { format!("({text})") } else { text };
+        };
+        let (mark, domain) = (self.store.mark(), self.meta_type(&binder.domain));
+        let variable = self.store.declare(binder.name.clone(), binder.domain.clone());
+        let declaration = format!("{} : {domain}", self.introduce(variable));
+        let body = self.witnesses(&at_witness(body, &self.store.object(variable)));
+        self.forget(variable);
+        self.store.rollback(mark);
+        if binder.implicit { format!("({declaration}) {body}") } else { format!("{{{declaration}}} {body}") }
     }
 
     /// `name : type`, or the nearest thing for a declaration that has no type.

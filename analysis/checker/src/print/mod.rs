@@ -6,6 +6,7 @@ mod names;
 mod pattern;
 
 pub(crate) use names::Names;
+pub(crate) use pattern::outline;
 
 use beluga_resolve::hir::{Associativity, Fixity};
 use rustc_hash::FxHashMap;

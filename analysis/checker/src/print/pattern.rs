@@ -3,7 +3,34 @@
 use super::{Printer, Text, Tightness};
 use crate::core::{
     Argument, Copattern, DeclId, MetaType, Name, Parameter, Pattern, Plicities, Telescope, Term, TermKind, Type, Var,
+    written_components,
 };
+
+fn parts(pattern: &Pattern) -> Option<&[Pattern]> {
+    if let Pattern::Tuple(parts) = pattern { Some(parts) } else { None }
+}
+
+/// A tuple of type `ty`, with the same text for each explicit `witness` and for each other `value`.
+pub(crate) fn outline(mut ty: &Type, witness: &str, value: &str) -> String {
+    let mut components = Vec::new();
+    while let Type::Exists(binder, body) = ty {
+        components.extend((!binder.implicit).then(|| Text::atom(witness)));
+        ty = body;
+    }
+    let count = if let Type::Tuple(types) = ty { types.len() } else { 1 };
+    components.extend((0..count).map(|_| Text::atom(value)));
+    Text::tuple(components).1
+}
+
+impl Text {
+    /// Of one component, it is that component.
+    pub fn tuple(mut components: Vec<Text>) -> Text {
+        if components.len() == 1 {
+            return components.remove(0);
+        }
+        Text::atom(format!("({})", components.into_iter().map(|text| text.1).collect::<Vec<_>>().join(", ")))
+    }
+}
 
 impl Printer<'_> {
     /// The left side of a clause of a `fun` of type `ty`, or if `is_case` the one pattern of a branch.
@@ -67,10 +94,9 @@ impl Printer<'_> {
     fn pattern(&mut self, pattern: &Pattern, ty: &Type) -> Text {
         match (pattern, ty) {
             (Pattern::Box(object), Type::Box(boxed)) => Text::atom(self.object(object, boxed)),
-            (Pattern::Tuple(components), Type::Tuple(types)) => {
-                let components: Vec<String> =
-                    components.iter().zip(types.iter()).map(|(inner, ty)| self.pattern(inner, ty).1).collect();
-                Text::atom(format!("({})", components.join(", ")))
+            (Pattern::Tuple(_), Type::Tuple(_) | Type::Exists(..)) => {
+                let written = written_components(pattern, ty, parts, Pattern::object);
+                Text::tuple(written.iter().map(|(inner, ty)| self.pattern(inner, ty)).collect())
             }
             (Pattern::Constructor(constructor, arguments), _) => {
                 let mut telescope = Telescope::new(self.globals.type_of(*constructor).cloned().unwrap_or(Type::Error));
@@ -97,7 +123,7 @@ impl Printer<'_> {
             },
             Type::Box(boxed) => boxed.classifier().map_or("s".to_owned(), |ty| self.hint(ty, true)),
             Type::Arrow(..) | Type::Pi(..) => "f".to_owned(),
-            Type::Tuple(_) => "p".to_owned(),
+            Type::Tuple(_) | Type::Exists(..) => "p".to_owned(),
             Type::Sort | Type::Error => "x".to_owned(),
         };
         // One letter cannot be a keyword.

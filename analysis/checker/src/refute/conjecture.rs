@@ -64,7 +64,7 @@ impl Conjecture {
             variables.iter().zip(names).rfold(inner, |inner, (&variable, name)| {
                 let domain = printer.store.normalize(&printer.store[variable].ty);
                 let inner = printer.store.normalize(&inner);
-                Type::pi(Binder { name, implicit: false, domain }, close(&inner, &[variable]))
+                Type::Pi(Binder { name, implicit: false, domain }.into(), close(&inner, &[variable]).into())
             })
         };
         bind(&metas, Type::Sort);

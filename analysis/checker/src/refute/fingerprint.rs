@@ -153,7 +153,7 @@ impl Fingerprint {
                 });
             }
             Type::Arrow(domain, codomain) => [domain, codomain].into_iter().for_each(|part| self.ty(part)),
-            Type::Pi(binder, codomain) => {
+            Type::Pi(binder, codomain) | Type::Exists(binder, codomain) => {
                 binder.implicit.hash(&mut self.hasher);
                 self.meta_type(&binder.domain);
                 self.ty(codomain);

@@ -236,6 +236,7 @@ impl<'s> Digest<'s> {
             }
             Type::Arrow(domain, codomain) => self.number(17, 0).ty(domain).ty(codomain),
             Type::Pi(binder, codomain) => self.number(18, 0).meta_type(&binder.domain).ty(codomain),
+            Type::Exists(binder, body) => self.number(21, 0).meta_type(&binder.domain).ty(body),
             Type::Tuple(components) => components.iter().fold(self.number(19, 0), |digest, ty| digest.ty(ty)),
             Type::Sort | Type::Error => self.number(20, 0),
         }

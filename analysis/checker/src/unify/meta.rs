@@ -121,6 +121,10 @@ impl Unifier<'_> {
                 self.meta_types(&binder.domain, &other.domain)?;
                 self.under_binder(&binder.domain, codomain, other_codomain)
             }
+            (Type::Exists(binder, body), Type::Exists(other, other_body)) => {
+                self.meta_types(&binder.domain, &other.domain)?;
+                self.under_binder(&binder.domain, body, other_body)
+            }
             (Type::Tuple(left), Type::Tuple(right)) if left.len() == right.len() => {
                 left.iter().zip(right.iter()).try_for_each(|(left, right)| self.types(left, right))
             }
@@ -128,7 +132,7 @@ impl Unifier<'_> {
         }
     }
 
-    /// Compares the bodies of two Pi types. Neither may the bound variable be solved, nor a solution mention it.
+    /// Compares the bodies of two quantifiers. Neither may the bound variable be solved, nor a solution mention it.
     fn under_binder(&mut self, domain: &MetaType, left: &Type, right: &Type) -> Unified {
         let mark = self.store.mark();
         let bound = self.store.declare(Default::default(), domain.clone());

@@ -57,15 +57,15 @@ impl Goal {
 
     fn fresh_pattern(&mut self, store: &mut Store<impl Notes>, ty: &Type, known: Option<&Expr>) -> Pattern {
         tick();
-        match (ty, known.map(Expr::bare)) {
-            (Type::Box(boxed), Some(ExprKind::Box(object, _))) => {
-                let variable = store.declare(Name::default(), boxed.clone());
-                store.assign(variable, object.clone());
-                Pattern::Box(store.object(variable))
+        let part = |index| if let ExprKind::Tuple(parts) = known?.bare() { parts.get(index) } else { None };
+        match ty {
+            Type::Box(boxed) => Pattern::Box(contents(store, &Name::default(), boxed, known)),
+            Type::Exists(binder, body) => {
+                let witness = contents(store, &binder.name, &binder.domain, part(0));
+                let body = body.instantiate(std::slice::from_ref(&witness));
+                Pattern::Tuple(vec![Pattern::Box(witness), self.fresh_pattern(store, &body, part(1))])
             }
-            (Type::Box(boxed), _) => Pattern::Box(fresh_object(store, &Name::default(), boxed)),
-            (Type::Tuple(types), known) => {
-                let part = |index| if let Some(ExprKind::Tuple(parts)) = known { parts.get(index) } else { None };
+            Type::Tuple(types) => {
                 let types = types.iter().enumerate();
                 Pattern::Tuple(types.map(|(index, ty)| self.fresh_pattern(store, ty, part(index))).collect())
             }
@@ -169,4 +169,12 @@ impl Goal {
         };
         solver.simplify().map(|()| changed)
     }
+}
+
+/// What a box holds: an unknown, or a variable that is defined as the object in `known`.
+fn contents(store: &mut Store<impl Notes>, hint: &Name, ty: &MetaType, known: Option<&Expr>) -> Object {
+    let Some(object) = known.and_then(Expr::object) else { return fresh_object(store, hint, ty) };
+    let variable = store.declare(Name::default(), ty.clone());
+    store.assign(variable, object.clone());
+    store.object(variable)
 }

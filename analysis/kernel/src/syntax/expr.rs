@@ -88,6 +88,16 @@ impl Expr {
     pub fn bare(&self) -> &ExprKind {
         if let ExprKind::Annotated(inner, _) = &self.kind { inner.bare() } else { &self.kind }
     }
+
+    pub(crate) fn object(&self) -> Option<&Object> {
+        if let ExprKind::Box(object, _) = self.bare() { Some(object) } else { None }
+    }
+}
+
+impl Pattern {
+    pub fn object(&self) -> Option<&Object> {
+        if let Pattern::Box(object) = self { Some(object) } else { None }
+    }
 }
 
 impl Case {

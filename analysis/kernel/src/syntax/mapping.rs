@@ -15,7 +15,7 @@ pub enum Replacement {
     Object(Object),
 }
 
-/// Which variables a traversal is after, and what becomes of one that lies under so many Pi binders.
+/// Which variables a traversal is after, and what becomes of one that lies under so many quantifiers.
 pub struct Mapper<'a> {
     free: bool,
     replace: &'a mut dyn FnMut(MetaVar, u32) -> Replacement,
@@ -36,10 +36,7 @@ pub trait Mappable: Sized + Clone {
     fn any_variable(&self, test: &mut dyn FnMut(Var) -> bool) -> bool;
 
     fn map_free(&self, mut replace: impl FnMut(Var, u32) -> Replacement) -> Self {
-        let replace = &mut |variable, depth| match variable {
-            MetaVar::Free(variable) => replace(variable, depth),
-            MetaVar::Bound(_) => Replacement::Keep,
-        };
+        let replace = &mut |own: MetaVar, depth| own.free().map_or(Replacement::Keep, |own| replace(own, depth));
         self.map(&mut Mapper { free: true, replace, visited: 0, done: FxHashMap::default() }, 0)
     }
 
@@ -96,18 +93,11 @@ impl Mappable for Term {
             return false;
         }
         tick();
-        let in_head = match self.as_root().map(|root| &root.head) {
-            Some(Head::Meta(variable, sub) | Head::Entry(variable, _, sub)) => {
-                holds(*variable, test) || sub.any_variable(test)
-            }
-            _ => false,
-        };
+        let head = self.as_root().map(|root| &root.head);
+        let in_head = matches!(head, Some(Head::Meta(variable, sub) | Head::Entry(variable, _, sub))
+            if variable.free().is_some_and(&mut *test) || sub.any_variable(test));
         in_head || self.any_child(|child, _| child.any_variable(test))
     }
-}
-
-fn holds(variable: MetaVar, test: &mut dyn FnMut(Var) -> bool) -> bool {
-    matches!(variable, MetaVar::Free(variable) if test(variable))
 }
 
 impl Mappable for Sub {
@@ -134,7 +124,7 @@ impl Mappable for Sub {
             Sub::Empty | Sub::Shift(_) => false,
             // The last entry comes first, as in Beluga's order of implicit arguments and of a script's hypotheses.
             Sub::Dot(dot) => self.flags().free && (dot.term.any_variable(test) || dot.rest.any_variable(test)),
-            Sub::Variable(closure) => holds(closure.variable, test) || closure.sub.any_variable(test),
+            Sub::Variable(closure) => closure.variable.free().is_some_and(&mut *test) || closure.sub.any_variable(test),
         }
     }
 }
@@ -158,7 +148,7 @@ impl Mappable for Ctx {
     fn any_variable(&self, test: &mut dyn FnMut(Var) -> bool) -> bool {
         match self {
             Ctx::Empty => false,
-            Ctx::Variable(variable) => holds(*variable, test),
+            Ctx::Variable(variable) => variable.free().is_some_and(test),
             Ctx::Snoc(snoc) => self.flags().free && (snoc.rest.any_variable(test) || snoc.ty.any_variable(test)),
         }
     }
@@ -215,14 +205,12 @@ impl Mappable for Type {
         }
         let mapped = match self {
             Type::Box(boxed) => Type::Box(boxed.map(mapper, depth)),
-            Type::Data(family, indices) => {
-                Type::Data(*family, indices.iter().map(|it| it.map(mapper, depth)).collect())
-            }
+            Type::Data(id, indices) => Type::Data(*id, indices.iter().map(|index| index.map(mapper, depth)).collect()),
             Type::Arrow(domain, codomain) => Type::arrow(domain.map(mapper, depth), codomain.map(mapper, depth)),
-            Type::Pi(binder, codomain) => {
-                let domain = binder.domain.map(mapper, depth);
-                let binder = Binder { name: binder.name.clone(), implicit: binder.implicit, domain };
-                Type::pi(binder, codomain.map(mapper, depth + 1))
+            Type::Pi(binder, body) | Type::Exists(binder, body) => {
+                let quantify = if matches!(self, Type::Pi(..)) { Type::Pi } else { Type::Exists };
+                let binder = Binder { name: binder.name.clone(), domain: binder.domain.map(mapper, depth), ..**binder };
+                quantify(binder.into(), body.map(mapper, depth + 1).into())
             }
             Type::Tuple(components) => Type::Tuple(components.iter().map(|ty| ty.map(mapper, depth)).collect()),
             Type::Sort | Type::Error => self.clone(),
@@ -235,7 +223,7 @@ impl Mappable for Type {
         self.any_part(&mut Seen::default(), &mut |part| match part {
             Type::Box(boxed) => boxed.any_variable(test),
             Type::Data(_, indices) => indices.iter().any(|index| index.any_variable(test)),
-            Type::Pi(binder, _) => binder.domain.any_variable(test),
+            Type::Pi(binder, _) | Type::Exists(binder, _) => binder.domain.any_variable(test),
             _ => false,
         })
     }
@@ -263,7 +251,7 @@ impl Type {
         match self {
             _ if self.address(&mut seen.0).is_some_and(|address| !seen.1.insert(address)) => false,
             Type::Arrow(domain, codomain) => domain.any_part(seen, test) || codomain.any_part(seen, test),
-            Type::Pi(_, codomain) => test(self) || codomain.any_part(seen, test),
+            Type::Pi(_, body) | Type::Exists(_, body) => test(self) || body.any_part(seen, test),
             Type::Tuple(components) => components.iter().any(|component| component.any_part(seen, test)),
             _ => test(self),
         }

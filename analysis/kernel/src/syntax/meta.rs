@@ -1,6 +1,6 @@
 //! Meta-objects, their types, and computation-level types.
 
-use std::sync::Arc;
+use std::{slice::from_ref, sync::Arc};
 
 use crate::*;
 
@@ -42,6 +42,8 @@ pub enum Type {
     Data(DeclId, Arc<[Object]>),
     Arrow(Arc<Type>, Arc<Type>),
     Pi(Arc<Binder>, Arc<Type>),
+    /// Its values are pairs, of a box with the witness and a value of the body.
+    Exists(Arc<Binder>, Arc<Type>),
     Tuple(Arc<[Type]>),
     /// The kind `ctype`.
     Sort,
@@ -83,8 +85,13 @@ impl Type {
         Type::Arrow(Arc::new(domain), Arc::new(codomain))
     }
 
-    pub fn pi(binder: Binder, codomain: Type) -> Type {
-        Type::Pi(Arc::new(binder), Arc::new(codomain))
+    /// The types of the components of a tuple of this type. If the first is a box, `first` is what it holds.
+    pub fn components(&self, first: Option<&Object>) -> Option<Arc<[Type]>> {
+        match self {
+            Type::Tuple(types) => Some(types.clone()),
+            Type::Exists(own, body) => Some([Type::Box(own.domain.clone()), body.instantiate(from_ref(first?))].into()),
+            _ => None,
+        }
     }
 
     /// What a function of this type returns once it has all its arguments. Variables may be loose in it.

@@ -42,7 +42,8 @@ impl Shape {
                 let parts = arguments.iter().map(|argument| Shape::of_argument(globals, argument, &mut own));
                 Shape::Built(Some(*constructor), parts.collect())
             }
-            (Pattern::Tuple(parts), Type::Tuple(types)) => {
+            (Pattern::Tuple(parts), _) => {
+                let types = ty.components(parts.first().and_then(Pattern::object)).unwrap_or_default();
                 let parts = parts.iter().zip(types.iter()).map(|(part, ty)| Shape::of_pattern(globals, part, ty));
                 Shape::Built(None, parts.collect())
             }

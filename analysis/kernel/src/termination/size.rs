@@ -2,7 +2,8 @@
 //!
 //! Every closed value has an ordinal size. That of an LF term is the number of its heads and tuples when η-long, which no
 //! renaming changes. A context has its length, and a substitution that of its domain. A constructor or tuple is one more
-//! than the natural sum of its parts, a function is the supremum of its results, and a coinductive value is 0.
+//! than the natural sum of its parts, where the second of a pair counts ω times. A function is the supremum of its
+//! results, and a coinductive value is 0.
 //! Terms are expanded here, by their types and under the refinements in force, so no η-short term is ever compared.
 
 use rustc_hash::FxHashMap;
@@ -37,7 +38,9 @@ enum Size {
 enum Label {
     Constant(DeclId),
     Variable,
-    Tuple,
+    Block,
+    /// A computation-level tuple, and whether it is known to begin with a box, whose size is finite.
+    Tuple(bool),
     Context,
 }
 
@@ -84,8 +87,9 @@ impl<'a, N: Notes> Sizes<'a, N> {
         let id = match shape {
             Shape::Variable(value) | Shape::Result(value) => self.intern(Size::Value(*value)),
             Shape::Built(constructor, parts) => {
-                let parts = parts.iter().map(|part| self.shape(part)).collect();
-                self.intern(Size::Node(constructor.map_or(Label::Tuple, Label::Constant), parts))
+                let label = constructor.map_or(Label::Tuple(matches!(**parts, [Shape::Box(..), ..])), Label::Constant);
+                let size = Size::Node(label, parts.iter().map(|part| self.shape(part)).collect());
+                self.intern(size)
             }
             Shape::Box(Object::Term(term), MetaType::Term(context, ty) | MetaType::Parameter(context, ty)) => {
                 let mut scope: Vec<_> = self.store.flatten(context).entries.into_iter().map(|(_, ty)| ty).collect();
@@ -123,7 +127,7 @@ impl<'a, N: Notes> Sizes<'a, N> {
             TermKind::Sigma(fields) => {
                 let (whole, fields) = (self.store.peek(term), fields.iter().zip(0..));
                 let parts = fields.map(|((_, ty), field)| self.term(scope, &whole.project(field), ty));
-                let size = Size::Node(Label::Tuple, parts.collect());
+                let size = Size::Node(Label::Block, parts.collect());
                 self.intern(size)
             }
             _ => term.leaf().and_then(|leaf| self.leaves.get(&leaf).copied()).unwrap_or_else(|| {
@@ -184,6 +188,13 @@ impl<'a, N: Notes> Sizes<'a, N> {
         self.relations.insert((value, bound), Relation::Unknown);
         let relation = match (self.sizes[value as usize].clone(), self.sizes[bound as usize].clone()) {
             (_, Size::Node(_, parts)) if parts.iter().any(|&part| self.is_at_most(value, part)) => Relation::Smaller,
+            (Size::Node(Label::Tuple(finite), own), Size::Node(Label::Tuple(_), parts)) if own.len() == parts.len() => {
+                match &own.iter().zip(&parts).map(|(&value, &part)| self.compare(value, part)).collect::<Vec<_>>()[..] {
+                    [_, Relation::Smaller] if finite => Relation::Smaller,
+                    all if all.contains(&Relation::Unknown) => Relation::Unknown,
+                    all => all.iter().copied().fold(Relation::NoLarger, Relation::min),
+                }
+            }
             (Size::Node(own, values), Size::Node(label, parts)) if own == label && values.len() == parts.len() => {
                 let holds = values.iter().zip(&parts).all(|(&value, &part)| self.is_at_most(value, part));
                 if holds { Relation::NoLarger } else { Relation::Unknown }

@@ -1,5 +1,7 @@
 //! The judgements for expressions and patterns.
 
+use std::{slice::from_ref, sync::Arc};
+
 use crate::*;
 
 impl<N: Notes> Kernel<'_, N> {
@@ -52,7 +54,8 @@ impl<N: Notes> Kernel<'_, N> {
                 self.require(self.store.equal_meta_types(own, boxed), "a box has the wrong type")?;
                 self.check_object(object, boxed)
             }
-            (ExprKind::Tuple(components), Type::Tuple(types)) if components.len() == types.len() => {
+            (ExprKind::Tuple(components), _) => {
+                let types = self.component_types(ty, components.len(), components.first().and_then(Expr::object))?;
                 components.iter().zip(types.iter()).try_for_each(|(component, ty)| self.check(component, ty))
             }
             _ => {
@@ -66,6 +69,10 @@ impl<N: Notes> Kernel<'_, N> {
     fn same_type(&mut self, left: &Type, right: &Type) -> Checked {
         let equal = self.store.equal_types(self.globals, left, right);
         self.require(equal, "an expression has the wrong type")
+    }
+
+    fn component_types(&self, ty: &Type, count: usize, first: Option<&Object>) -> Checked<Arc<[Type]>> {
+        self.expect(ty.components(first).filter(|types| types.len() == count), "a tuple has the wrong form")
     }
 
     fn bind(&mut self, value: ValueId, ty: &Type) -> Checked {
@@ -109,12 +116,8 @@ impl<N: Notes> Kernel<'_, N> {
                             let domain = self.value_parameter(&mut telescope)?;
                             self.check(argument, &domain)?;
                         }
-                        Elimination::Meta(Object::Ctx(context)) => {
-                            self.check_context_argument(context, &mut telescope)?
-                        }
-                        Elimination::Meta(object) => {
-                            self.check_objects(std::slice::from_ref(object), &mut telescope)?
-                        }
+                        Elimination::Meta(Object::Ctx(context)) => self.supply_context(context, &mut telescope)?,
+                        Elimination::Meta(object) => self.check_objects(from_ref(object), &mut telescope)?,
                         Elimination::Observe(observation, objects) => {
                             telescope = self.observe(&telescope.rest(), *observation, objects)?;
                         }
@@ -126,7 +129,7 @@ impl<N: Notes> Kernel<'_, N> {
         }
     }
 
-    fn check_context_argument(&mut self, context: &Ctx, function: &mut Telescope) -> Checked {
+    fn supply_context(&mut self, context: &Ctx, function: &mut Telescope) -> Checked {
         let Some(Parameter::Meta(_, MetaType::Context(Some(schema)))) = function.parameter() else {
             return self.fail("an unexpected context");
         };
@@ -190,7 +193,7 @@ impl<N: Notes> Kernel<'_, N> {
 
     fn check_argument(&mut self, argument: &Argument, telescope: &mut Telescope, bound: &mut Vec<ValueId>) -> Checked {
         match argument {
-            Argument::Meta(object) => self.check_objects(std::slice::from_ref(object), telescope),
+            Argument::Meta(object) => self.check_objects(from_ref(object), telescope),
             Argument::Value(pattern) => {
                 let domain = self.value_parameter(telescope)?;
                 self.check_pattern(pattern, &domain, bound)
@@ -208,7 +211,8 @@ impl<N: Notes> Kernel<'_, N> {
             }
             (Pattern::Wildcard, _) => Ok(()),
             (Pattern::Box(object), Type::Box(boxed)) => self.check_object(object, boxed),
-            (Pattern::Tuple(components), Type::Tuple(types)) if components.len() == types.len() => {
+            (Pattern::Tuple(components), _) => {
+                let types = self.component_types(ty, components.len(), components.first().and_then(Pattern::object))?;
                 components.iter().zip(types.iter()).try_for_each(|(inner, ty)| self.check_pattern(inner, ty, bound))
             }
             (Pattern::Constructor(constructor, arguments), Type::Data(..)) => {

@@ -59,6 +59,7 @@ impl<N: Notes> Kernel<'_, N> {
                 self.check_type(codomain)
             }
             Type::Pi(..) => self.check_quantified(ty, Self::check_type),
+            Type::Exists(binder, body) => self.check_type(&Type::Pi(binder.clone(), body.clone())),
             Type::Tuple(components) => components.iter().try_for_each(|component| self.check_type(component)),
             Type::Sort | Type::Error => self.fail("not a type"),
         }

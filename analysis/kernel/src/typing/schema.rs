@@ -110,10 +110,11 @@ impl<N: Notes> Kernel<'_, N> {
                 self.gather(codomain, context, gives, takes)?;
             }
             Type::Tuple(components) => components.iter().try_for_each(|ty| self.gather(ty, context, gives, takes))?,
-            Type::Pi(binder, codomain) => {
-                let variable = self.store.declare(Name::default(), binder.domain.clone());
-                self.gather(&Type::Box(binder.domain.clone()), context, takes, gives)?;
-                self.gather(&codomain.instantiate(&[self.store.object(variable)]), context, gives, takes)?;
+            Type::Pi(binder, body) | Type::Exists(binder, body) => {
+                let (bound, body) = (Type::Box(binder.domain.clone()), self.store.open(binder, body));
+                let plain =
+                    if let Type::Pi(..) = ty { Type::arrow(bound, body) } else { Type::Tuple([bound, body].into()) };
+                self.gather(&plain, context, gives, takes)?;
             }
             _ => return None,
         }

@@ -262,6 +262,7 @@ pub(super) fn describe(term: &Term) -> String {
         Term::Tuple(_) => "a tuple",
         Term::Application(_) => "an application",
         Term::Annotated(_) => "a type annotation",
+        Term::Pi(node) if node.exists().is_some() => "an existential type",
         Term::Arrows(_) | Term::Pi(_) => "a function type",
         Term::Product(_) => "a tuple type",
         Term::Lambda(_) => "a lambda",

@@ -47,7 +47,10 @@ impl Lowerer<'_> {
     fn type_form(&mut self, term: &Term, span: Span, sort: Sort) -> TypeKind {
         match (term, sort) {
             (Term::Universe(node), Sort::Kind) if node.token(SyntaxKind::CtypeKeyword).is_some() => TypeKind::Ctype,
-            (Term::Pi(node), _) => {
+            (Term::Pi(node), Sort::Type) if node.exists().is_some() => {
+                self.scoped(span, |this| this.existential(node, span))
+            }
+            (Term::Pi(node), _) if node.exists().is_none() => {
                 let (binder, domain) = self.meta_binder(node.binding(), span);
                 let codomain = Box::new(self.telescope(node.body(), span, sort));
                 TypeKind::Pi { binder, implicit: node.is_implicit(), domain: Box::new(domain), codomain }
@@ -67,6 +70,17 @@ impl Lowerer<'_> {
                 TypeKind::Error
             }
         }
+    }
+
+    fn existential(&mut self, node: &ast::Pi, span: Span) -> TypeKind {
+        let lower = |(binding, implicit)| (self.meta_binder(Some(binding), span), implicit);
+        let binders: Vec<_> = node.binders().into_iter().map(lower).collect();
+        let body = self.comp_type(node.body(), span);
+        let quantify = |body, ((binder, domain), implicit)| {
+            let kind = TypeKind::Pi { binder, implicit, domain: Box::new(domain), codomain: Box::new(body) };
+            Type { span, kind: TypeKind::Tuple(vec![Type { span, kind }]) }
+        };
+        binders.into_iter().rev().fold(body, quantify).kind
     }
 
     fn function_type(&mut self, node: &ast::Arrows, span: Span, sort: Sort) -> TypeKind {

@@ -16,9 +16,10 @@ fn is_operator(link: Link) -> bool {
 
 /// Takes a type apart along its right side.
 fn links<'n>(node: &'n Node, found: &mut Vec<Link<'n>>) {
-    let binder = if node.kind == Pi { node.children.iter().position(|it| super::is_closer(it.kind)) } else { None };
-    let (binder, rest) = node.children.split_at(binder.map_or(0, |closer| closer + 1));
-    found.extend((!binder.is_empty()).then_some(binder));
+    let is_closer = |child: &Node| super::is_closer(child.kind);
+    let last = if node.kind == Pi { node.children.iter().rposition(is_closer) } else { None };
+    let (binders, rest) = node.children.split_at(last.map_or(0, |closer| closer + 1));
+    found.extend(binders.split_inclusive(is_closer));
     for child in rest {
         let is_link = matches!(child.kind, Arrows | Pi | Product) && !child.children.is_empty();
         if is_link && (child.kind != Product || node.kind == Pi || child.last == node.last) {

@@ -220,7 +220,9 @@ fn use_parts(
 /// The components of a tuple or the arguments of a constructor, with their types.
 fn parts<'v>(globals: &Globals<'_>, value: &'v Value, ty: &Type) -> impl Iterator<Item = (&'v Value, Type)> + use<'v> {
     let (parts, types) = match (value, ty) {
-        (Value::Tuple(components), Type::Tuple(types)) => (&components[..], Some(types.to_vec())),
+        (Value::Tuple(components), _) => {
+            (&components[..], ty.components(components.first().and_then(Value::object)).map(|types| types.to_vec()))
+        }
         (Value::Applied(constructor, arguments), _) => {
             let own = globals.type_of(*constructor);
             (&arguments[..], own.and_then(|own| Some(argument_types(own, arguments.iter().map(Value::object))?.0)))

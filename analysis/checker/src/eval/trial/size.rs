@@ -10,7 +10,8 @@ use crate::eval::value::Value;
 /// An assumed function outweighs its results, which have fewer than this many bits' worth of nodes.
 const BITS_PER_GENERATION: u32 = 20;
 
-/// It is `None` if the value contains a function that the program made, whose results are not known.
+/// It is `None` if the value contains a function that the program made, whose results are not known, or a pair, whose
+/// size is infinite.
 pub(super) fn size(watch: &Watch<'_, '_>, value: &Value, ty: &Type) -> Option<u128> {
     let length = |context: &Ctx| Some(u128::from(Store::default().flatten(context).len()));
     match (value, ty) {
@@ -24,6 +25,7 @@ pub(super) fn size(watch: &Watch<'_, '_>, value: &Value, ty: &Type) -> Option<u1
             let mut context = declarations.into_iter().map(|(_, ty)| ty).collect();
             heads(watch.globals, &mut context, term, boxed.classifier()?)
         }
+        (Value::Tuple(components), _) if components.len() == 2 => None,
         _ => parts(watch.globals, value, ty).try_fold(1, |sum, (part, ty)| Some(sum + size(watch, part, &ty)?)),
     }
 }

@@ -90,9 +90,11 @@ impl<'w, 'a> Watch<'w, 'a> {
                 let own = self.globals.type_of(*constructor).unwrap_or(&Type::Error);
                 Value::Applied(*constructor, self.values(own, arguments, generation).0.into_iter().collect())
             }
-            (Instance::Tuple(components), Type::Tuple(types)) => Value::Tuple(
-                components.iter().zip(types.iter()).map(|(inner, ty)| self.value(inner, ty, generation)).collect(),
-            ),
+            (Instance::Tuple(components), _) => {
+                let types = ty.components(components.first().and_then(Instance::object)).unwrap_or_default();
+                let typed = components.iter().zip(types.iter());
+                Value::Tuple(typed.map(|(inner, ty)| self.value(inner, ty, generation)).collect())
+            }
             _ => self.external(External::Assumed(ty.clone(), generation)),
         }
     }

@@ -62,7 +62,10 @@ fn a_failed_check_leaves_no_hypothesis_behind() {
     let mut kernel = Kernel::new(&globals, &mut *store, &|_| None, Site::default());
     assert!(
         kernel
-            .check_type(&Type::pi(Binder { name: "V".into(), implicit: false, domain: void.clone() }, Type::Sort))
+            .check_type(&Type::Pi(
+                Binder { name: "V".into(), implicit: false, domain: void.clone() }.into(),
+                Type::Sort.into()
+            ))
             .is_err()
     );
     let body = Expr { site: Site::default(), kind: ExprKind::Box(void.object(leaked), void) };
@@ -75,7 +78,7 @@ fn a_bound_variable_must_exist_and_have_the_right_sort() {
     let nat = Term::head(Head::Constant(development.id("nat")));
     let is_type = |domain: MetaType, index: u32| {
         let body = Type::Box(MetaType::Term(Ctx::Variable(MetaVar::Bound(index)), nat.clone()));
-        let ty = Type::pi(Binder { name: "g".into(), implicit: false, domain }, body);
+        let ty = Type::Pi(Binder { name: "g".into(), implicit: false, domain }.into(), body.into());
         Kernel::new(&Globals::new(&development), &mut *Store::default(), &|_| None, Site::default())
             .check_type(&ty)
             .is_ok()

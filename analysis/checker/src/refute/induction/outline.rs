@@ -103,7 +103,7 @@ impl<'s> Outline<'s> {
 pub(super) fn quantify(store: &Store, variables: &[Var], body: &Type) -> Type {
     variables.iter().enumerate().rfold(close(&store.normalize(body), variables), |inner, (position, &variable)| {
         let domain = close(&store.normalize(&store[variable].ty), &variables[..position]);
-        Type::pi(Binder { name: Name::new_static("X"), implicit: false, domain }, inner)
+        Type::Pi(Binder { name: Name::new_static("X"), implicit: false, domain }.into(), inner.into())
     })
 }
 
@@ -122,7 +122,7 @@ pub(super) fn depth(ty: &Type) -> u32 {
         Type::Box(boxed) => boxed.classifier().map_or(0, |ty| of_term(ty).saturating_sub(1)),
         Type::Data(_, indices) => indices.iter().map(of_index).max().unwrap_or(0),
         Type::Arrow(domain, _) => depth(domain),
-        Type::Pi(_, rest) => depth(rest),
+        Type::Pi(_, rest) | Type::Exists(_, rest) => depth(rest),
         Type::Tuple(components) => components.iter().map(depth).max().unwrap_or(0),
         Type::Sort | Type::Error => 0,
     }

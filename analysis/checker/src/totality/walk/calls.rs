@@ -3,7 +3,9 @@
 use beluga_kernel::{Change, Elimination, Relation, Shape, Sizes};
 
 use super::{Pairs, Position, Walk};
-use crate::core::{Ctx, DeclId, Expr, Mappable, Measured, Name, Notes, Object, Plicities, Span, Term, Var, span_of};
+use crate::core::{
+    Ctx, DeclId, Expr, Mappable, Measured, Name, Notes, Object, Plicities, Span, Term, ValueId, Var, span_of,
+};
 use crate::print::{Names, Printer};
 use crate::totality::recursion::{Call, Component};
 
@@ -111,7 +113,7 @@ impl Walk<'_> {
     /// What the body calls one of its arguments.
     fn name_at(&self, names: &Names, position: usize) -> Option<Name> {
         match self.parameters.get(position)? {
-            Shape::Variable(value) => names.values().find(|(id, _)| id == value).map(|(_, name)| name.clone()),
+            Shape::Variable(_) => Some(self.variable_at(names, position)?.1.clone()),
             Shape::Box(object, _) => {
                 let mut name = None;
                 object.any_variable(&mut |variable| name.replace(self.unifier.store[variable].name.clone()).is_none());
@@ -119,6 +121,22 @@ impl Walk<'_> {
             }
             _ => None,
         }
+    }
+
+    /// The variable that names an argument, or its body if that has implicit witnesses.
+    fn variable_at<'n>(&self, names: &'n Names, position: usize) -> Option<(ValueId, &'n Name)> {
+        let &Shape::Variable(value) = self.parameters.get(position)? else { return None };
+        let named = |value: ValueId| names.values().find(|(id, _)| *id == value);
+        named(value).or_else(|| {
+            let is_own = |subject: &Shape| matches!(subject, Shape::Variable(other) if *other == value);
+            let mut body = &self.facts.matches.iter().find(|(subject, _)| is_own(subject))?.1;
+            while let Shape::Built(None, parts) = body
+                && let [Shape::Box(..), rest] = &parts[..]
+            {
+                body = rest;
+            }
+            if let Shape::Variable(opened) = body { named(*opened) } else { None }
+        })
     }
 
     /// Why the measure may not be about the argument that its author had in mind.
@@ -173,7 +191,9 @@ impl Walk<'_> {
             None => "the measured argument".to_owned(),
         };
         let Some(bound) = self.parameters.get(position) else { return (label, Vec::new()) };
-        let values: Vec<_> = names.values().map(|(value, name)| (self.facts.variable(value), name)).collect();
+        let own = self.variable_at(&names, position).map(|(value, _)| value);
+        let others = names.values().filter(|(value, _)| Some(*value) != own);
+        let values: Vec<_> = others.map(|(value, name)| (self.facts.variable(value), name)).collect();
         let object = |variable: Var| (Shape::Box(store.object(variable), store[variable].ty.clone()), variable);
         let (objects, mut sizes): (Vec<_>, _) = (names.accessible().map(object).collect(), self.sizes());
         let mut is_smaller = |shape| sizes.relate(shape, bound) == Relation::Smaller;
