@@ -16,6 +16,14 @@ mod search;
 mod totality;
 mod unify;
 
+/// What the action that declares an inductive type for an existential one learns from the checker.
+#[doc(hidden)]
+pub mod existentials {
+    pub use crate::core::Witness;
+    pub use crate::elaborate::{Role, Step};
+    pub use crate::inspect::{Family, FamilyText, Shape, Traced};
+}
+
 pub use crate::core::{Declaration, Environment, Measured, Notation, Subordination, Totality, subordination};
 pub use elaborate::{Options, Summary};
 #[doc(hidden)]

@@ -5,6 +5,7 @@ mod extras;
 mod globals;
 mod store;
 mod totality;
+mod witness;
 
 pub(crate) use beluga_kernel::{
     Argument, Binder, Copattern, Ctx, DeclarationKind, Exhausted, Flat, Head, LfTelescope, Mappable, Mark, MetaType,
@@ -22,3 +23,4 @@ pub(crate) use globals::Globals;
 pub use globals::{Environment, Notation, subordination};
 pub(crate) use store::{Notes, Store};
 pub use totality::{Measured, Totality};
+pub use witness::Witness;

@@ -12,7 +12,8 @@ use crate::core::{
 use crate::unify::Mode;
 
 /// A type whose bound variables are store entries, so that unknowns within it can still be solved with them.
-pub(super) enum Draft {
+#[derive(Clone, Debug)]
+pub(crate) enum Draft {
     Pi { variable: Var, implicit: bool, codomain: Box<Draft> },
     Exists { variable: Var, implicit: bool, body: Box<Draft> },
     Arrow(Box<Draft>, Box<Draft>),
@@ -113,7 +114,9 @@ impl Elaborator<'_> {
             }
             TypeKind::Tuple(components) => match &components[..] {
                 [sum] => match self.draft(sum) {
-                    Draft::Pi { variable, implicit, codomain } => Draft::Exists { variable, implicit, body: codomain },
+                    Draft::Pi { variable, implicit, codomain } => {
+                        self.traced(Draft::Exists { variable, implicit, body: codomain })
+                    }
                     other => other,
                 },
                 _ => Draft::Tuple(components.iter().map(|component| self.draft(component)).collect()),

@@ -24,12 +24,15 @@ mod reshape;
 mod scope;
 mod signature;
 mod substitution;
+mod tracing;
 mod unknowns;
 mod variable;
 
 pub(crate) use body::elaborate_body;
 pub(crate) use scope::{Entry, Scope, Site, Subject, alias_of, namesake};
 pub(crate) use signature::{declared_by, elaborate_signature, part_span};
+pub(crate) use tracing::Trace;
+pub use tracing::{Role, Step};
 
 use beluga_resolve::diagnostic::Diagnostic;
 use beluga_resolve::hir::{Local, LocalId};
@@ -118,6 +121,7 @@ pub(crate) struct Elaborator<'a> {
     /// The holes, and if `recording` everything else that an editor may ask about.
     pub sites: Vec<Site>,
     recording: bool,
+    pub trace: Trace,
     /// The scope of each match and call, for the messages of the totality checks.
     pub scopes: FxHashMap<Span, Scope>,
 }
@@ -147,6 +151,7 @@ impl<'a> Elaborator<'a> {
             summary: Summary::default(),
             sites: Vec::new(),
             recording,
+            trace: Trace::default(),
             scopes: FxHashMap::default(),
         }
     }

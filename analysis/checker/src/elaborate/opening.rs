@@ -10,7 +10,7 @@ use rustc_hash::FxHashSet;
 use super::application::Spine;
 use super::clause::Anonymous;
 use super::packing::pair;
-use super::{Binding, Elaborator, Entry};
+use super::{Binding, Elaborator, Entry, Role};
 use crate::core::{
     Argument, Copattern, Expr, ExprKind, Object, Pattern, Span, Type, ValueId, at_witness, has_implicit_witness, tick,
 };
@@ -36,6 +36,7 @@ impl Elaborator<'_> {
         while let Type::Exists(binder, body) = &rest
             && binder.implicit
         {
+            self.trace_step(span, if local.is_some() { Role::Names } else { Role::Opens }, binder);
             witnesses.push(self.unifier.fresh_object(&binder.name, &binder.domain));
             rest = at_witness(body, &witnesses[witnesses.len() - 1]);
         }
@@ -102,6 +103,9 @@ impl Elaborator<'_> {
             && let Some(Opened { ty, witnesses }) = self.opened.get(value).cloned()
             && self.agree(span, &ty, expected)
         {
+            if let Type::Exists(binder, _) = &ty {
+                self.trace_step(span, Role::Passes, binder);
+            }
             return repacked(&ty, &witnesses, spine.head);
         }
         match expected {

@@ -2,7 +2,7 @@
 
 use beluga_resolve::hir::{self, PatternKind};
 
-use super::Elaborator;
+use super::{Elaborator, Role};
 use crate::core::{Binder, Expr, ExprKind, Object, Pattern, Span, Type, at_witness, tick};
 
 /// Whether a tuple of `count` components can have this type. One component stands for all that follows the witnesses.
@@ -34,6 +34,7 @@ impl Elaborator<'_> {
         (binder, body): (&Binder, &Type),
         value: impl FnOnce(&mut Self, &Type) -> Expr,
     ) -> Expr {
+        self.trace_step(span, Role::Packs, binder);
         let witness = self.unknown_witness(span, binder);
         let value = value(self, &at_witness(body, &witness));
         pair(span, binder, witness, value)
@@ -48,6 +49,7 @@ impl Elaborator<'_> {
                 if binder.implicit {
                     return self.pack(span, (binder, body), |this, body| this.check_tuple(span, components, body));
                 }
+                self.trace_step(span, Role::Packs, binder);
                 let witness = self.meta_argument(first, &binder.domain);
                 let value = self.check_tuple(span, rest, &at_witness(body, &witness));
                 pair(span, binder, witness, value)
@@ -71,6 +73,7 @@ impl Elaborator<'_> {
         (binder, body): (&Binder, &Type),
         value: impl FnOnce(&mut Self, &Type) -> Pattern,
     ) -> Pattern {
+        self.trace_step(span, Role::Matches, binder);
         let witness = self.unknown_witness(span, binder);
         let value = value(self, &at_witness(body, &witness));
         Pattern::Tuple(vec![Pattern::Box(witness), value])
@@ -86,6 +89,7 @@ impl Elaborator<'_> {
                     let value = |this: &mut Self, body: &Type| this.tuple_pattern(span, components, body);
                     return self.packed_pattern(span, (binder, body), value);
                 }
+                self.trace_step(span, Role::Matches, binder);
                 let witness = match first.kind {
                     PatternKind::Wildcard => self.unknown_witness(first.span, binder),
                     _ => self.meta_pattern(first, &binder.domain),

@@ -6,9 +6,9 @@ use beluga_resolve::hir::{self, Part, Signature};
 use rustc_hash::FxHashMap;
 
 use crate::Options;
-use crate::core::{DeclId, Declaration, Environment, Expr, Globals, MetaType, Name, Span, Store};
+use crate::core::{DeclId, Declaration, Environment, Expr, Globals, MetaType, Name, Span, Store, Witness};
 use crate::elaborate::{
-    Elaborator, Entry, Scope, Site, Subject, declared_by, elaborate_body, elaborate_signature, part_span,
+    Elaborator, Entry, Scope, Site, Subject, Trace, declared_by, elaborate_body, elaborate_signature, part_span,
 };
 use crate::limits::within_limits;
 use crate::print::Printer;
@@ -27,7 +27,9 @@ pub struct Inspection {
     /// The scope of each match and call.
     pub(super) scopes: FxHashMap<Span, Scope>,
     /// The declarations of a signature, which the environment must not be asked for.
-    own: Own,
+    pub(super) own: Own,
+    pub(super) trace: Trace,
+    pub(super) flows: Vec<[Witness; 2]>,
     span: Span,
 }
 
@@ -39,6 +41,8 @@ impl Inspection {
             scopes: elaborator.scopes,
             body,
             own,
+            trace: elaborator.trace,
+            flows: elaborator.unifier.flows,
             span,
         }
     }
@@ -50,10 +54,21 @@ impl Inspection {
         part: &Part<hir::Expr>,
         options: Options,
     ) -> Option<Inspection> {
+        Inspection::tracing_body(environment, function, part, options, None)
+    }
+
+    pub(super) fn tracing_body(
+        environment: &dyn Environment,
+        function: DeclId,
+        part: &Part<hir::Expr>,
+        options: Options,
+        number: Option<u32>,
+    ) -> Option<Inspection> {
         let span = part.root.span;
         let inspect = || {
             let globals = Globals::new(environment);
             let mut elaborator = Elaborator::new(&globals, &part.locals, options, true);
+            elaborator.trace.part = number;
             let body = Some((function, elaborate_body(&mut elaborator, function, part)));
             Inspection::new(elaborator, body, Vec::new(), span)
         };
@@ -62,10 +77,20 @@ impl Inspection {
 
     /// It is `None` past a limit.
     pub fn of_signature(environment: &dyn Environment, part: &Part<Signature>, options: Options) -> Option<Inspection> {
+        Inspection::tracing_signature(environment, part, options, None)
+    }
+
+    pub(super) fn tracing_signature(
+        environment: &dyn Environment,
+        part: &Part<Signature>,
+        options: Options,
+        number: Option<u32>,
+    ) -> Option<Inspection> {
         let span = part_span(part);
         let inspect = || {
             let globals = Globals::for_signature(environment, &part.root);
             let mut elaborator = Elaborator::new(&globals, &part.locals, options, true);
+            elaborator.trace.part = number;
             let value = elaborate_signature(&mut elaborator, part).value;
             let ids = declared_by(&part.root).into_iter().map(|declared| declared.id);
             let own: Vec<_> = ids.map(|id| (id, globals.get(id).cloned().map(Arc::new))).collect();

@@ -2,6 +2,8 @@
 
 mod blocks;
 mod calls;
+mod existentials;
+mod family;
 mod fill;
 mod fit;
 mod gaps;
@@ -15,6 +17,8 @@ mod steps;
 pub use blocks::BlockOrigin;
 pub use calls::Induction;
 pub(crate) use calls::in_blocks;
+pub use existentials::Traced;
+pub use family::{Family, FamilyText, Shape};
 pub(crate) use fill::holds;
 pub use fit::{Candidate, Fit, Rating};
 pub use gaps::MissingCases;

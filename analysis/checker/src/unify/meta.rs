@@ -1,7 +1,7 @@
 //! Unification of contexts, meta-objects and computation-level types.
 
 use super::{Blocker, Clash, Mode, Obligation, Unified, Unifier};
-use crate::core::{Ctx, Erroneous, Faulty, Mappable, MetaType, MetaVar, Object, Type, Var, tick};
+use crate::core::{Ctx, Erroneous, Faulty, Mappable, MetaType, MetaVar, Object, Type, Var, Witness, tick};
 
 impl Unifier<'_> {
     /// `Δ ⊢ Ψ ≐ Φ`
@@ -122,6 +122,7 @@ impl Unifier<'_> {
                 self.under_binder(&binder.domain, codomain, other_codomain)
             }
             (Type::Exists(binder, body), Type::Exists(other, other_body)) => {
+                self.flows.extend(Witness::of(binder).zip(Witness::of(other)).map(<[_; 2]>::from));
                 self.meta_types(&binder.domain, &other.domain)?;
                 self.under_binder(&binder.domain, body, other_body)
             }

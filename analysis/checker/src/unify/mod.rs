@@ -20,7 +20,7 @@ use rustc_hash::FxHashSet;
 pub(crate) use schema::Misfit;
 pub(crate) use terms::may_unify;
 
-use crate::core::{Ctx, DeclId, Globals, Mappable, Mark, Span, Store, Sub, Term, Var};
+use crate::core::{Ctx, DeclId, Globals, Mappable, Mark, Span, Store, Sub, Term, Var, Witness};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Mode {
@@ -73,6 +73,7 @@ pub(crate) struct Snapshot {
     pub mark: Mark,
     postponed: Vec<Constraint>,
     obligations: usize,
+    flows: usize,
 }
 
 pub(crate) struct Unifier<'a> {
@@ -82,6 +83,8 @@ pub(crate) struct Unifier<'a> {
     pub postponed: Vec<Constraint>,
     pub obligations: Vec<Obligation>,
     pub blockers: Vec<Blocker>,
+    /// The marked binders of existential types that have been made equal.
+    pub flows: Vec<[Witness; 2]>,
     /// The level and origin of the variables and constraints made from now on.
     pub level: u32,
     pub origin: Span,
@@ -107,6 +110,7 @@ impl<'a> Unifier<'a> {
             postponed: Vec::new(),
             obligations: Vec::new(),
             blockers: Vec::new(),
+            flows: Vec::new(),
             level: 0,
             origin: Span::default(),
             substitutions: Vec::new(),
@@ -119,13 +123,15 @@ impl<'a> Unifier<'a> {
     }
 
     pub fn snapshot(&self) -> Snapshot {
-        Snapshot { mark: self.store.mark(), postponed: self.postponed.clone(), obligations: self.obligations.len() }
+        let (obligations, flows) = (self.obligations.len(), self.flows.len());
+        Snapshot { mark: self.store.mark(), postponed: self.postponed.clone(), obligations, flows }
     }
 
     pub fn restore(&mut self, snapshot: Snapshot) {
         self.store.rollback(snapshot.mark);
         self.postponed = snapshot.postponed;
         self.obligations.truncate(snapshot.obligations);
+        self.flows.truncate(snapshot.flows);
     }
 
     /// Runs `unify` and then the constraints that it wakes. On a clash it leaves no trace.
