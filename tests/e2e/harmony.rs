@@ -11,12 +11,16 @@ const TUTORIAL: &str = include_str!("../../docs/tutorial.md");
 /// A copy of the development, at the path that it has in the repository.
 pub fn development() -> Folder {
     let folder = Folder::new(&[]);
-    for entry in Path::new(env!("CARGO_MANIFEST_DIR")).join("../tests/harmony").read_dir().unwrap() {
+    copy(&folder, "tests/harmony");
+    folder
+}
+
+fn copy(folder: &Folder, path: &str) {
+    for entry in Path::new(env!("CARGO_MANIFEST_DIR")).join("..").join(path).read_dir().unwrap() {
         let entry = entry.unwrap();
-        let name = format!("tests/harmony/{}", entry.file_name().to_str().unwrap());
+        let name = format!("{path}/{}", entry.file_name().to_str().unwrap());
         folder.write(&name, std::fs::read(entry.path()).unwrap());
     }
-    folder
 }
 
 /// The functions of a project, each of which must be proved.
@@ -37,6 +41,28 @@ fn the_development_is_strictly_clean_and_portable_and_every_theorem_is_proved() 
     for theorem in ["congruent_processes_match", "tau_is_reduction", "reduction_is_tau"] {
         assert!(functions.iter().any(|name| name == theorem), "no {theorem} in {functions:?}");
     }
+}
+
+#[test]
+fn the_statements_with_exists_are_proved_and_need_their_witnesses() {
+    let folder = development();
+    copy(&folder, "tests/existentials");
+    assert_eq!(folder.check("--strict tests/existentials/all.cfg"), [""; 0]);
+    let functions = proved(&folder, "tests/existentials/all.cfg");
+    assert_eq!(functions[functions.len() - 2..], ["congruent_processes_match", "reduction_is_tau"]);
+
+    folder.replace("tests/existentials/statements.bel", "(_, [g ⊢ S], [g ⊢ C])", "([g ⊢ P'], [g ⊢ S], [g ⊢ refl])");
+    let found = folder.check("tests/existentials/all.cfg");
+    assert!(found.len() == 1 && found[0].ends_with("error type"), "{found:?}");
+}
+
+#[test]
+fn the_page_on_existential_types_shows_proved_code() {
+    let page = include_str!("../../docs/existentials.md").split("\n## Back to plain").next().unwrap();
+    let blocks: Vec<_> = page.split("```beluga\n").skip(1).map(|block| block.split("```").next().unwrap()).collect();
+    let folder = Folder::new(&[("page.bel", &blocks.concat())]);
+    assert_eq!(folder.check("--strict page.bel"), [""; 0]);
+    assert_eq!(proved(&folder, "page.bel").len(), page.matches("\nrec ").count());
 }
 
 #[test]

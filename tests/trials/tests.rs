@@ -106,7 +106,7 @@ fn every_instance_of_a_finite_type_is_found_once() {
 #[test]
 fn a_call_at_another_schema_runs_on_the_regrouped_context() {
     let outcomes = outcomes(path("trials/regrouping.bel"), PROVED);
-    assert_eq!(faultless(&outcomes).run, 6);
+    assert_eq!(faultless(&outcomes).run, 8);
     for Outcome { name, trial } in outcomes {
         assert!(name.starts_with("wide") == (trial.regrouped > 0) && trial.abandoned.is_empty(), "`{name}`: {trial:?}");
     }

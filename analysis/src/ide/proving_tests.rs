@@ -1,5 +1,6 @@
 //! Each case is a question, a text with the cursor `‸`, and the answer. The text is checked after [`THEORY`].
 
+mod existentials;
 mod fixes;
 mod goals;
 mod holes;

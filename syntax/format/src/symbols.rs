@@ -1,6 +1,7 @@
-//! Converts between the two spellings of turnstiles and arrows.
+//! Converts between the two spellings of turnstiles, arrows and `exists`.
 
 use beluga_syntax::SyntaxKind::{self, *};
+use beluga_syntax::ast::{self, AstNode};
 use beluga_syntax::{Parse, SyntaxToken, TextRange, parse, tokenize};
 
 use crate::source::Source;
@@ -9,9 +10,9 @@ use crate::{Altered, Edit};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Symbols {
-    /// `|-`, `->`, `<-` and `=>`.
+    /// `|-`, `->`, `<-`, `=>` and `exists`.
     Ascii,
-    /// `⊢`, `→`, `←` and `⇒`.
+    /// `⊢`, `→`, `←`, `⇒` and `∃`.
     Unicode,
 }
 
@@ -22,7 +23,16 @@ impl Symbols {
         let first = root.text_range().contains_range(range).then(|| root.token_at_offset(range.start()).left_biased());
         let tokens = std::iter::successors(first.flatten(), SyntaxToken::next_token);
         let mut touched = tokens.take_while(|token| token.text_range().start() <= range.end());
-        touched.any(|token| self.spelling(token.kind()).is_some_and(|own| own != token.text()))
+        touched.any(|token| {
+            let is_quantifier =
+                token.parent().and_then(ast::Pi::cast).and_then(|pi| pi.exists()).as_ref() == Some(&token);
+            let own = if is_quantifier { Some(self.quantifier()) } else { self.spelling(token.kind()) };
+            own.is_some_and(|own| own != token.text())
+        })
+    }
+
+    fn quantifier(self) -> &'static str {
+        if self == Symbols::Unicode { "∃" } else { "exists" }
     }
 
     fn spelling(self, kind: SyntaxKind) -> Option<&'static str> {
@@ -44,9 +54,13 @@ pub fn convert(text: &str, symbols: Symbols) -> Result<Vec<Edit>, Altered> {
     let source = Source::new(text, &parsed);
     let mut is_exempt = vec![false; source.words.len()];
     source.exempt(parsed.errors()).0.into_iter().for_each(|words| is_exempt[words].fill(true));
+    let quantifiers = parsed.syntax().descendants().filter_map(|node| ast::Pi::cast(node)?.exists());
+    let quantifiers: Vec<usize> = quantifiers.map(|token| token.text_range().start().into()).collect();
     let mut edits = Vec::new();
     for (index, word) in source.words.iter().enumerate().filter(|&(index, _)| !is_exempt[index]) {
-        let Some(new) = symbols.spelling(word.kind).filter(|&new| new != source.spelling(index)) else { continue };
+        let is_quantifier = quantifiers.binary_search(&word.range.start).is_ok();
+        let new = if is_quantifier { Some(symbols.quantifier()) } else { symbols.spelling(word.kind) };
+        let Some(new) = new.filter(|&new| new != source.spelling(index)) else { continue };
         // An arrow in Unicode would become part of a name that touches it.
         let blank = |right: usize, pair: [&str; 2]| {
             if source.blank(right).is_empty() && !can_touch(pair[0], pair[1]) { " " } else { "" }

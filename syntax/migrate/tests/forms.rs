@@ -32,6 +32,11 @@ fn check(marked: &str) {
 }
 
 #[test]
+fn an_existential_type_is_read_and_kept() {
+    check("rec f : (g : ctx) exists {M : [g |- tm]} (T : [ |- tp]) [g |- oft «(M ..)¦M[..]» T[]] * [g |- tm] = ?;");
+}
+
+#[test]
 fn substitutions_get_brackets() {
     check(
         "let f = fn e => let [g |- lam \\x. «M .. x¦M[.., x]»] = e in [g |- app «(M .. (M..(lam \\y.y)))¦M[.., M[.., (lam \\y.y)]]» «(#p.1 ..)¦#p.1[..]»];",

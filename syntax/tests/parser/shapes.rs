@@ -51,6 +51,12 @@ fn a_binder_extends_to_the_right() {
 }
 
 #[test]
+fn exists_takes_all_the_binders_after_it_and_is_otherwise_a_name() {
+    check("rec f : ∃{g:s} (h:s) T * U = ?;", "Pi‹∃ { Binding‹g : s› } ( Binding‹h : s› ) Product‹T * U››");
+    check("rec f : exists (x:a |- b) = ?;", "Application‹exists Boxed‹( Binding‹x : a› |- b )››");
+}
+
+#[test]
 fn a_turnstile_tells_a_box_from_an_implicit_binder() {
     check("rec f : (g:s) T = ?;", "Pi‹( Binding‹g : s› ) T›");
     check("rec f : (x:a |- b) -> T = ?;", "Boxed‹( Binding‹x : a› |- b )›");

@@ -43,7 +43,13 @@ impl Inspection {
             let mut printer = Printer::new(reader.globals, &mut unifier.store, names);
             match &site.subject {
                 Subject::Goal(goal) => {
-                    let (binders, result) = abstractions(&mut printer, goal);
+                    let mut goal = goal.clone();
+                    while let Type::Exists(witness, body) = &goal
+                        && witness.implicit
+                    {
+                        goal = printer.store.open(witness, body);
+                    }
+                    let (binders, result) = abstractions(&mut printer, &goal);
                     let names = printer.names.clone();
                     let coverage = Coverage::new(&mut unifier, &[], Box::new(|_| names.clone()));
                     Introduction { binders, observations: coverage.clauses(&result) }

@@ -40,8 +40,24 @@ fn a_function_of_another_schema_sees_the_context_regrouped() {
 let two = wide_length [b : block (l : tm, u : seen l, r : tm)];
 %= two = [ ⊢ s (s z)]
 let swapped = wide_mirror [b : block (l : tm, u : seen l, r : tm) ⊢ app b.1 (lam \\x. app x b.3)];
-%= swapped = [b : block (l : tm, u : seen l, r : tm) ⊢ app (lam (\\x. app b.3 x)) b.1]";
+%= swapped = [b : block (l : tm, u : seen l, r : tm) ⊢ app (lam (\\x. app b.3 x)) b.1]
+let packed = wide_image [b : block (l : tm, u : seen l, r : tm) ⊢ app b.1 b.3];
+%= packed = ([b : block (l : tm, u : seen l, r : tm) ⊢ app b.3 b.1], [b : block (l : tm, u : seen l, r : tm) ⊢ app b.1 b.3])";
     check("eval", &[include_str!("../../../../tests/trials/regrouping.bel"), values].concat());
+}
+
+#[test]
+fn a_package_is_shown_as_it_is_written() {
+    let values = "
+let hidden = difference [ ⊢ le_s (le_z : le z (s z))];
+%= hidden = [ ⊢ plus_s plus_z]
+let explicit = named [ ⊢ le_s (le_z : le z (s z))];
+%= explicit = ([ ⊢ s z], [ ⊢ plus_s plus_z])
+let partly = mixed;
+%= partly = ([ ⊢ s z], [ ⊢ plus_z], [ ⊢ le_z])
+let opened = by_use [ ⊢ le_s (le_z : le z z)];
+%= opened = [ ⊢ le_s le_z]";
+    check("eval", &[include_str!("../../../../tests/checker/existentials/implicit.bel"), values].concat());
 }
 
 #[test]

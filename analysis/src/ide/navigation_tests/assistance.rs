@@ -114,6 +114,7 @@ fn completion_of_keywords() {
         (Completions(9), "rec f : [⊢ size] = / t‸ / ?;", "total ¦ trust"),
         (Completions(1), "LF t : size → ty‸", "type"),
         (Completions(1), "inductive T : ct‸", "ctype"),
+        (Completions(1), "rec f : [⊢ size] → exi‸", "exists"),
         (Completions(1), "proof p : [⊢ size] → [⊢ size] = intros { | x : [⊢ size] ; sol‸ };", "solve"),
     ]);
 }

@@ -50,6 +50,12 @@ const cases: [title: string, text: string, scope: string, expected: string[]][] 
   ],
   ["turnstiles need no spaces", "[g|-M] [g⊢M]", "keyword.operator.turnstile", ["|-", "⊢"]],
   ["arrows have two spellings", "a -> b → c <- d => e ⇒ f", "keyword.operator.arrow", ["->", "→", "<-", "=>", "⇒"]],
+  [
+    "`exists` is a quantifier only before a binder",
+    "∃{K:[ ⊢ n]} exists (g : ctx) T → exists (x:tm ⊢ x) → ∃ (\\x. x) → exists { solve e } coexists {K:a}",
+    "keyword.operator.quantifier",
+    ["∃", "exists"],
+  ],
   ["holes start a word", "? (?goal) even?", "invalid.hole", ["?", "?goal"]],
   ["lambdas bind a name", "lam \\x'. x'", "variable.parameter", ["x'"]],
   ["meta-variables have a capital or a sigil", "M[$S] #p.1 Γ aB", "variable.other.meta", ["M", "$S", "#p", "Γ"]],

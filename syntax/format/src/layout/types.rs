@@ -21,7 +21,9 @@ fn links<'n>(node: &'n Node, found: &mut Vec<Link<'n>>) {
     let (binders, rest) = node.children.split_at(last.map_or(0, |closer| closer + 1));
     found.extend(binders.split_inclusive(is_closer));
     for child in rest {
-        let is_link = matches!(child.kind, Arrows | Pi | Product) && !child.children.is_empty();
+        // An existential type is an operand, so that its body is indented under it.
+        let is_link = matches!(child.kind, Arrows | Pi | Product)
+            && child.children.first().is_some_and(|first| child.kind != Pi || first.kind != Identifier);
         if is_link && (child.kind != Product || node.kind == Pi || child.last == node.last) {
             links(child, found);
         } else {

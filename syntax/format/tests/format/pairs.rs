@@ -60,6 +60,13 @@ fn symbols_are_respelt_without_joining_names() {
 }
 
 #[test]
+fn exists_is_respelt_only_as_a_quantifier() {
+    let (ascii, unicode) = ("rec exists : T ->exists{g:s} exists [g] = ∃;", "rec exists : T → ∃{g:s} exists [g] = ∃;");
+    assert_eq!(apply(ascii, &convert(ascii, Symbols::Unicode).unwrap()), unicode);
+    assert_eq!(apply(unicode, &convert(unicode, Symbols::Ascii).unwrap()), ascii.replace("->", "-> "));
+}
+
+#[test]
 fn the_deepest_nesting_is_formatted() {
     on_large_stack(|| {
         let numeral = format!("let n = [⊢ {}z{}];", "s (".repeat(2_000), ")".repeat(2_000));

@@ -36,7 +36,7 @@ impl Reader<'_, '_> {
             let mut shape = Shape::default();
             loop {
                 let (open, is_explicit) = (this.at, this.is(LeftBrace));
-                if is_explicit || this.is(LeftParen) && this.nth(2) == Colon && !this.holds_turnstile(open) {
+                if this.is_binder(open) {
                     let close = this.closer()?;
                     this.bump();
                     let (name, class, is_substitution) = this.meta_binding()?;
@@ -65,10 +65,19 @@ impl Reader<'_, '_> {
         })
     }
 
+    /// Whether `{X : U}` or `(X : U)` starts at a token.
+    fn is_binder(&self, open: usize) -> bool {
+        let kind = |ahead| self.source.kind(open + ahead);
+        kind(0) == LeftBrace || kind(0) == LeftParen && kind(2) == Colon && !self.holds_turnstile(open)
+    }
+
     /// Says whether it is a type of substitutions.
     fn factor(&mut self, shape: &mut Shape) -> Read<bool> {
         let is_lf = self.is(LeftParen) || self.finds(self.at, &[Class::Family]) && !self.finds(self.at, &[Class::Type]);
-        if self.at_boxed_type() {
+        if matches!(self.word(), "exists" | "∃") && self.nth(3) == Colon && self.is_binder(self.at + 1) {
+            self.bump();
+            return self.sort().map(|_| false);
+        } else if self.at_boxed_type() {
             return Ok(self.boxed_type("", true)? == Classifies::Substitution);
         } else if let Some(brackets) = self.suffix_context().filter(|_| is_lf) {
             return Ok(self.suffix_type("", brackets)? == Classifies::Substitution);

@@ -48,6 +48,7 @@ fn no_damaged_case_tree_is_taken() {
         "rec f : (g : terms) [g |- nat] -> [ |- nat] = fn n => let [g |- N[]] = n in [ |- N];",
         "rec f : {g : terms} List = mlam g => case [g] of [] => Nil | [h, x : tm] => Nil;",
         "rec f : List -> [ |- nat] -> List = fun Nil n => Nil | (Cons [ |- z] l) n => l | (Cons [ |- s N] l) n => l;",
+        "rec f : (exists {K : [ |- nat]} [ |- le K N]) -> List = fun (_, [ |- le_z]) => Nil | (_, [ |- le_s D]) => Nil;",
         "rec f : [ |- nat] -> Stream = fun n .Head => n | n .Tail .Head => n | n .Tail .Tail => f n;",
     ] {
         let development = Development::new(source);

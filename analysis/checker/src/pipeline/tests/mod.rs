@@ -1,6 +1,7 @@
 //! What the kernel does with forged input. These are the means to get real input, and to change it.
 
 mod certificates;
+mod existentials;
 mod stores;
 
 use std::sync::Arc;

@@ -14,7 +14,7 @@ impl Coverage<'_, '_> {
                     coverage.record_each(goal, Unknown::Meta(variable))
                 }
                 Pattern::Variable(slot) => coverage.record_each(goal, Unknown::Slot(slot.0 as usize)),
-                _ => coverage.record_whole(goal),
+                _ => coverage.emptiness(goal, false).map(drop).or_else(|| coverage.record_whole(goal)),
             }
         })
     }
