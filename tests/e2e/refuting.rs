@@ -95,6 +95,27 @@ but   [h |- eq (b.2 @ b.2) (b.1 @ b.1)] has no derivation";
 }
 
 #[test]
+fn an_existential_premise_is_shown_as_it_is_written_and_a_conclusion_stays_whole() {
+    let found = messages(
+        "rec f : (exists (A : [ ⊢ nat]) {B : [ ⊢ nat]} [ ⊢ next A B] * [ ⊢ next B N])
+           → exists {K : [ ⊢ nat]} [ ⊢ next K N] * [ ⊢ even K] = ?;",
+    );
+    let expected = "`f` is false
+let   N = [ ⊢ s (s z)]
+given exists (A : [ ⊢ nat]) {B : [ ⊢ nat]} [ ⊢ next A B] * [ ⊢ next B (s (s z))]
+  by  ([ ⊢ s z], [ ⊢ up], [ ⊢ up])
+but   exists {K : [ ⊢ nat]} [ ⊢ next K (s (s z))] * [ ⊢ even K] has no derivation";
+    assert_eq!(found, [expected]);
+}
+
+#[test]
+fn a_wrong_witness_is_refuted_at_the_hole_after_it() {
+    let lemma = |witness| format!("rec f : exists {{K : [ ⊢ nat]}} [ ⊢ next z K] = ({witness}, ?);");
+    assert_eq!(messages(&lemma("_")), [""; 0]);
+    assert_eq!(messages(&lemma("[ ⊢ z]")), ["the goal at `?` is false\nthen  [ ⊢ next z z] has no derivation"]);
+}
+
+#[test]
 fn a_wrong_step_in_a_true_lemma_is_refuted_at_its_hole() {
     let found = messages(
         "rec one : [ ⊢ next M N] → [ ⊢ path M N] =

@@ -142,7 +142,8 @@ pub(super) fn eliminations(
 fn value(globals: &Globals<'_>, pattern: &Pattern, ty: &Type, vacuity: Vacuity<'_>) -> Option<Expr> {
     Some(expr(match (pattern, ty) {
         (Pattern::Box(object), Type::Box(boxed)) => ExprKind::Box(object.clone(), boxed.clone()),
-        (Pattern::Tuple(parts), Type::Tuple(types)) => {
+        (Pattern::Tuple(parts), _) => {
+            let types = ty.components(parts.first().and_then(Pattern::object))?;
             let parts = parts.iter().zip(types.iter()).map(|(part, ty)| value(globals, part, ty, vacuity));
             ExprKind::Tuple(parts.collect::<Option<_>>()?)
         }

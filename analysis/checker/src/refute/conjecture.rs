@@ -114,6 +114,7 @@ pub(super) fn arguments(globals: &Globals<'_>, store: &mut Store, function: &Typ
     goal
 }
 
+/// An existential type stays whole, since its factors share their witness.
 fn components(ty: &Type) -> Vec<Type> {
     tick();
     match ty {

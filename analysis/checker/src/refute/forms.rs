@@ -10,7 +10,7 @@ use rustc_hash::FxHashMap;
 
 use crate::core::{
     Ctx, DeclId, Flavour, Globals, Head, Mark, MetaType, Object, Plicities, Relevance, Root, Store, Term, TermKind,
-    Type, Var,
+    Type, Var, tick,
 };
 
 /// A constant, a constructor or a variable that an unknown may start with.
@@ -193,6 +193,16 @@ fn unfold(mut ty: &Term) -> (Vec<&Term>, &Term) {
     (domains, ty)
 }
 
+/// Visits a type, or the components that its values have after their witnesses.
+fn for_each_component(ty: &Type, visit: &mut dyn FnMut(&Type)) {
+    tick();
+    match ty {
+        Type::Exists(_, body) => for_each_component(body, visit),
+        Type::Tuple(components) => components.iter().for_each(|ty| for_each_component(ty, visit)),
+        _ => visit(ty),
+    }
+}
+
 fn index(globals: &Globals<'_>, family: DeclId) -> Family {
     let is_open = |index: &Object| match index {
         Object::Term(term) => term.as_root().is_none_or(|root| root.constant().is_none()),
@@ -213,11 +223,13 @@ fn index(globals: &Globals<'_>, family: DeclId) -> Family {
             while let Type::Arrow(_, rest) | Type::Pi(_, rest) = ty {
                 if let Type::Arrow(domain, _) = ty {
                     arguments += 1;
-                    premises += u32::from(match &**domain {
-                        Type::Box(MetaType::Term(_, ty)) => is_judgement(ty),
-                        other => matches!(other, Type::Data(..)),
+                    for_each_component(domain, &mut |component| {
+                        premises += u32::from(match component {
+                            Type::Box(MetaType::Term(_, ty)) => is_judgement(ty),
+                            other => matches!(other, Type::Data(..)),
+                        });
+                        is_recursive |= matches!(component, Type::Data(own, _) if *own == family);
                     });
-                    is_recursive |= matches!(**domain, Type::Data(own, _) if own == family);
                 }
                 ty = rest;
             }
