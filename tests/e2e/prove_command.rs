@@ -43,6 +43,22 @@ fn each_kind_of_goal_is_proved() {
 }
 
 #[test]
+fn existential_types_are_packed_and_unpacked_as_an_author_would() {
+    let proved = prove_all(include_str!("../search/existentials.bel"), 24);
+    let proved = proved.split_whitespace().collect::<Vec<_>>().join(" ");
+    for text in [
+        "let ([ ⊢ K], [ ⊢ D1], [ ⊢ D2]) = difference [ ⊢ D] in ([ ⊢ K], [ ⊢ plus_s D1], le_succ [ ⊢ D2])",
+        "| [ ⊢ le_z] ⇒ (_, [ ⊢ plus_z])",
+        "let [ ⊢ D] = sum [ ⊢ N1] [ ⊢ N] in [ ⊢ plus_s D]",
+        "/ total d (summand _ _ d) / fn d ⇒ case d of",
+        "fn d ⇒ widen (gap d);",
+        "let (_, [ ⊢ D]) = p in impossible [ ⊢ D];",
+    ] {
+        assert!(proved.contains(text), "{text} is not in {proved}");
+    }
+}
+
+#[test]
 fn without_write_it_prints_a_diff_and_changes_nothing() {
     let folder = Folder::trees();
     folder.replace("mirror.bel", HOLE.0, HOLE.1);

@@ -112,8 +112,9 @@ fn prove_file(
         analysis.set_format(crate::format_settings::for_file(path)?);
         let found = analysis.search(unit, hole.start(), &Effort::new(options.timeout));
         let line = text.position(hole.start(), Columns::Characters).line + 1;
-        say(&format!("{}:{line}: {name}: {}", targets.display(path), outcome(found.as_ref())));
+        say(&format!("{}:{line}: {name}: {}", targets.display(path), outcome(&found)));
         drop(analysis);
+        let found = found.unwrap_or_default();
         let left = found.as_ref().map_or(1, |found| found.holes);
         (passed, tally.left, tally.filled) = (passed + left, tally.left + left, tally.filled + usize::from(left == 0));
         if let Some(found) = found {
@@ -124,8 +125,12 @@ fn prove_file(
     }
 }
 
-fn outcome(found: Option<&Found>) -> String {
-    let Some(found) = found else { return "found no proof".to_owned() };
+fn outcome(found: &Result<Option<Found>, String>) -> String {
+    let found = match found {
+        Ok(Some(found)) => found,
+        Ok(None) => return "found no proof".to_owned(),
+        Err(reason) => return format!("an internal error of beluga-analyzer ended the search: {reason}"),
+    };
     let mut outcome = match found.holes {
         0 => "found a proof".to_owned(),
         holes => format!("proved some cases, and left {} open", counted(holes, "case")),

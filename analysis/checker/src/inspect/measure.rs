@@ -115,7 +115,9 @@ fn argument_name(inspection: &Inspection, survey: &Survey, ty: &Type, position: 
     let goals = inspection.sites.iter().filter(|site| matches!(site.subject, Subject::Goal(_)));
     let bound = match survey.binders.get(position) {
         Some(Shape::Variable(wanted)) => goals.flat_map(|site| site.scope.entries()).find_map(|entry| match entry {
-            Entry::Value { value, name, .. } if value == wanted => name.clone(),
+            Entry::Value { value, name, .. } if value == wanted || survey.opened.contains(&(*wanted, *value)) => {
+                name.clone()
+            }
             _ => None,
         }),
         _ => None,

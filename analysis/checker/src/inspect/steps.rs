@@ -8,7 +8,7 @@ use crate::core::{
     DeclId, Environment, Faulty, MetaType, Name, Parameter, Store, Telescope, Term, TermKind, Type, Var,
 };
 use crate::elaborate::{Scope, Subject};
-use crate::print::{Names, Printer};
+use crate::print::{Names, Printer, binder_runs};
 use crate::totality::Survey;
 use crate::totality::coverage::Coverage;
 use crate::unify::{Mode, Unifier};
@@ -175,10 +175,7 @@ fn abstractions(printer: &mut Printer<'_>, ty: &Type) -> (String, Type) {
             }
         }
     }
-    let run = |run: &[(&str, Name)]| {
-        format!("{} {} ⇒ ", run[0].0, run.iter().map(|(_, name)| name.as_str()).collect::<Vec<_>>().join(", "))
-    };
-    (binders.chunk_by(|one, other| one.0 == other.0).map(run).collect(), telescope.rest())
+    (binder_runs(&binders), telescope.rest())
 }
 
 /// A hole under a lambda for each argument of an LF type.

@@ -6,7 +6,7 @@ mod names;
 mod pattern;
 
 pub(crate) use names::Names;
-pub(crate) use pattern::outline;
+pub(crate) use pattern::{binder_runs, outline, parts};
 
 use beluga_resolve::hir::{Associativity, Fixity};
 use rustc_hash::FxHashMap;
@@ -63,6 +63,10 @@ impl Text {
     /// Text that takes in whatever follows it.
     pub fn binder(text: String) -> Text {
         Text(Tightness::Binder, text)
+    }
+
+    pub fn is_atom(&self) -> bool {
+        self.0 == Tightness::Atom
     }
 
     /// The text without parentheses.

@@ -6,7 +6,8 @@ use crate::core::{
     written_components,
 };
 
-fn parts(pattern: &Pattern) -> Option<&[Pattern]> {
+/// The components of a pattern that is a tuple.
+pub(crate) fn parts(pattern: &Pattern) -> Option<&[Pattern]> {
     if let Pattern::Tuple(parts) = pattern { Some(parts) } else { None }
 }
 
@@ -20,6 +21,14 @@ pub(crate) fn outline(mut ty: &Type, witness: &str, value: &str) -> String {
     let count = if let Type::Tuple(types) = ty { types.len() } else { 1 };
     components.extend((0..count).map(|_| Text::atom(value)));
     Text::tuple(components).1
+}
+
+/// `mlam X, Y ⇒ fn a ⇒ `, from the keyword and the name of each binder.
+pub(crate) fn binder_runs(binders: &[(&str, Name)]) -> String {
+    let run = |run: &[(&str, Name)]| {
+        format!("{} {} ⇒ ", run[0].0, run.iter().map(|(_, name)| name.as_str()).collect::<Vec<_>>().join(", "))
+    };
+    binders.chunk_by(|one, other| one.0 == other.0).map(run).collect()
 }
 
 impl Text {

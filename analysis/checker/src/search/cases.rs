@@ -8,9 +8,9 @@ use super::library::Theory;
 use super::meter::Meter;
 use super::proof::{Local, Match, Step, Value};
 use super::state::{Fact, Source, State};
-use super::terms::{head_variable, is_ground, leaves};
+use super::terms::{head_variable, is_ground, leaves, variable_of};
 use crate::core::{
-    Argument, Ctx, Globals, Mark, MetaType, MetaVar, Object, Parameter, Pattern, Store, Sub, Telescope, Term, Type, Var,
+    Argument, Ctx, Globals, Mark, MetaType, Object, Parameter, Pattern, Store, Sub, Telescope, Term, Type, Var,
 };
 use crate::elaborate::alias_of;
 use crate::totality::coverage::{Alternative, Goal, Unknown};
@@ -88,10 +88,8 @@ fn parts(globals: &Globals<'_>, store: &Store, subject: Var) -> Vec<Var> {
 fn variables(object: &Object, found: &mut Vec<Var>) {
     match object {
         Object::Term(term) => leaves(term, found),
-        Object::Sub(Sub::Variable(closure)) => {
-            found.extend(if let MetaVar::Free(variable) = closure.variable { Some(variable) } else { None });
-        }
-        Object::Sub(_) | Object::Ctx(_) => {}
+        Object::Sub(_) => found.extend(variable_of(object)),
+        Object::Ctx(_) => {}
     }
 }
 

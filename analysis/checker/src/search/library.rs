@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 use super::Lemma;
 use super::proof::Callee;
 use super::relation::Relation as Transitive;
-use super::terms::family_of;
+use super::terms::{factors, family_of};
 use crate::core::{DeclId, Flavour, Globals, Store, Term, TermKind, Type};
 use crate::totality::Relation;
 
@@ -55,7 +55,7 @@ fn premises(ty: &Type) -> impl Iterator<Item = &Type> {
 pub(super) struct Library {
     /// The likeliest first.
     pub lemmas: Vec<Arc<Rule>>,
-    by_family: FxHashMap<DeclId, Vec<Arc<Rule>>>,
+    by_family: FxHashMap<Option<DeclId>, Vec<Arc<Rule>>>,
     pub function: DeclId,
     /// The rest of its mutual group, with the measured positions of each.
     pub partners: Vec<(DeclId, Vec<u32>)>,
@@ -77,12 +77,13 @@ impl Library {
         lemmas.sort_by_key(|lemma| lemma.cost);
         let mut by_family: FxHashMap<_, Vec<_>> = FxHashMap::default();
         for lemma in &lemmas {
-            lemma.family.into_iter().for_each(|family| by_family.entry(family).or_default().push(lemma.clone()));
+            by_family.entry(lemma.family).or_default().push(lemma.clone());
         }
         Library { lemmas, by_family, function, partners }
     }
 
-    pub fn concluding(&self, family: DeclId) -> &[Arc<Rule>] {
+    /// Those of no family have tuples or existential types for results.
+    pub fn concluding(&self, family: Option<DeclId>) -> &[Arc<Rule>] {
         self.by_family.get(&family).map_or(&[], Vec::as_slice)
     }
 }
@@ -128,7 +129,7 @@ impl Family {
             family.relation = Transitive::of(globals, id);
         } else if !family.is_coinductive {
             for (constructor, ty) in members.iter().filter_map(|&it| Some((it, globals.type_of(it)?))) {
-                family.is_recursive |= premises(ty).any(|premise| family_of(&store, premise) == Some(id));
+                family.is_recursive |= premises(ty).flat_map(factors).any(|it| family_of(&store, it) == Some(id));
                 family.constructors.push(Arc::new(Rule::new(&store, Callee::Constant(constructor), ty.clone(), 0)));
             }
         }

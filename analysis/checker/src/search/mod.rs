@@ -12,6 +12,7 @@ mod plans;
 mod polish;
 mod proof;
 mod relation;
+mod sizes;
 mod start;
 mod state;
 mod task;

@@ -9,7 +9,7 @@ use super::proof::{Step, Value};
 use super::state::{Fact, Source, State};
 use crate::core::{Flavour, MetaType, Plicities, Type};
 use crate::totality::coverage::Alternative;
-use crate::totality::{Relation, Shape, Sizes};
+use crate::totality::{Relation, Shape};
 
 /// How one goal comes from the one above it.
 #[derive(Clone)]
@@ -91,7 +91,8 @@ impl State {
         }
         let is_refined = |step: &Step| matches!(step, Step::Match(step) if step.refines.len() > 1);
         let settled = if self.steps.iter().any(is_refined) { 0 } else { settled };
-        let relations = if is_first && self.measure.is_empty() { self.relations(theory) } else { Vec::new() };
+        let candidates = if is_first && self.measure.is_empty() { self.parameters.len() } else { 0 };
+        let relations = self.relations(theory.globals, library.function, 0..candidates);
         let plicities = theory.globals.type_of(library.function).into_iter().flat_map(Type::plicities);
         let explicit: Vec<u32> = (0..).zip(plicities).filter(|(_, implicit)| !implicit).map(|(it, _)| it).collect();
         // The measure on one argument, and those that go on to a second.
@@ -152,12 +153,5 @@ impl State {
             let own = fact.variable().filter(|_| fact.source != Source::Index && !fact.is_split);
             own.is_some_and(|own| self.store[own].value.is_none() && self.store.object(own) == *object)
         })
-    }
-
-    /// For each argument of the function, how each hypothesis compares with it.
-    fn relations(&self, theory: &Theory<'_>) -> Vec<Vec<Relation>> {
-        let shapes: Vec<_> = self.facts.iter().map(|fact| self.shape_of(fact.local)).collect();
-        let mut sizes = Sizes::new(theory.globals, &self.store, &self.sizes);
-        self.parameters.iter().map(|bound| shapes.iter().map(|shape| sizes.relate(shape, bound)).collect()).collect()
     }
 }

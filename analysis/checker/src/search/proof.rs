@@ -24,11 +24,24 @@ pub(super) enum Value {
     /// In it, the kind `type` stands for an argument that reconstruction is left to find.
     Box(Object, MetaType),
     Tuple(Vec<Value>),
+    /// A value of an existential type.
+    Packed(Witness, Box<Value>),
     Call(Callee, Vec<Operand>),
     Block(Vec<Step>, Box<Value>),
     Absurd(Box<Value>),
     /// A value that is found apart, by its number.
     Premise(usize),
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Witness {
+    pub object: Object,
+    pub ty: MetaType,
+    pub is_implicit: bool,
+    /// Whether the body mentions it, so that `_` may stand for it.
+    pub is_inferable: bool,
+    /// The type of the value that goes with it.
+    pub body: Type,
 }
 
 /// An explicit argument.

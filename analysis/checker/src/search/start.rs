@@ -134,7 +134,10 @@ fn assume(globals: &Globals<'_>, state: &mut State, local: Local, names: &[(Name
             is_unboxed |= names.iter().any(|(_, other)| Some(*other) == head.map(Local::Meta));
         }
     }
-    if !is_unboxed {
+    if is_split && matches!(state.type_of(local), Type::Exists(..)) {
+        // Opening it again would give other witnesses than the author's.
+        state.assume(local, Source::Given);
+    } else if !is_unboxed {
         let before = state.facts.len();
         state.receive(globals, local, Source::Given, 0);
         state.facts[before..].iter_mut().for_each(|fact| fact.is_split = is_split);

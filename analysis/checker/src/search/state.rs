@@ -7,9 +7,10 @@ use rustc_hash::FxHashSet;
 
 use super::cases::Forms;
 use super::proof::{Callee, Local, Match, Step, Value};
-use super::terms::{Digest, family_of, head_variable};
+use super::terms::{Digest, family_of, head_variable, variable_of};
 use crate::core::{
-    Argument, DeclId, Globals, MetaType, Name, Object, Parameter, Pattern, Store, Telescope, Type, ValueId, Var,
+    Argument, DeclId, Globals, Mark, MetaType, Name, Object, Parameter, Pattern, Store, Telescope, TermKind, Type,
+    ValueId, Var, at_witness,
 };
 use crate::elaborate::alias_of;
 use crate::totality::Shape;
@@ -102,6 +103,29 @@ pub(super) fn hypothesis(store: &mut Store, name: Name, ty: MetaType, level: u32
     variable
 }
 
+/// Whether a type has only implicit witnesses, and after them no tuple.
+fn hides_one_value(ty: &Type) -> bool {
+    match ty {
+        Type::Exists(binder, body) => binder.implicit && hides_one_value(body),
+        _ => !matches!(ty, Type::Tuple(_)),
+    }
+}
+
+/// What a pattern binds.
+struct Bound {
+    /// The store before it.
+    mark: Mark,
+    locals: Vec<Local>,
+    /// The witnesses among them that count only as indices of the others.
+    indices: Vec<Local>,
+}
+
+impl Bound {
+    fn new(store: &Store) -> Bound {
+        Bound { mark: store.mark(), locals: Vec::new(), indices: Vec::new() }
+    }
+}
+
 impl State {
     pub fn type_of(&self, local: Local) -> Type {
         match local {
@@ -130,7 +154,7 @@ impl State {
 
     /// Binds the arguments of the goal. They are arguments of the function too if `are_parameters`.
     pub fn introduce(&mut self, globals: &Globals<'_>, are_parameters: bool) {
-        let mut telescope = Telescope::new(self.goal.clone());
+        let (mut telescope, mut explicit) = (Telescope::new(self.goal.clone()), Vec::new());
         while let Some(parameter) = telescope.parameter() {
             let (local, is_explicit) = match parameter {
                 Parameter::Meta(binder, ty) => {
@@ -144,11 +168,10 @@ impl State {
                 }
             };
             self.parameters.extend(are_parameters.then(|| self.shape_of(local)));
-            if is_explicit {
-                self.steps.push(Step::Introduce(local));
-                self.receive(globals, local, Source::Given, 0);
-            }
+            explicit.extend(is_explicit.then_some(local));
         }
+        self.steps.extend(explicit.iter().copied().map(Step::Introduce));
+        explicit.into_iter().for_each(|local| self.receive(globals, local, Source::Given, 0));
         self.goal = telescope.rest();
     }
 
@@ -159,55 +182,103 @@ impl State {
             (Local::Value(value), ty @ (Type::Box(MetaType::Term(..) | MetaType::Parameter(..)) | Type::Tuple(_))) => {
                 self.bind(globals, Value::Variable(value), ty, source);
             }
-            _ => _ = self.assume(local, source),
+            // As in reconstruction, the variable stands for the body, so that a `case` can be on it.
+            (Local::Value(value), ref ty @ Type::Exists(ref binder, ref body)) if hides_one_value(ty) => {
+                let witness = self.contents(globals, &binder.name, &binder.domain, &mut Bound::new(&self.store));
+                self.values[value.0 as usize] = at_witness(body, &witness);
+                self.receive(globals, local, source, depth);
+            }
+            _ => {
+                self.assume(local, source);
+                self.unpack(globals, before);
+            }
         }
         self.facts[before..].iter_mut().for_each(|fact| fact.depth = depth);
     }
 
-    /// The step that names a value, or its components.
+    /// The step that names a value, or its components. One of an existential type gets both.
     pub fn bind(&mut self, globals: &Globals<'_>, scrutinee: Value, ty: Type, source: Source) {
-        let (before, mut binds) = (self.store.mark(), Vec::new());
-        let pattern = self.naming_pattern(globals, &ty, &mut binds);
+        let (first, mut bound) = (self.facts.len(), Bound::new(&self.store));
+        let pattern = match ty {
+            Type::Exists(..) => self.variable_pattern(&ty, &mut bound),
+            _ => self.naming_pattern(globals, &ty, &mut bound),
+        };
+        self.take_step(globals, (scrutinee, ty), (pattern, bound), source);
+        self.unpack(globals, first);
+    }
+
+    /// Assumes the components of a hypothesis, if it has an existential type. It can still be passed on as it is.
+    fn unpack(&mut self, globals: &Globals<'_>, index: usize) {
+        let Some(fact) = self.facts.get(index).filter(|fact| matches!(fact.ty, Type::Exists(..))) else { return };
+        let (scrutinee, ty, source) = (fact.value(&self.store), self.type_of(fact.local), fact.source);
+        let mut bound = Bound::new(&self.store);
+        let pattern = self.naming_pattern(globals, &ty, &mut bound);
+        self.take_step(globals, (scrutinee, ty), (pattern, bound), source);
+    }
+
+    fn take_step(
+        &mut self,
+        globals: &Globals<'_>,
+        (scrutinee, ty): (Value, Type),
+        (pattern, bound): (Pattern, Bound),
+        source: Source,
+    ) {
         self.learn(globals, &scrutinee, &pattern, &ty);
-        let (only_names, marks) = (!matches!(ty, Type::Tuple(_)), Some((before, self.store.mark())));
+        let (only_names, marks) = (!matches!(pattern, Pattern::Tuple(_)), Some((bound.mark, self.store.mark())));
+        let binds = bound.locals;
         let step = Arc::new(Match { scrutinee, ty, pattern, binds, refines: Vec::new(), only_names, marks });
-        for &local in &step.binds {
+        for &local in step.binds.iter().filter(|local| !bound.indices.contains(local)) {
             self.assume(local, source).naming = only_names.then(|| step.clone());
         }
         self.steps.push(Step::Match(step));
     }
 
-    /// The contents of a box are named in as small a context as they can be, without blocks.
-    fn naming_pattern(&mut self, globals: &Globals<'_>, ty: &Type, binds: &mut Vec<Local>) -> Pattern {
+    fn naming_pattern(&mut self, globals: &Globals<'_>, ty: &Type, bound: &mut Bound) -> Pattern {
         match ty {
             Type::Tuple(components) => {
-                Pattern::Tuple(components.iter().map(|ty| self.naming_pattern(globals, ty, binds)).collect())
+                Pattern::Tuple(components.iter().map(|ty| self.naming_pattern(globals, ty, bound)).collect())
+            }
+            Type::Exists(binder, body) => {
+                let first = bound.locals.len();
+                let witness = self.contents(globals, &binder.name, &binder.domain, bound);
+                let own = at_witness(body, &witness);
+                let kind = binder.domain.classifier().and_then(|ty| globals.lf(self.store.target(ty)?));
+                let is_syntax = kind.is_some_and(|(kind, _)| matches!(kind.kind(), TermKind::Type));
+                if binder.implicit || is_syntax && own != **body {
+                    bound.indices.extend(&bound.locals[first..]);
+                }
+                Pattern::Tuple(vec![Pattern::Box(witness), self.naming_pattern(globals, &own, bound)])
             }
             Type::Box(boxed @ (MetaType::Term(..) | MetaType::Parameter(..))) => {
-                let mut unifier = Unifier::new(globals, std::mem::take(&mut self.store), Mode::Split);
-                let mut object = unifier.fresh_object(&Name::default(), boxed);
-                if let (Object::Term(term), MetaType::Term(..)) = (&object, boxed)
-                    && let Some(mut variable) = head_variable(term)
-                {
-                    let store = &unifier.store;
-                    if store.flatten(store[variable].ty.context()).entries.iter().any(|(_, ty)| store.is_block(ty)) {
-                        variable = unifier.flatten_blocks(variable).unwrap_or(variable);
-                    }
-                    unifier.strengthen(variable);
-                    object = unifier.store.normalize(&object);
-                }
-                self.store = unifier.store;
-                if let Object::Term(term) = &object {
-                    binds.extend(head_variable(term).map(Local::Meta));
-                }
-                Pattern::Box(object)
+                Pattern::Box(self.contents(globals, &Name::default(), boxed, bound))
             }
-            _ => {
-                let value = self.new_value(ty.clone());
-                binds.push(Local::Value(value));
-                Pattern::Variable(value)
-            }
+            _ => self.variable_pattern(ty, bound),
         }
+    }
+
+    fn variable_pattern(&mut self, ty: &Type, bound: &mut Bound) -> Pattern {
+        let value = self.new_value(ty.clone());
+        bound.locals.push(Local::Value(value));
+        Pattern::Variable(value)
+    }
+
+    /// The contents of a box are named in as small a context as they can be, without blocks.
+    fn contents(&mut self, globals: &Globals<'_>, name: &Name, ty: &MetaType, bound: &mut Bound) -> Object {
+        let mut unifier = Unifier::new(globals, std::mem::take(&mut self.store), Mode::Split);
+        let mut object = unifier.fresh_object(name, ty);
+        if let (Object::Term(term), MetaType::Term(..)) = (&object, ty)
+            && let Some(mut variable) = head_variable(term)
+        {
+            let store = &unifier.store;
+            if store.flatten(store[variable].ty.context()).entries.iter().any(|(_, ty)| store.is_block(ty)) {
+                variable = unifier.flatten_blocks(variable).unwrap_or(variable);
+            }
+            unifier.strengthen(variable);
+            object = unifier.store.normalize(&object);
+        }
+        self.store = unifier.store;
+        bound.locals.extend(variable_of(&object).map(Local::Meta));
+        object
     }
 
     /// Notes what a match shows of sizes.

@@ -43,6 +43,28 @@ pub(super) fn head_variable(term: &Term) -> Option<Var> {
     }
 }
 
+/// The variable that an object names, as a pattern.
+pub(super) fn variable_of(object: &Object) -> Option<Var> {
+    match object {
+        Object::Term(term) => head_variable(term),
+        Object::Ctx(Ctx::Variable(MetaVar::Free(variable))) => Some(*variable),
+        Object::Sub(Sub::Variable(closure)) => match closure.variable {
+            MetaVar::Free(variable) => Some(variable),
+            MetaVar::Bound(_) => None,
+        },
+        Object::Ctx(_) | Object::Sub(_) => None,
+    }
+}
+
+/// The types of what follows the witnesses in a value of an existential type. The witnesses are loose in them.
+pub(super) fn factors(ty: &Type) -> &[Type] {
+    match ty {
+        Type::Exists(_, body) => factors(body),
+        Type::Tuple(components) => components,
+        _ => std::slice::from_ref(ty),
+    }
+}
+
 /// The variables of an η-expanded unknown: one, or one for each field.
 pub(super) fn leaves(term: &Term, found: &mut Vec<Var>) {
     match term.kind() {
@@ -102,7 +124,7 @@ pub(super) fn may_match(store: &Store, wanted: &Term, own: &Term) -> bool {
     }
 }
 
-/// As [`may_match`], for types of one family.
+/// As [`may_match`], for types of one family, or of none.
 pub(super) fn may_match_type(store: &Store, wanted: &Type, own: &Type) -> bool {
     match (wanted, own) {
         (Type::Box(wanted), Type::Box(own)) => {
@@ -112,6 +134,18 @@ pub(super) fn may_match_type(store: &Store, wanted: &Type, own: &Type) -> bool {
             (Object::Term(wanted), Object::Term(own)) => may_match(store, wanted, own),
             _ => true,
         }),
+        (Type::Exists(_, wanted), Type::Exists(_, own)) => {
+            let fits = |(wanted, own): (&Type, &Type)| {
+                family_of(store, wanted) == family_of(store, own) && may_match_type(store, wanted, own)
+            };
+            match (&**wanted, &**own) {
+                (Type::Tuple(wanted), Type::Tuple(own)) => {
+                    wanted.len() == own.len() && wanted.iter().zip(own.iter()).all(fits)
+                }
+                pair => fits(pair),
+            }
+        }
+        (Type::Exists(..), _) | (_, Type::Exists(..)) => false,
         _ => true,
     }
 }

@@ -159,6 +159,11 @@ impl Reader<'_, '_> {
                 self.mention(ty);
             }
             Value::Tuple(parts) => parts.iter().for_each(|part| self.value(part)),
+            Value::Packed(witness, value) => {
+                self.object(&witness.object);
+                self.mention(&witness.object);
+                self.value(value);
+            }
             Value::Call(callee, operands) => {
                 match callee {
                     Callee::Constant(constant) => self.needs.called.push(*constant),

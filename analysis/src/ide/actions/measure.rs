@@ -54,13 +54,17 @@ impl Place<'_> {
 
     /// The edits that give the group its measures, and the last annotation. A `draft` stands in for the body at `own`.
     pub(super) fn measures(&self, own: usize, draft: Option<&Inspection>) -> Option<(Edits, String)> {
+        self.annotations(own, &self.inferred_measures(own, draft)?)
+    }
+
+    /// The edits that write these measures, and the last annotation. It is `None` if there is no recursion to measure.
+    pub(super) fn annotations(&self, own: usize, measures: &[InferredMeasure]) -> Option<(Edits, String)> {
         let (group, (signatures, _)) = (self.part.group(), self.part.group_parts()?);
-        let measures = self.inferred_measures(own, draft)?;
         if !measures.iter().any(|measure| measure.is_recursive) && group[own].1 != Totality::Total(None) {
             return None;
         }
         let (mut edits, mut shown) = (Vec::new(), String::new());
-        for ((signature, measure), (_, totality)) in signatures.iter().zip(&measures).zip(group) {
+        for ((signature, measure), (_, totality)) in signatures.iter().zip(measures).zip(group) {
             if measure.is_declared || *totality == Totality::Trusted && !measure.is_recursive {
                 continue;
             }

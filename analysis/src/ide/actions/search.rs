@@ -10,14 +10,14 @@ use std::time::{Duration, Instant};
 use beluga_checker::{Crew, Lemma, Request, Script};
 use beluga_resolve::PartKind;
 use beluga_resolve::hir::Name;
-use beluga_syntax::{TextRange, TextSize};
+use beluga_syntax::{SyntaxNode, TextRange, TextSize};
 
 use self::judge::Judge;
 use super::Place;
 use crate::db::Unit;
 use crate::ide::goal::hole_at;
 use crate::ide::style::Style;
-use crate::panics::{guard, isolate, worker};
+use crate::panics::{Interrupted, guard, isolate, worker};
 use crate::snapshot::Analysis;
 use crate::status::Status;
 
@@ -84,29 +84,42 @@ impl Analysis {
         self.holes(unit).into_iter().filter_map(owner).collect()
     }
 
-    /// A proof for the hole at an offset, or else a split with some of its cases proved.
-    pub fn search(&self, unit: Unit, hole: TextSize, effort: &Effort) -> Option<Found> {
+    fn place_to_search(&self, unit: Unit, hole: TextSize) -> Option<(Place<'_>, SyntaxNode)> {
         let root = self.parse(unit).syntax();
         let hole = hole_at(&root, TextRange::empty(hole))?.parent()?;
         let range = hole.text_range();
         let part = self.part_at(unit, range.start()).filter(|part| part.info().kind == PartKind::Body)?;
         let place = Place { part, map: part.map(), root, style: Style::of(self, unit), range };
-        part.inspection()?;
+        part.inspection().map(|_| (place, hole))
+    }
+
+    /// A proof for the hole at an offset, or else a split with some of its cases proved.
+    /// The error is the reason for a panic.
+    pub fn search(&self, unit: Unit, hole: TextSize, effort: &Effort) -> Result<Option<Found>, String> {
+        let Some((place, hole)) = self.place_to_search(unit, hole) else { return Ok(None) };
         let deadline = Instant::now().checked_add(effort.time);
         let is_over = || effort.stop.load(Relaxed) || deadline.is_some_and(|deadline| Instant::now() >= deadline);
-        let (crew, index) = (Crew::default(), part.index);
+        let (crew, index) = (Crew::default(), place.part.index);
         let cores = std::thread::available_parallelism().map_or(1, |cores| cores.get().min(THREAD_LIMIT));
         let found = std::thread::scope(|scope| {
-            let _dismissal = Dismissal(&crew);
+            let (dismissal, mut helpers) = (Dismissal(&crew), Vec::new());
             for _ in 1..if effort.all_cores { cores } else { 1 } {
                 let (analysis, crew, is_over) = (Analysis::new(self.db.clone()), &crew, &is_over);
                 let assist = move || analysis.parts(unit).nth(index).map(|it| crew.assist(&it.environment(), is_over));
                 // A thread that cannot be started leaves its share to the others.
-                _ = worker().spawn_scoped(scope, move || guard(assist));
+                helpers.extend(worker().spawn_scoped(scope, move || guard(assist)));
             }
-            isolate(|| place.search(&Judge::new(&place, &hole)?, &crew, &is_over))
+            let found = isolate(|| place.search(&Judge::new(&place, &hole)?, &crew, &is_over));
+            drop(dismissal);
+            let panic = helpers.into_iter().find_map(|helper| match helper.join() {
+                Ok(Err(Interrupted::Panicked(reason))) => Some(reason),
+                _ => None,
+            });
+            // A proof stands whatever became of a task that it did not need.
+            let is_proved = matches!(found, Ok(Some(Found { holes: 0, .. })));
+            panic.filter(|_| !is_proved).map_or(found, Err)
         });
-        found.ok()?.filter(|_| !effort.stop.load(Relaxed))
+        Ok(found?.filter(|_| !effort.stop.load(Relaxed)))
     }
 }
 
@@ -114,6 +127,8 @@ impl Place<'_> {
     /// Whether a lemma is proved is asked only once a proof uses it, since that checks all that it rests on.
     fn search(&self, judge: &Judge<'_, '_>, crew: &Crew, is_over: &dyn Fn() -> bool) -> Option<Found> {
         let (part, token) = (self.part, self.map.token_at(self.range.start())?);
+        #[cfg(test)]
+        assert_ne!(&part.analysis.text(part.unit).as_str()[self.range], "?explode", "the search exploded");
         let is_misstated = part.termination().any(|it| it.code == "termination/misstated-measure");
         let corrections = &is_misstated.then(|| self.inferred_measures(0, None)).flatten().unwrap_or_default();
         let run = |lemmas: &[Lemma], work| {

@@ -88,36 +88,42 @@ impl<'a> Trial<'a> {
 
     /// It is `None` if the text is no longer such a declaration.
     pub fn check(&self, parse: &Parse) -> Option<Faults> {
-        self.check_noting(parse, &mut |_| ())
+        Some(self.check_noting(parse, &mut |_| ())?.0)
     }
 
-    /// The same, and `note` is shown each diagnostic within the body.
-    pub fn check_noting(&self, parse: &Parse, note: &mut dyn FnMut(&Diagnostic)) -> Option<Faults> {
+    /// The same, and `note` is shown each diagnostic within the body. That is returned too, if there is one.
+    pub fn check_noting(&self, parse: &Parse, note: &mut dyn FnMut(&Diagnostic)) -> Option<(Faults, Option<Hir>)> {
         let mut faults = Faults { syntax: parse.errors().len(), ..Faults::default() };
         let sources = part_sources(&parse.file());
-        match (&self.parts[..], &sources[..]) {
-            ([], _) => {}
+        let body = match (&self.parts[..], &sources[..]) {
+            ([], _) => None,
             ([part], [source]) if part.info().kind != PartKind::Signature => {
                 faults.signature = faults.add(&lower(&source.green, part.info(), &part.scope()).diagnostics);
+                None
             }
             _ if self.parts.len() == sources.len() => isolate(|| self.check_parts(&sources, &mut faults, note)).ok()?,
             _ => return None,
-        }
-        Some(faults)
+        };
+        Some((faults, body))
     }
 
-    fn check_parts(&self, sources: &[PartSource], faults: &mut Faults, note: &mut dyn FnMut(&Diagnostic)) {
+    fn check_parts(
+        &self,
+        sources: &[PartSource],
+        faults: &mut Faults,
+        note: &mut dyn FnMut(&Diagnostic),
+    ) -> Option<Hir> {
         let lowered = |index: usize| lower(&sources[index].green, self.parts[index].info(), &self.parts[index].scope());
         let (first, signature) = (self.parts[0], lowered(0));
         faults.signature = faults.add(&signature.diagnostics);
         // The fix has brought a constructor to light, which the scopes do not know yet.
-        let Hir::Signature(hir) = &signature.hir else { return };
+        let Hir::Signature(hir) = &signature.hir else { return None };
         let checked = check_signature(&first.environment(), hir, first.options());
         faults.signature += faults.add(&checked.summary.diagnostics);
 
-        let Some((part, function)) = self.parts.get(1).zip(first.info().declared.first()) else { return };
+        let (part, function) = self.parts.get(1).zip(first.info().declared.first())?;
         let body = lowered(1);
-        let Hir::Body(hir) = &body.hir else { return };
+        let Hir::Body(hir) = &body.hir else { return None };
         let mut group = part.group().to_vec();
         group.iter_mut().filter(|(id, _)| *id == function.id).for_each(|own| own.1 = checked.totality.clone());
         let own = checked.declarations.first().map(|(_, declaration)| declaration.clone());
@@ -138,6 +144,7 @@ impl<'a> Trial<'a> {
         faults.termination = faults.add(loops.iter().map(|(_, diagnostic)| diagnostic));
         let own = loops.iter().filter(|(id, _)| *id == function.id).map(|(_, diagnostic)| diagnostic);
         body.diagnostics.iter().chain(&checked.summary.diagnostics).chain(own).for_each(note);
+        Some(body.hir)
     }
 
     pub fn faults(&self, edits: &Edits) -> Option<Faults> {

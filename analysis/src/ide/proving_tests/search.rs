@@ -12,7 +12,7 @@ const AMPLE: Duration = Duration::from_secs(600);
 const REFLEXIVE: &str = "rec reflexive : {N : [ ⊢ size]} [ ⊢ fits N N] =";
 
 fn search_with(text: &str, effort: &Effort) -> Option<Found> {
-    at_cursor(text, |at| at.analysis.search(at.unit, at.offset, effort))
+    at_cursor(text, |at| at.analysis.search(at.unit, at.offset, effort)).unwrap()
 }
 
 /// What was found, and the text after it on one line, from the function that has the cursor.
@@ -83,6 +83,31 @@ fn an_index_that_must_be_written_is_named() {
              rec f : [ ⊢ seen (up A)] → [ ⊢ snug A] = / total / fn s ⇒ ‸?;"
         ),
         "/ total / fn s ⇒ let [ ⊢ _] : [ ⊢ seen (up A)] = s in let [ ⊢ D] = reflexive [ ⊢ A] in [ ⊢ snugly D];",
+    )]);
+}
+
+#[test]
+fn a_panic_is_told_from_a_search_that_finds_nothing() {
+    let outcome = at_cursor("rec f : [ ⊢ size] = ‸?explode;", |at| {
+        at.analysis.search(at.unit, at.offset, &Effort::new(AMPLE))
+    });
+    assert!(outcome.unwrap_err().contains("the search exploded"));
+}
+
+#[test]
+fn a_hole_after_an_existential_pattern_uses_the_witness_of_that_pattern() {
+    check(&[(
+        "rec f : (exists {K : [ ⊢ size]} [ ⊢ fits M K]) → exists {J : [ ⊢ size]} [ ⊢ fits (up M) J] = / total /
+         fn e ⇒ let ([ ⊢ W], d) = e in ‸?;",
+        "/ total / fn e ⇒ let ([ ⊢ W], d) = e in let [ ⊢ D] = d in ([ ⊢ up W], [ ⊢ fits_up D]);",
+    )]);
+}
+
+#[test]
+fn an_implicit_witness_that_nothing_determines_is_given_by_an_annotation() {
+    check(&[(
+        "rec f : exists (K : [ ⊢ size]) [ ⊢ fits nil K] = ‸?;",
+        "/ total / ([ ⊢ fits_nil] : [ ⊢ fits nil nil]);",
     )]);
 }
 

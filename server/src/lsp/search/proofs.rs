@@ -53,6 +53,11 @@ fn caveat(found: &[Found]) -> String {
     if names.is_empty() { String::new() } else { format!(" It rests on what is not proved: {}.", names.join(", ")) }
 }
 
+/// The sentence for a search that has panicked.
+fn apology(reason: &str) -> String {
+    format!(" An internal error of beluga-analyzer ended a search: {reason}.")
+}
+
 /// The hole of a function's body that a range lies within or touches.
 pub fn hole_at(analysis: &Analysis, unit: Unit, range: TextRange) -> Option<TextRange> {
     analysis.holes_to_search(unit).into_iter().map(|(hole, _)| hole).find(|hole| hole.contains_range(range))
@@ -69,8 +74,10 @@ pub fn search(snapshot: Snapshot, unit: Unit, params: &SearchParams, stop: &Stop
     let Some(hole) = hole_at(&snapshot.analysis, unit, TextRange::empty(snapshot.offset(unit, position))) else {
         return Outcome::empty("There is no hole of a proof here.");
     };
-    let Some(found) = snapshot.analysis.search(unit, hole.start(), &effort) else {
-        return Outcome::empty("No proof was found.");
+    let found = match snapshot.analysis.search(unit, hole.start(), &effort) {
+        Ok(Some(found)) => found,
+        Ok(None) => return Outcome::empty("No proof was found."),
+        Err(reason) => return Outcome::empty(format!("No proof was found.{}", apology(&reason))),
     };
     let edits = found.edits.iter().map(|(range, text)| TextEdit::new(snapshot.range(unit, *range), text.clone()));
     let summary = match found.holes {
@@ -123,7 +130,7 @@ fn everywhere(
 
     let mut host = Host::default();
     let project = host.set_project(&path, &paths, &mut sources);
-    let (mut text, mut found) = (original.as_str().to_owned(), Vec::new());
+    let (mut text, mut found, mut fault) = (original.as_str().to_owned(), Vec::new(), String::new());
     for done in (0..total).take_while(|_| !effort.stop.load(Ordering::Relaxed)) {
         gauge.set(Progress { done, total });
         host.set_file(&path, Ok(Arc::new(Text::new(text.clone()))));
@@ -133,12 +140,13 @@ fn everywhere(
         analysis.prepare(unit);
         // Counted from the end, a hole keeps its number whatever the earlier ones have become.
         let hole = analysis.holes_to_search(unit).into_iter().nth_back(total - done - 1);
-        let Some(proof) = hole.and_then(|(hole, _)| analysis.search(unit, hole.start(), effort)) else { continue };
+        let outcome = hole.map_or(Ok(None), |(hole, _)| analysis.search(unit, hole.start(), effort));
+        let Ok(Some(proof)) = outcome.inspect_err(|reason| fault = apology(reason)) else { continue };
         text = proof.applied_to(&text);
         found.push(proof);
     }
     if found.is_empty() {
-        return Outcome::empty(format!("No proof was found, at {}.", count(total, "hole")));
+        return Outcome::empty(format!("No proof was found, at {}.{fault}", count(total, "hole")));
     }
     let filled = found.iter().filter(|proof| proof.holes == 0).count();
     let partly = match found.len() - filled {
@@ -148,7 +156,7 @@ fn everywhere(
     let edits = changed_lines(original.as_str(), &text).into_iter();
     let edits = edits.map(|(range, new)| TextEdit::new(convert::range(&original, range, abilities.columns), new));
     Outcome {
-        summary: format!("Found a proof for {filled} of {}{partly}.{}", count(total, "hole"), caveat(&found)),
+        summary: format!("Found a proof for {filled} of {}{partly}.{}{fault}", count(total, "hole"), caveat(&found)),
         is_complete: filled == total && found.iter().all(|proof| proof.rests_on.is_empty()),
         edit: Some(workspace_edit(&abilities, &documents, [(uri.clone(), edits.collect())].into())),
         text: None,

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::Solver;
 use crate::core::{Mappable, MetaType, Object, Pattern, Store, Term, Type, Var};
-use crate::search::proof::{Local, Match, Operand, Step, Value};
+use crate::search::proof::{Local, Match, Operand, Step, Value, Witness};
 use crate::search::terms::{head_variable, solved};
 
 pub(super) fn is_same_box(store: &Store, (term, ty): (&Term, &MetaType), (other, own): (&Object, &MetaType)) -> bool {
@@ -41,6 +41,12 @@ impl Solver<'_, '_, '_> {
                 })
             }
             Value::Tuple(parts) => Value::Tuple(parts.iter().map(|part| self.value(part, steps, named)).collect()),
+            Value::Packed(witness, value) => {
+                let (object, ty) = (solved(store, &witness.object), solved(store, &witness.ty));
+                self.name_calls(&object, steps, named);
+                let witness = Witness { object, ty, body: solved(store, &witness.body), ..*witness };
+                Value::Packed(witness, Box::new(self.value(value, steps, named)))
+            }
             Value::Call(callee, operands) => {
                 let operand = |operand: &Operand| match operand {
                     Operand::Value(value) => Operand::Value(self.value(value, steps, named)),

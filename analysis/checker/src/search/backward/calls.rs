@@ -10,7 +10,7 @@ use crate::inspect::{holds, in_blocks};
 use crate::search::library::Rule;
 use crate::search::proof::{Local, Match, Operand, Step, Value};
 use crate::search::state::{Fact, Source, hypothesis};
-use crate::search::terms::{family_of, head_variable, is_function, may_match_type};
+use crate::search::terms::{factors, family_of, head_variable, is_function, may_match_type};
 
 /// A rule with unknowns for its meta-level arguments.
 pub(super) struct Instance {
@@ -266,7 +266,9 @@ impl Solver<'_, '_, '_> {
         if !rule.sizes.is_empty() || rule.premises().next().is_none() || takes_derivation(self, rule) {
             return vec![None];
         }
-        rule.premises().enumerate().filter(|(_, premise)| fits(premise)).map(|(index, _)| Some(index)).collect()
+        let is_packable = |premise: &Type| matches!(premise, Type::Exists(..)) && factors(premise).iter().any(fits);
+        let premises = rule.premises().enumerate();
+        premises.filter(|(_, premise)| fits(premise) || is_packable(premise)).map(|(index, _)| Some(index)).collect()
     }
 
     /// A call of a function whose result is empty. If there is one, it stays in the store.

@@ -10,6 +10,7 @@ mod construct;
 mod heads;
 mod links;
 mod options;
+mod packing;
 
 use std::rc::Rc;
 use std::sync::Arc;
@@ -25,7 +26,7 @@ use super::proof::{Callee, Local, Value};
 use super::state::{Fact, State};
 use super::terms::{is_function, leaves};
 use crate::core::{Ctx, Mark, MetaType, Object, Plicities, Sub, Term, Type, Var};
-use crate::totality::{Relation, Sizes};
+use crate::totality::Relation;
 use crate::unify::{Mode, Snapshot, Unifier};
 
 /// The level of unknowns that may mention every hypothesis of the goal.
@@ -137,17 +138,11 @@ impl<'s, 'a, 'm> Solver<'s, 'a, 'm> {
     pub fn new(theory: &'s Theory<'a>, library: &'s Library, meter: &'s mut Meter<'m>, state: &State) -> Self {
         let mut rules: Vec<_> = state.facts.iter().filter_map(|fact| function_rule(&state.store, fact)).collect();
         rules.extend(induction_rules(theory, library, state));
-        let shapes: Vec<_> = state.facts.iter().map(|fact| state.shape_of(fact.local)).collect();
-        let mut sizes = Sizes::new(theory.globals, &state.store, &state.sizes);
-        let relate = |&position: &u32| match state.parameters.get(position as usize) {
-            Some(bound) => shapes.iter().map(|shape| sizes.relate(shape, bound)).collect(),
-            None => Vec::new(),
-        };
         Solver {
             theory,
             library,
             meter,
-            relations: state.measure.iter().map(relate).collect(),
+            relations: state.relations(theory.globals, library.function, state.measure.iter().map(|&it| it as usize)),
             unifier: Unifier::new(theory.globals, state.store.clone(), Mode::Reconstruct),
             values: state.values.clone(),
             frames: vec![Rc::new(Frame { facts: state.facts.clone(), rules, level: LEVEL })],

@@ -3,8 +3,8 @@
 use std::rc::Rc;
 use std::sync::Arc;
 
-use super::{Goal, Role, Scope, Solver, Wanted};
-use crate::core::{Ctx, DeclId, MetaType, Object, Store, Term, TermKind, Type};
+use super::{Goal, Role, Scope, Solver, Wanted, packing};
+use crate::core::{Ctx, DeclId, MetaType, Object, Store, Term, TermKind, Type, Var};
 use crate::search::library::{Family, Rule};
 use crate::search::relation::sides;
 use crate::search::state::{Fact, Source};
@@ -20,6 +20,8 @@ pub(super) enum Way {
     Rule(Arc<Rule>),
     Chain(Rc<Family>),
     Introduce,
+    /// Witnesses and components, of which the one with this number takes the role of the goal.
+    Pack(usize),
     /// The empty context, or a substitution that only weakens.
     Plain,
 }
@@ -97,9 +99,9 @@ impl Solver<'_, '_, '_> {
     }
 
     /// The functions that can give a value of type `ty`, with their costs.
-    fn rules(&self, goal: &Goal, family: DeclId, ty: &Type) -> Vec<(Way, u32)> {
+    fn rules(&self, goal: &Goal, family: Option<DeclId>, ty: &Type) -> Vec<(Way, u32)> {
         let (frame, store) = (&self.frames[goal.frame], &self.unifier.store);
-        let fits = |rule: &&Arc<Rule>| rule.family == Some(family) && may_match_type(store, ty, rule.ty.result());
+        let fits = |rule: &&Arc<Rule>| rule.family == family && may_match_type(store, ty, rule.ty.result());
         let is_admitted = |rule: &&Arc<Rule>| match goal.role {
             Role::Any | Role::Shared => true,
             // What a smaller function returns is smaller.
@@ -171,7 +173,7 @@ impl Solver<'_, '_, '_> {
         let is_free = matches!(goal.role, Role::Any | Role::Shared);
         // A function that computes some syntax is no reason to want that syntax.
         let may_call = if self.is_collecting() { is_whole } else { family.is_judgement || goal.role == Role::Any };
-        let mut rest = if may_call && !self.is_term { self.rules(goal, id, &boxed) } else { Vec::new() };
+        let mut rest = if may_call && !self.is_term { self.rules(goal, Some(id), &boxed) } else { Vec::new() };
         if !is_free || goal.role == Role::Shared && self.is_collecting() && !family.is_judgement {
             return Self::options(ways, rest, is_open, key);
         }
@@ -216,6 +218,12 @@ impl Solver<'_, '_, '_> {
                 && self.admits(goal, index, fact)
         });
         let ways = facts.map(|(index, _)| (Way::Fact(index, None), 0)).collect();
+        if let Type::Exists(..) = ty {
+            let mut rest = self.rules(goal, None, &ty);
+            rest.extend(packing::ways(goal.role, &ty).map(|way| (way, 1)));
+            let is_known = &mut |variable: Var| !store[variable].flexible && store[variable].ty.classifier().is_some();
+            return Self::options(ways, rest, key.is_none() && !store.mentions(&ty, is_known), key);
+        }
         let is_free = matches!(goal.role, Role::Any | Role::Shared);
         let Type::Data(id, indices) = &ty else {
             let introduces = is_function(&ty) && is_free && !self.is_collecting();
@@ -223,7 +231,7 @@ impl Solver<'_, '_, '_> {
                 Self::options(ways, introduces.then_some((Way::Introduce, 1)).into_iter().collect(), false, key);
             return Options { rank: options.rank + FUNCTION * u32::from(introduces), ..options };
         };
-        let (family, mut rest) = (self.theory.family(*id), self.rules(goal, *id, &ty));
+        let (family, mut rest) = (self.theory.family(*id), self.rules(goal, Some(*id), &ty));
         let fits = |rule: &&Arc<Rule>| is_free && may_match_type(store, &ty, rule.ty.result());
         let constructors: Vec<_> = family.constructors.iter().filter(fits).cloned().collect();
         let cost = 1 + logarithm(constructors.len());
@@ -266,6 +274,7 @@ impl Solver<'_, '_, '_> {
                 (Way::Rule(rule), _) => self.use_rule(next, rule),
                 (Way::Chain(family), _) => self.use_chain(next, family),
                 (Way::Introduce, _) => self.introduce(next),
+                (Way::Pack(leader), _) => self.pack(next, *leader),
                 (Way::Plain, _) => self.use_plain_object(next),
             }
         })

@@ -1,5 +1,6 @@
 //! The text of a proof, line by line.
 
+mod existentials;
 mod naming;
 mod patterns;
 mod values;
@@ -11,6 +12,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::proof::{End, Local, Match, Proof, Step, Value};
 use super::uses::{Needs, StepId};
 use crate::core::{DeclId, Globals, Mark, Name, Store, Sub, Type, Var};
+use crate::print::binder_runs;
 
 /// How much of what reconstruction should be able to infer is written out all the same.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -29,6 +31,8 @@ pub(super) struct Line {
     pub node: usize,
     /// The step above it that has been left out on trial.
     pub trial: Option<StepId>,
+    /// Whether it is all of a value that needs no parentheses as an argument.
+    is_atom: bool,
 }
 
 /// All that decides the text, besides the proof.
@@ -65,6 +69,8 @@ struct Writer<'w, 'a> {
     detail: Detail,
     /// The variables that had to be printed, and lacked a name.
     missing: Vec<Var>,
+    /// The witnesses and components whose names an earlier draft did not use.
+    unused: FxHashSet<(StepId, Local)>,
 }
 
 /// What stands for a premise in the text of a value. No source has this character, which is for private use.
@@ -80,8 +86,15 @@ pub(super) fn write(globals: &Globals<'_>, proof: &Proof, manner: &Manner<'_>) -
         values: &[],
         detail: Detail::Least,
         missing: Vec::new(),
+        unused: FxHashSet::default(),
     };
-    writer.rest(proof, &proof.steps, manner.is_nested)
+    loop {
+        let known = writer.unused.len();
+        let lines = writer.rest(proof, &proof.steps, manner.is_nested);
+        if writer.unused.len() == known {
+            return lines;
+        }
+    }
 }
 
 impl<'w> Writer<'w, '_> {
@@ -94,7 +107,7 @@ impl<'w> Writer<'w, '_> {
     }
 
     fn lines(&self, proof: &Proof, texts: impl IntoIterator<Item = String>) -> Vec<Line> {
-        texts.into_iter().map(|text| Line { text, node: proof.node, trial: self.scope.trial }).collect()
+        texts.into_iter().map(|text| Line { text, node: proof.node, trial: self.scope.trial, is_atom: false }).collect()
     }
 
     /// The lines for the last `steps` of a goal and for its end.
@@ -135,10 +148,7 @@ impl<'w> Writer<'w, '_> {
             }
             *steps = later;
         }
-        let run = |run: &[(&str, Name)]| {
-            format!("{} {} ⇒", run[0].0, run.iter().map(|(_, name)| name.as_str()).collect::<Vec<_>>().join(", "))
-        };
-        binders.chunk_by(|one, other| one.0 == other.0).map(run).collect::<Vec<_>>().join(" ")
+        binder_runs(&binders).trim_end().to_owned()
     }
 
     /// The pattern of a step, and the lines after it.
@@ -156,6 +166,7 @@ impl<'w> Writer<'w, '_> {
             .extend(self.manner.needs.exchanged.get(&std::ptr::from_ref(step)).into_iter().flatten().cloned());
         let pattern = self.pattern(step);
         let body = self.rest(proof, later, is_nested);
+        self.note_unused(step, &pattern, &body);
         self.scope = outer;
         (pattern, body)
     }
@@ -173,13 +184,18 @@ impl<'w> Writer<'w, '_> {
                 self.lines(proof, texts)
             }
             End::Value(value, children) => {
-                let (prelude, text) = self.prepared(|writer| writer.value(value).loose());
+                let (prelude, text) = self.prepared(|writer| writer.value(value));
+                let (is_atom, text) = (text.is_atom() && children.is_empty(), text.loose());
                 let mut lines = self.lines(proof, prelude);
                 let mut pieces = text.split(PREMISE);
-                lines.extend(self.lines(proof, pieces.next().map(str::to_owned)));
+                lines.extend(
+                    self.lines(proof, pieces.next().map(str::to_owned))
+                        .into_iter()
+                        .map(|line| Line { is_atom, ..line }),
+                );
                 for (child, piece) in children.iter().zip(pieces) {
                     let mut own = self.rest(child, &child.steps, false);
-                    if !matches!(&own[..], [only] if values::is_atomic(&only.text)) {
+                    if !matches!(&own[..], [only] if only.is_atom) {
                         enclose(&mut own);
                     }
                     lines.extend(own.into_iter().chain(self.lines(proof, [piece.to_owned()])));

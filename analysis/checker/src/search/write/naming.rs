@@ -84,7 +84,7 @@ impl Writer<'_, '_> {
     }
 
     /// Prints something, after a `let` for each variable that it needs and that has no name.
-    pub(super) fn prepared(&mut self, print: impl Fn(&mut Self) -> String) -> (Vec<String>, String) {
+    pub(super) fn prepared<T>(&mut self, print: impl Fn(&mut Self) -> T) -> (Vec<String>, T) {
         let outer = std::mem::take(&mut self.missing);
         let mut text = print(self);
         let mut prelude = Vec::new();

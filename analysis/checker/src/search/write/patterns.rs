@@ -35,11 +35,13 @@ fn parts(globals: &Globals<'_>, pattern: &Pattern, ty: &Type) -> Vec<(Pattern, T
 }
 
 impl Writer<'_, '_> {
-    /// The pattern of a step, whose variables come into scope. All have names: Beluga confuses one `_` with another.
+    /// The pattern of a step, whose variables come into scope. In one that Beluga can read, all have names, since it
+    /// confuses one `_` with another.
     pub(super) fn pattern(&mut self, step: &Match) -> String {
-        step.binds.iter().for_each(|&local| _ = self.name(local));
-        self.name_contexts_in(&step.pattern, &step.ty);
-        self.subpattern(&step.pattern, &step.ty, &step.binds).loose()
+        let (pattern, ty, binds) = self.written(step);
+        binds.iter().for_each(|&local| _ = self.name(local));
+        self.name_contexts_in(&pattern, &ty);
+        self.subpattern(&pattern, &ty, &binds).loose()
     }
 
     fn name_contexts_in(&mut self, pattern: &Pattern, ty: &Type) {
@@ -56,9 +58,7 @@ impl Writer<'_, '_> {
         match (pattern, ty) {
             (Pattern::Variable(value), _) => self.name_of(*value),
             (Pattern::Box(object), Type::Box(boxed)) => Text::atom(self.boxed_pattern(object, boxed, bound)),
-            (Pattern::Tuple(_), _) => {
-                Text::atom(format!("({})", parts.into_iter().map(Text::loose).collect::<Vec<_>>().join(", ")))
-            }
+            (Pattern::Tuple(_), _) => Text::tuple(parts),
             (Pattern::Constructor(constructor, _), _) => self.printer().application(*constructor, parts),
             _ => Text::atom("_"),
         }

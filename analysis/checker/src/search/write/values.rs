@@ -8,15 +8,6 @@ use crate::print::Text;
 use crate::search::proof::{Callee, Local, Match, Operand, Step, Value};
 use crate::search::terms::unfold_once;
 
-/// Whether text needs no parentheses as an argument.
-pub(super) fn is_atomic(text: &str) -> bool {
-    let mut depth = 0;
-    text.chars().all(|letter| {
-        depth += i32::from("([".contains(letter)) - i32::from(")]".contains(letter));
-        letter != ' ' || depth > 0
-    })
-}
-
 impl Writer<'_, '_> {
     pub(super) fn value(&mut self, value: &Value) -> Text {
         match value {
@@ -28,10 +19,7 @@ impl Writer<'_, '_> {
                 _ => self.value(&step.scrutinee),
             },
             Value::Box(object, ty) => self.object(object, ty, true),
-            Value::Tuple(parts) => {
-                let parts: Vec<_> = parts.iter().map(|part| self.value(part).loose()).collect();
-                Text::atom(format!("({})", parts.join(", ")))
-            }
+            Value::Tuple(_) | Value::Packed(..) => Text::tuple(self.components(value)),
             Value::Call(callee, operands) => {
                 let operand = |operand: &Operand| match operand {
                     Operand::Value(value) => self.value(value),
@@ -73,15 +61,27 @@ impl Writer<'_, '_> {
     pub(super) fn scrutinee(&mut self, step: &Match) -> String {
         let text = self.value(&step.scrutinee).loose();
         let named = if let Value::Named(own) = &step.scrutinee { &own.scrutinee } else { &step.scrutinee };
-        let ty = match &step.ty {
-            _ if self.detail < Detail::Types || !matches!(named, Value::Call(..)) => return text,
+        match matches!(named, Value::Call(..)).then(|| self.annotation_for(&step.ty)).flatten() {
+            Some(ty) => format!("({text} : {ty})"),
+            None => text,
+        }
+    }
+
+    /// The text of a type, if types are written out here and this one can be.
+    pub(super) fn annotation_for(&mut self, ty: &Type) -> Option<String> {
+        let shown = (self.detail == Detail::Types).then(|| self.shown_type(ty))??;
+        Some(self.printer().ty(&shown))
+    }
+
+    fn shown_type(&mut self, ty: &Type) -> Option<Type> {
+        Some(match ty {
             Type::Box(MetaType::Term(context, ty)) => {
                 Type::Box(MetaType::Term(self.context(context, true), self.term(ty, true)))
             }
             Type::Data(family, indices) => Type::Data(*family, indices.iter().map(|it| self.shown(it, true)).collect()),
-            _ => return text,
-        };
-        format!("({text} : {})", self.printer().ty(&ty))
+            Type::Tuple(parts) => Type::Tuple(parts.iter().map(|part| self.shown_type(part)).collect::<Option<_>>()?),
+            _ => return None,
+        })
     }
 
     /// What fills a hole within a box.
@@ -91,7 +91,7 @@ impl Writer<'_, '_> {
         self.printer().term_at(context, &term, ty)
     }
 
-    fn object(&mut self, object: &Object, ty: &MetaType, is_needed: bool) -> Text {
+    pub(super) fn object(&mut self, object: &Object, ty: &MetaType, is_needed: bool) -> Text {
         let object = self.shown(object, is_needed);
         let context = self.context(ty.context(), self.detail > Detail::Least || is_needed && self.has_blank(&object));
         let ty = match ty.clone() {
@@ -104,7 +104,7 @@ impl Writer<'_, '_> {
         Text::atom(self.printer().object(&object, &ty))
     }
 
-    fn shown(&mut self, object: &Object, is_needed: bool) -> Object {
+    pub(super) fn shown(&mut self, object: &Object, is_needed: bool) -> Object {
         match object {
             Object::Term(term) => Object::Term(self.whole_or_blank(term, is_needed)),
             Object::Sub(sub) => Object::Sub(self.sub(sub, is_needed)),
@@ -126,7 +126,7 @@ impl Writer<'_, '_> {
     }
 
     /// Whether something that is ready to be printed has a `_` in it.
-    fn has_blank<T: Mappable>(&self, shown: &T) -> bool {
+    pub(super) fn has_blank<T: Mappable>(&self, shown: &T) -> bool {
         shown.any_variable(&mut |variable| {
             self.store[variable].ty.classifier().is_some() && !self.stand_ins.values().any(|own| *own == variable)
         })

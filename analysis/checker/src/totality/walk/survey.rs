@@ -3,8 +3,11 @@
 use beluga_kernel::{Facts, Relation, Shape};
 
 use super::Walk;
-use crate::core::{DeclId, Expr, ExprKind, Faulty, Globals, Span, Store, Totality, Type, ValueId};
-use crate::print::Names;
+use crate::core::{
+    Argument, Copattern, DeclId, Expr, ExprKind, Faulty, Globals, Pattern, Span, Store, Totality, Type, ValueId,
+    has_implicit_witness,
+};
+use crate::print::{Names, parts};
 use crate::totality::recursion::Call;
 
 #[derive(Default)]
@@ -19,6 +22,8 @@ pub(crate) struct Survey {
     relations: Vec<Vec<Vec<Relation>>>,
     /// The arguments of the function where the most of them are bound.
     pub binders: Vec<Shape>,
+    /// Each argument that has implicit witnesses, with the variable that the body names in its place.
+    pub opened: Vec<(ValueId, ValueId)>,
     pub calls: Vec<SurveyedCall>,
 }
 
@@ -58,6 +63,16 @@ impl Survey {
     }
 }
 
+/// The two variables of `let (X, …, inner) = outer`, where each `X` is an implicit witness.
+fn opening(expr: &Expr) -> Option<(ValueId, ValueId)> {
+    let ExprKind::Case(case) = &expr.kind else { return None };
+    let (ExprKind::Variable(outer), [clause]) = (&case.scrutinee.kind, &case.clauses[..]) else { return None };
+    let [Copattern::Argument(Argument::Value(pattern))] = &clause.copatterns[..] else { return None };
+    let bodies = std::iter::successors(Some(pattern), |pattern| parts(pattern)?.last());
+    let Pattern::Variable(inner) = bodies.last()? else { return None };
+    has_implicit_witness(&case.ty).then_some((*outer, *inner))
+}
+
 impl Walk<'_> {
     pub(super) fn note(&mut self, expr: &Expr) {
         let Some(survey) = &mut self.survey else { return };
@@ -67,6 +82,7 @@ impl Walk<'_> {
         if survey.target.is_some_and(|target| expr.span.cover(target) == expr.span) {
             (survey.parameters, survey.facts) = (self.parameters.clone(), self.facts.clone());
         }
+        survey.opened.extend(opening(expr));
         match &expr.kind {
             ExprKind::Case(case) if survey.target == Some(case.header) && !case.faulty => {
                 survey.matched = Some(Matched::Value(case.ty.clone()));

@@ -4,7 +4,7 @@ use beluga_checker::{Inspection, Totality, Verdict};
 use beluga_resolve::diagnostic::{Diagnostic, Severity};
 use beluga_resolve::{Hir, SourceMap, lower, part_sources};
 use beluga_syntax::ast::{self, AstNode};
-use beluga_syntax::{Parse, SyntaxNode, TextRange, TextSize};
+use beluga_syntax::{SyntaxNode, TextRange, TextSize};
 
 use super::super::nesting::Reach;
 use super::super::trial::{Faults, Trial};
@@ -66,20 +66,16 @@ impl<'j, 'a> Judge<'j, 'a> {
 
     /// The measures that the group needs with this body, which are none if it has them. It is `None` if there are none
     /// under which it terminates.
-    fn measures(&self, parse: &Parse) -> Option<Edits> {
+    fn measures(&self, body: impl FnOnce() -> Option<Hir>) -> Option<Edits> {
         let part = self.place.part;
         if !self.lacks_measure {
             return Some(Vec::new());
         }
-        let Hir::Body(body) = lower(&part_sources(&parse.file()).pop()?.green, part.info(), &part.scope()).hir else {
-            return None;
-        };
+        let Hir::Body(body) = body()? else { return None };
         let (environment, own) = (part.environment(), part.group()[self.position].0);
         let draft = Inspection::of_body(&environment, own, &body, part.options())?;
-        match self.place.measures(self.position, Some(&draft)) {
-            Some((edits, _)) => Some(edits),
-            None => self.place.inferred_measures(self.position, Some(&draft)).map(|_| Vec::new()),
-        }
+        let measures = self.place.inferred_measures(self.position, Some(&draft))?;
+        Some(self.place.annotations(self.position, &measures).map(|(edits, _)| edits).unwrap_or_default())
     }
 
     pub fn verdict(&self, proof: &str) -> Verdict {
@@ -92,14 +88,14 @@ impl<'j, 'a> Judge<'j, 'a> {
             is_recursive |= is_excused;
             spans.extend((is_fault(diagnostic) && !is_excused).then_some(diagnostic.span));
         });
-        let Some((after, body)) = faults.zip(part_sources(&parse.file()).pop()) else { return Verdict::Refused };
+        let Some(((after, hir), body)) = faults.zip(part_sources(&parse.file()).pop()) else { return Verdict::Refused };
         let map = SourceMap::new(&body.green);
         let offsets = spans.iter().filter_map(|span| usize::from(map.range(*span).start()).checked_sub(start));
         let offsets: Vec<_> = offsets.filter(|&offset| offset < proof.len()).collect();
         let after = if is_recursive { Faults { termination: 0, ..after } } else { after };
         if !offsets.is_empty() {
             Verdict::FaultsAt(offsets)
-        } else if self.is_no_worse(after) && self.measures(&parse).is_some() {
+        } else if self.is_no_worse(after) && self.measures(|| hir).is_some() {
             Verdict::Accepted
         } else {
             Verdict::Refused
@@ -115,7 +111,11 @@ impl<'j, 'a> Judge<'j, 'a> {
     pub fn edits(&self, proof: &str, may_be_total: bool) -> Option<(String, Edits)> {
         let (place, ((range, text), _)) = (self.place, self.edit(proof));
         let filled = vec![(range, place.style.spell(&text))];
-        let (group, mut measures) = (place.part.group(), self.measures(&self.trial.parse(&filled))?);
+        let body = || {
+            let source = part_sources(&self.trial.parse(&filled).file()).pop()?;
+            Some(lower(&source.green, place.part.info(), &place.part.scope()).hir)
+        };
+        let (group, mut measures) = (place.part.group(), self.measures(body)?);
         let is_partial = |(_, totality): &&(_, Totality)| *totality == Totality::Partial;
         let is_alone = group.iter().filter(is_partial).count() == 1 && group[self.position].1 == Totality::Partial;
         if measures.is_empty() && is_alone && self.lacks_measure && may_be_total {
@@ -133,15 +133,15 @@ impl<'j, 'a> Judge<'j, 'a> {
             self.trial.faults(&own).is_some_and(|after| self.is_no_worse(excused(after)))
         };
         let edits = [annotated, filled.clone()].into_iter().find(checks)?;
-        Some((self.shown(&filled), place.style.formatted(&edits)))
+        let alone = place.style.formatted(&filled);
+        Some((self.shown(&alone), if edits == filled { alone } else { place.style.formatted(&edits) }))
     }
 
-    /// The proof as it is laid out, without the indentation of its place.
-    fn shown(&self, filled: &Edits) -> String {
-        let (text, edits) =
-            (self.place.part.analysis.text(self.place.part.unit).as_str(), self.place.style.formatted(filled));
+    /// The proof as these formatted edits lay it out, without the indentation of its place.
+    fn shown(&self, edits: &Edits) -> String {
+        let text = self.place.part.analysis.text(self.place.part.unit).as_str();
         let range = edits.iter().map(|(range, _)| *range).fold(self.hole.text_range(), TextRange::cover);
-        let shown = edited(text, range, &edits);
+        let shown = edited(text, range, edits);
         let after: TextSize = range.end() - self.hole.text_range().end();
         let own = shown
             .trim_end()
