@@ -21,8 +21,13 @@ pub(super) fn sort(parser: &mut Parser) {
 }
 
 fn factor(parser: &mut Parser) {
-    if matches!(parser.text(), "exists" | "∃") && is_quantifier(parser, 1) {
+    let is_exists = matches!(parser.text(), "exists" | "∃");
+    let is_untyped = parser.nth(1) == LeftBrace && parser.nth(2).is_name() && parser.nth(3) == RightBrace;
+    if is_exists && (is_quantifier(parser, 1) || is_untyped) {
         parser.node(Pi, existential);
+    } else if is_exists && parser.nth(1).is_name() && parser.nth(2) == Colon {
+        let message = "the binder of `exists` needs its brackets\nWrite `exists {K : [ |- A]} T`.";
+        parser.error("syntax/unexpected-token", message);
     } else if is_quantifier(parser, 0) || parser.at(LeftBrace) {
         parser.node(Pi, |parser| {
             lf::meta_declaration(parser);

@@ -35,12 +35,13 @@ impl Elaborator<'_> {
     }
 
     pub(super) fn spine<'h>(&mut self, written: &'h hir::Expr) -> Spine<'h> {
-        let (head, steps) = match &written.kind {
-            _ if self.hoisted.contains_key(&written.span) => (written, &[][..]),
-            Written::Apply(head, steps) => (&**head, steps.as_slice()),
-            _ => (written, &[][..]),
+        let ((head, ty), steps) = match (self.opened_prefix(written), &written.kind) {
+            (Some(((value, ty), steps)), _) => {
+                ((Expr::new(written.span, ExprKind::Variable(*value)), ty.clone()), steps)
+            }
+            (None, Written::Apply(head, steps)) => (self.head(head, written.span), steps.as_slice()),
+            (None, _) => (self.head(written, written.span), &[][..]),
         };
-        let (head, ty) = self.head(head, written.span);
         let mut spine = Spine::new(head, ty);
         let mut subject = match spine.head.kind {
             ExprKind::Constant(constant) => Some((spine.head.span, constant)),
@@ -110,10 +111,6 @@ impl Elaborator<'_> {
     fn head(&mut self, written: &hir::Expr, call: Span) -> (Expr, Type) {
         let span = written.span;
         let (kind, ty) = match &written.kind {
-            _ if self.hoisted.contains_key(&span) => {
-                let (value, ty) = self.hoisted[&span].clone();
-                (ExprKind::Variable(value), ty)
-            }
             Written::Variable(local) => match self.binding(*local).clone() {
                 Binding::Value(value, ty) => {
                     self.record(span, || Subject::Value(ty.clone()));

@@ -42,7 +42,7 @@ impl Elaborator<'_> {
             (Written::Fun(clauses), _) => self.fun(span, clauses, expected),
             (Written::Case(case), _) => {
                 let mut body = |this: &mut Self| Expr::new(span, this.case(case, expected));
-                return self.with_arguments_opened(span, &case.scrutinee, &mut body);
+                return self.with_parts_opened(span, (&case.scrutinee, None), &mut body);
             }
             (Written::Box(object), Type::Box(boxed)) => ExprKind::Box(self.object(object, boxed), boxed.clone()),
             (Written::Box(object), _) => {
@@ -51,16 +51,18 @@ impl Elaborator<'_> {
                 ExprKind::Error
             }
             (Written::Tuple(components), _) => {
-                return self
-                    .with_arguments_opened(span, written, &mut |this| this.check_tuple(span, components, expected));
+                return self.with_parts_opened(span, (written, Some(expected)), &mut |this| {
+                    this.check_tuple(span, components, expected)
+                });
             }
             (Written::Hole(name), _) => {
                 self.hole(span, name, Subject::Goal(expected.clone()));
                 ExprKind::Hole
             }
             _ => {
-                return self
-                    .with_arguments_opened(span, written, &mut |this| this.check_application(written, expected));
+                return self.with_parts_opened(span, (written, Some(expected)), &mut |this| {
+                    this.check_application(written, expected)
+                });
             }
         };
         Expr::new(span, kind)
@@ -73,7 +75,10 @@ impl Elaborator<'_> {
         }
         let mut message = format!("this is {form}, but the expected type is `{}`", self.printer().ty(expected));
         if matches!(expected, Type::Exists(..)) {
-            message += &format!("\na value of that type has the form `{}`", outline(expected, "witness", "value"));
+            message += &match outline(expected, "witness", "value").as_str() {
+                "value" => "\nits witness is implicit, so its values are those of its body".to_owned(),
+                form => format!("\na value of that type has the form `{form}`"),
+            };
         }
         self.error(span, "type/mismatch", message);
     }

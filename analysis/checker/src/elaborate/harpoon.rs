@@ -19,7 +19,7 @@ impl Elaborator<'_> {
         }
         match &proof.kind {
             ProofKind::Bind { value, .. } | ProofKind::Split { scrutinee: value, .. } => {
-                self.with_arguments_opened(proof.span, value, &mut |this| this.directive(proof, goal))
+                self.with_parts_opened(proof.span, (value, None), &mut |this| this.directive(proof, goal))
             }
             _ => self.directive(proof, goal),
         }

@@ -11,6 +11,7 @@ mod draft;
 mod expr;
 mod generalize;
 mod harpoon;
+mod hoisting;
 mod hypothetical;
 mod lf;
 mod measure;

@@ -4,15 +4,14 @@
 
 use std::cell::Cell;
 
-use beluga_resolve::hir::{self, CaseForm, ExprKind as Written, LocalId};
-use rustc_hash::FxHashSet;
+use beluga_resolve::hir::{CaseForm, LocalId};
 
 use super::application::Spine;
 use super::clause::Anonymous;
 use super::packing::pair;
-use super::{Binding, Elaborator, Entry, Role};
+use super::{Elaborator, Entry, Role};
 use crate::core::{
-    Argument, Copattern, Expr, ExprKind, Object, Pattern, Span, Type, ValueId, at_witness, has_implicit_witness, tick,
+    Argument, Copattern, Expr, ExprKind, Object, Pattern, Span, Type, ValueId, at_witness, has_implicit_witness,
 };
 
 /// What a variable was opened from, so that it can be passed on even where nothing would determine its witnesses.
@@ -50,7 +49,7 @@ impl Elaborator<'_> {
     }
 
     /// `let local = value in body`. `body` is given the variable and its type, also if it has no name.
-    fn open(
+    pub(super) fn open(
         &mut self,
         (value, ty): (Expr, Type),
         faults: u32,
@@ -123,88 +122,5 @@ impl Elaborator<'_> {
             _ => {}
         }
         self.complete(span, spine, Some(expected)).0
-    }
-
-    /// Opens the arguments within `written` whose witnesses a callee takes as implicit arguments, around `body`.
-    pub(super) fn with_arguments_opened(
-        &mut self,
-        span: Span,
-        written: &hir::Expr,
-        body: &mut dyn FnMut(&mut Self) -> Expr,
-    ) -> Expr {
-        let mut searched = std::mem::take(&mut self.searched);
-        let found = self.argument_to_open(written, &mut searched);
-        self.searched = searched;
-        let Some(argument) = found else { return body(self) };
-        let faults = self.faults;
-        let value = self.scrutinee(argument);
-        let inner = |this: &mut Self, bound| {
-            this.hoisted.insert(argument.span, bound);
-            this.with_arguments_opened(span, written, body)
-        };
-        Expr::new(span, self.open(value, faults, None, inner))
-    }
-
-    /// The first such argument, an inner one before those around it. Declared types alone tell.
-    fn argument_to_open<'h>(&self, written: &'h hir::Expr, searched: &mut FxHashSet<Span>) -> Option<&'h hir::Expr> {
-        tick();
-        let found = match &written.kind {
-            Written::Tuple(_) | Written::Apply(..) if searched.contains(&written.span) => return None,
-            Written::Tuple(components) => components.iter().find_map(|inner| self.argument_to_open(inner, searched)),
-            Written::Apply(head, steps) => {
-                let mut function = self.declared_type(head);
-                steps.iter().find_map(|step| {
-                    let domain;
-                    (domain, function) = function.map_or((None, None), |function| self.past(function, step));
-                    let hir::Elimination::Argument(argument) = step else { return None };
-                    let is_plain = domain.is_some_and(|domain| !matches!(domain, Type::Exists(..) | Type::Error));
-                    let is_packed = || self.declared_type(argument).is_some_and(has_implicit_witness);
-                    self.argument_to_open(argument, searched).or_else(|| (is_plain && is_packed()).then_some(argument))
-                })
-            }
-            _ => return None,
-        };
-        searched.extend(found.is_none().then_some(written.span));
-        found
-    }
-
-    /// The type of a name or of an application, with variables loose in it.
-    fn declared_type(&self, written: &hir::Expr) -> Option<&Type> {
-        let binding = match &written.kind {
-            _ if self.hoisted.contains_key(&written.span) => return Some(&self.hoisted[&written.span].1),
-            Written::Variable(local) => self.binding(*local),
-            Written::Constant(constant) if !self.globals.is_pending(*constant) => {
-                return self.globals.type_of(*constant);
-            }
-            Written::Apply(head, steps) => {
-                let result = steps.iter().try_fold(self.declared_type(head)?, |rest, step| self.past(rest, step).1);
-                return result.map(explicit_part);
-            }
-            _ => return None,
-        };
-        if let Binding::Value(_, ty) = binding { Some(ty) } else { None }
-    }
-
-    /// The type of the value that one step passes, and the type that it leaves.
-    fn past<'t>(&'t self, function: &'t Type, step: &hir::Elimination) -> (Option<&'t Type>, Option<&'t Type>) {
-        match (step, explicit_part(function)) {
-            (hir::Elimination::Argument(_), Type::Arrow(domain, codomain)) => (Some(domain), Some(codomain)),
-            (hir::Elimination::Argument(_), Type::Pi(_, codomain)) => (None, Some(codomain)),
-            (hir::Elimination::Observation(_, observation), _) => {
-                let mut own = self.globals.type_of(*observation);
-                while let Some(Type::Pi(_, rest)) = own {
-                    own = Some(rest);
-                }
-                (None, if let Some(Type::Arrow(_, result)) = own { Some(result) } else { None })
-            }
-            _ => (None, None),
-        }
-    }
-}
-
-fn explicit_part(ty: &Type) -> &Type {
-    match ty {
-        Type::Pi(binder, codomain) if binder.implicit => explicit_part(codomain),
-        _ => ty,
     }
 }

@@ -1,15 +1,19 @@
 //! Values of existential types, which in the core are pairs of a witness and a value.
 
-use beluga_resolve::hir::{self, PatternKind};
+use beluga_resolve::hir::{self, ExprKind as Written, PatternKind};
 
 use super::{Elaborator, Role};
-use crate::core::{Binder, Expr, ExprKind, Object, Pattern, Span, Type, at_witness, tick};
+use crate::core::{Binder, Erroneous, Expr, ExprKind, Object, Pattern, Span, Type, at_witness, tick};
+use crate::print::outline;
 
-/// Whether a tuple of `count` components can have this type. One component stands for all that follows the witnesses.
-fn takes(ty: &Type, count: usize) -> bool {
+/// Whether a tuple of `count` components can have this type. The last can stand for all that follows some witnesses,
+/// unless it is a box.
+fn takes(ty: &Type, count: usize, ends_in_box: bool) -> bool {
     match ty {
+        Type::Tuple(_) if count == 1 => !ends_in_box,
+        Type::Exists(binder, _) if count == 1 && !binder.implicit => !ends_in_box,
+        Type::Exists(binder, body) => takes(body, count - usize::from(!binder.implicit), ends_in_box),
         _ if count == 1 => true,
-        Type::Exists(binder, body) => takes(body, count - usize::from(!binder.implicit)),
         Type::Tuple(types) => types.len() == count,
         _ => matches!(ty, Type::Error),
     }
@@ -43,9 +47,10 @@ impl Elaborator<'_> {
     /// `Δ; Γ ⊢ (e, …) ⇐ τ`
     pub(super) fn check_tuple(&mut self, span: Span, components: &[hir::Expr], expected: &Type) -> Expr {
         tick();
+        let ends_in_box = matches!(components, [.., hir::Expr { kind: Written::Box(_), .. }]);
         match (components, expected) {
             ([only], _) => self.check(only, expected),
-            ([first, rest @ ..], Type::Exists(binder, body)) if takes(expected, components.len()) => {
+            ([first, rest @ ..], Type::Exists(binder, body)) if takes(expected, components.len(), ends_in_box) => {
                 if binder.implicit {
                     return self.pack(span, (binder, body), |this, body| this.check_tuple(span, components, body));
                 }
@@ -82,9 +87,10 @@ impl Elaborator<'_> {
     /// `Δ ⊢ (p, …) ⇐ τ`
     pub(super) fn tuple_pattern(&mut self, span: Span, components: &[hir::Pattern], ty: &Type) -> Pattern {
         tick();
+        let ends_in_box = matches!(components, [.., hir::Pattern { kind: PatternKind::Box(_), .. }]);
         match (components, ty) {
             ([only], _) => self.pattern(only, ty),
-            ([first, rest @ ..], Type::Exists(binder, body)) if takes(ty, components.len()) => {
+            ([first, rest @ ..], Type::Exists(binder, body)) if takes(ty, components.len(), ends_in_box) => {
                 if binder.implicit {
                     let value = |this: &mut Self, body: &Type| this.tuple_pattern(span, components, body);
                     return self.packed_pattern(span, (binder, body), value);
@@ -92,6 +98,15 @@ impl Elaborator<'_> {
                 self.trace_step(span, Role::Matches, binder);
                 let witness = match first.kind {
                     PatternKind::Wildcard => self.unknown_witness(first.span, binder),
+                    PatternKind::Variable(_) => {
+                        let message = format!(
+                            "a witness is written as a box, or as `_`\nthis pattern must have the form `{}`",
+                            outline(ty, "[... |- X]", "pattern")
+                        );
+                        self.error(first.span, "type/mismatch", message);
+                        self.pattern(first, &Type::Error);
+                        Object::error()
+                    }
                     _ => self.meta_pattern(first, &binder.domain),
                 };
                 let value = self.tuple_pattern(span, rest, &at_witness(body, &witness));
