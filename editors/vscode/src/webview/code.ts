@@ -25,7 +25,7 @@ function showCard(name: HTMLElement, content: Node[]): void {
   card.style.top = `${isBelow ? bottom + 2 : top - card.offsetHeight - 2}px`;
 }
 
-const keyword = /^(fn|mlam|fun|case|of|let|in|impossible|total|intros|split|invert|as|by|unbox|unboxed|solve)$/;
+const keyword = /^(fn|mlam|fun|case|of|let|in|impossible|total|intros|split|invert|as|by|unbox|unboxed|solve|exists)$/;
 
 function isLocal(kind: Meaning["kind"]): boolean {
   return kind === "meta" || kind === "value" || kind === "bound";

@@ -70,11 +70,16 @@ function structure(words: Piece[], isInfix: (name: string) => boolean): Piece {
       index === 0 ? inner(run) : group([...run.slice(0, 1), ...(run.length > 1 ? [inner(run.slice(1))] : [])], "blank");
     return runs.length > 1 ? group(runs.map(operand), "all") : undefined;
   };
+  const witnesses = () => {
+    const body = words.slice(1, -1).findIndex((word) => !["{", "("].includes(edge(word, 0)));
+    return words[0] === "exists" && body !== 0 ? hanging(body < 0 ? words.length - 1 : body + 1) : undefined;
+  };
   return (
     after(/^(⊢|\|-)#?$/) ??
     after(/^=$/) ??
     listed() ??
     after(/^:$/) ??
+    witnesses() ??
     operated((name) => name === "→" || name === "->") ??
     hanging(["\\", "{"].includes(edge(words[0], 0)) ? 1 : 0) ??
     operated((name) => name === "*") ??

@@ -64,3 +64,10 @@ it("gathers the hypotheses of one type", () => {
   const open = [meta("P", "[x:n ⊢ p x]"), meta("Q", "[y:n ⊢ p y]"), meta("R", "[y:n ⊢ p x]")];
   assert.deepEqual(hypothesisLines(open), ["P, Q : [x:n ⊢ p x]", "R : [y:n ⊢ p x]"]);
 });
+
+it("hangs the body of an existential type under its binders", () => {
+  assert.deepEqual(lines("exists {Q : [g ⊢ proc]} (R : [g ⊢ proc]) [g ⊢ step P Q] * [g ⊢ step Q R]", 44), [
+    "exists {Q : [g ⊢ proc]} (R : [g ⊢ proc])",
+    "  [g ⊢ step P Q] * [g ⊢ step Q R]",
+  ]);
+});
