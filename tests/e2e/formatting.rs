@@ -156,7 +156,7 @@ fn parameters(client: &Client<'_>, name: &str, mut more: Value) -> Value {
     more
 }
 
-fn edited(old: &str, edits: &Value) -> String {
+pub fn edited(old: &str, edits: &Value) -> String {
     let mut units: Vec<u16> = old.encode_utf16().collect();
     for edit in edits.as_array().into_iter().flatten().rev() {
         let [start, end] = ["start", "end"].map(|end| {

@@ -11,6 +11,7 @@ mod every_token;
 mod folder;
 mod formatting;
 mod harmony;
+mod inductive;
 mod limits;
 mod lints;
 mod messages;

@@ -8,6 +8,7 @@ mod folding;
 mod goal;
 mod highlighting;
 mod hover;
+mod inductive;
 mod inlay_hints;
 mod names;
 #[cfg(test)]

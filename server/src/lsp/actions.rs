@@ -7,7 +7,7 @@ use tower_lsp::lsp_types::*;
 use super::abilities::Abilities;
 use super::search::{counterexamples, proofs};
 use super::snapshot::Snapshot;
-use super::{commands, formatting, migration};
+use super::{commands, formatting, inductive, migration};
 
 /// What `frames` renames the request to. tower-lsp's type for its answer has no room for what [`offered`] adds.
 pub const METHOD: &str = "beluga/codeAction";
@@ -35,7 +35,8 @@ pub fn capability(abilities: &Abilities) -> CodeActionProviderCapability {
         return true.into();
     }
     let kinds = [ActionKind::QuickFix, ActionKind::Introduce, ActionKind::Split, ActionKind::Unbox, ActionKind::Fill];
-    let others = [INDUCTION, formatting::TO_UNICODE, formatting::TO_ASCII, SEARCH, SEARCH_FILE, REFUTE];
+    let others =
+        [INDUCTION, inductive::KIND, formatting::TO_UNICODE, formatting::TO_ASCII, SEARCH, SEARCH_FILE, REFUTE];
     CodeActionOptions {
         code_action_kinds: Some(kinds.map(name).into_iter().chain(others).collect()),
         ..Default::default()
@@ -44,7 +45,7 @@ pub fn capability(abilities: &Abilities) -> CodeActionProviderCapability {
 }
 
 /// An action in the form that the client takes.
-fn offered(abilities: &Abilities, action: CodeAction) -> Value {
+pub fn offered(abilities: &Abilities, action: CodeAction) -> Value {
     let Some(edit) = action.edit.as_ref().filter(|_| !abilities.action_literals) else { return json!(action) };
     let command = commands::apply_edit(action.title.clone(), edit);
     if abilities.applies_edits {
@@ -91,14 +92,16 @@ fn searches(
     found.into_iter().map(offer).collect()
 }
 
+pub fn is_wanted(params: &CodeActionParams, kind: &CodeActionKind) -> bool {
+    let includes = |only: &CodeActionKind| {
+        only.as_str().is_empty() || format!("{}.", kind.as_str()).starts_with(&format!("{}.", only.as_str()))
+    };
+    params.context.only.as_ref().is_none_or(|only| only.iter().any(includes))
+}
+
 pub fn actions(snapshot: &Snapshot, unit: Unit, params: &CodeActionParams) -> Vec<Value> {
     let range = snapshot.text_range(unit, params.range);
-    let wanted = |kind: CodeActionKind| {
-        let includes = |only: &CodeActionKind| {
-            only.as_str().is_empty() || format!("{}.", kind.as_str()).starts_with(&format!("{}.", only.as_str()))
-        };
-        params.context.only.as_ref().is_none_or(|only| only.iter().any(includes))
-    };
+    let wanted = |kind: CodeActionKind| is_wanted(params, &kind);
     // The best quick fix comes first.
     let migration = wanted(CodeActionKind::QUICKFIX).then(|| migration::action(snapshot, unit, params)).flatten();
     let mut awaits_best = !matches!(migration, Some((_, true)));

@@ -20,7 +20,7 @@ use super::search::proofs::Outcome;
 use super::search::{Background, SearchParams, Searches, internal_error};
 use super::snapshot::Snapshot;
 use super::workspace::{Event, Reach, Workspace};
-use super::{actions, assistance, commands, convert, formatting, navigation};
+use super::{actions, assistance, commands, convert, formatting, inductive, navigation};
 
 pub struct Backend {
     client: Client,
@@ -236,7 +236,21 @@ impl Backend {
         if !self.documents.contains_key(&uri) {
             self.queue(Event::AboutToEdit);
         }
-        self.read_source(uri, move |snapshot, unit| Some(actions::actions(snapshot, unit, &params))).await
+        let (asked, text) = (params.clone(), self.text(&uri));
+        let usual = move |snapshot: &Snapshot, unit| {
+            Some((actions::actions(snapshot, unit, &asked), inductive::subject(snapshot, unit, &asked).is_some()))
+        };
+        let Some((mut all, is_at_existential)) = self.read_source(uri.clone(), usual).await? else { return Ok(None) };
+        // Only this action needs the files on disk and the projects that are not in use.
+        if is_at_existential {
+            self.queue(Event::AboutToEdit);
+            let action = move |snapshot: &Snapshot, unit| inductive::action(snapshot, unit, &params);
+            all.extend(self.read_names(Reach::Workspace, uri.clone(), action).await?);
+            if self.text(&uri) != text {
+                return Err(Error::content_modified());
+            }
+        }
+        Ok(Some(all))
     }
 
     async fn project_status(&self, params: DocumentParams) -> Result<ProjectStatus> {

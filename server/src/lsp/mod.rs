@@ -12,6 +12,7 @@ mod convert;
 mod formatting;
 mod frames;
 mod goal;
+mod inductive;
 mod markup;
 mod migration;
 mod navigation;

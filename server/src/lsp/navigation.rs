@@ -12,7 +12,7 @@ fn location(snapshot: &Snapshot, place: Place) -> Option<Location> {
     snapshot.location(place.unit, place.range)
 }
 
-fn projects(snapshot: &Snapshot) -> Vec<Project> {
+pub fn projects(snapshot: &Snapshot) -> Vec<Project> {
     snapshot.assignment.projects.iter().map(|loaded| loaded.project).collect()
 }
 

@@ -105,10 +105,11 @@ impl Elaborator<'_> {
             if let Type::Exists(binder, _) = &ty {
                 self.trace_step(span, Role::Passes, binder);
             }
+            self.trace_flow(span, &ty, expected);
             return repacked(&ty, &witnesses, spine.head);
         }
         match expected {
-            _ if self.agree(span, &found, expected) => {}
+            _ if self.agree(span, &found, expected) => self.trace_flow(span, &found, expected),
             _ if has_implicit_witness(&found) => {
                 let (value, _) = self.complete(span, spine, None);
                 let body = |this: &mut Self, (value, ty)| {

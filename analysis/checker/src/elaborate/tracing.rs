@@ -2,7 +2,7 @@
 
 use super::Elaborator;
 use super::draft::Draft;
-use crate::core::{Binder, Span, Var, Witness};
+use crate::core::{Binder, Span, Type, Var, Witness};
 
 /// What the text at a place does with one witness.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -17,6 +17,10 @@ pub enum Role {
     Opens,
     /// What was opened is passed on with its witnesses, of which this is the first.
     Passes,
+    /// An expression has the type of this binder, where an equal one is expected.
+    Leaves,
+    /// That is the type of this binder.
+    Enters,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -42,6 +46,16 @@ impl Elaborator<'_> {
     pub(super) fn trace_step(&mut self, span: Span, role: Role, binder: &Binder) {
         let step = |witness| Step { span, role, witness, is_written: !binder.implicit };
         self.trace.steps.extend(Witness::of(binder).map(step));
+    }
+
+    /// A value of one existential type is given as it is for another.
+    pub(super) fn trace_flow(&mut self, span: Span, found: &Type, expected: &Type) {
+        for (role, mut rest) in [(Role::Leaves, found), (Role::Enters, expected)] {
+            while let Type::Exists(binder, body) = rest {
+                self.trace_step(span, role, binder);
+                rest = body;
+            }
+        }
     }
 
     pub(super) fn traced(&mut self, existential: Draft) -> Draft {

@@ -86,6 +86,14 @@ impl Traced {
         })
     }
 
+    /// Whether the type that starts at one of the part's binders is `family` at distinct variables of the same types.
+    pub fn is_variant(&self, environment: &dyn Environment, witness: Witness, family: &Family) -> bool {
+        let compare = |Occurrence { mut unifier, ty, variables, .. }: Occurrence<'_>| {
+            instance(&mut unifier, family, Some(&variables), &ty, &mut Vec::new()).ok()
+        };
+        self.at(environment, witness, compare).is_some()
+    }
+
     fn at<T>(
         &self,
         environment: &dyn Environment,
