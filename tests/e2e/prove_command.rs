@@ -44,17 +44,28 @@ fn each_kind_of_goal_is_proved() {
 
 #[test]
 fn existential_types_are_packed_and_unpacked_as_an_author_would() {
-    let proved = prove_all(include_str!("../search/existentials.bel"), 24);
+    let proved = prove_all(include_str!("../search/existentials.bel"), 26);
     let proved = proved.split_whitespace().collect::<Vec<_>>().join(" ");
     for text in [
         "let ([ ⊢ K], [ ⊢ D1], [ ⊢ D2]) = difference [ ⊢ D] in ([ ⊢ K], [ ⊢ plus_s D1], le_succ [ ⊢ D2])",
-        "| [ ⊢ le_z] ⇒ (_, [ ⊢ plus_z])",
+        "let [ ⊢ D1] = sum [ ⊢ N] [ ⊢ K] in (_, [ ⊢ times_s D D1])",
         "let [ ⊢ D] = sum [ ⊢ N1] [ ⊢ N] in [ ⊢ plus_s D]",
         "/ total d (summand _ _ d) / fn d ⇒ case d of",
         "fn d ⇒ widen (gap d);",
         "let (_, [ ⊢ D]) = p in impossible [ ⊢ D];",
     ] {
         assert!(proved.contains(text), "{text} is not in {proved}");
+    }
+}
+
+#[test]
+fn a_hole_for_a_witness_is_left_to_the_components_after_it() {
+    let statement = "rec f : exists {K:[|- nat]} [|- le (s K) (s z)] * [|- le (s z) (s K)] = / total / ";
+    for (tuple, witness) in [("(?, ?, ?);", "(_,"), ("([|- ?], ?, ?);", "([|- _],")] {
+        let folder = Folder::new(&[("a.bel", &[NUMBERS, statement, tuple].concat())]);
+        assert_eq!(folder.run(&format!("{PROVE} --write a.bel")).status, 0);
+        assert_eq!(folder.check("--strict a.bel"), [""; 0]);
+        assert!(folder.read("a.bel").contains(witness), "{}", folder.read("a.bel"));
     }
 }
 

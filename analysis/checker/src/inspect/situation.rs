@@ -16,6 +16,8 @@ pub(crate) struct Situation {
     pub goal: Type,
     /// Whether the hole is within a box.
     pub is_term: bool,
+    /// The type of the tuple, if the hole is one of its witnesses or lies within one.
+    pub witness_of: Option<Type>,
     pub survey: Survey,
     pub habits: FxHashMap<DeclId, Name>,
 }
@@ -29,7 +31,11 @@ impl Inspection {
             let (mut store, scope) = (std::mem::take(&mut reader.store), site.scope.clone());
             scope.replay(&mut store);
             let (is_term, habits) = (matches!(site.subject, Subject::LfGoal(..)), self.habits(&scope));
-            Situation { function: *function, store, scope, goal, is_term, survey, habits }
+            let witness_of = self.sites.iter().find_map(|around| match &around.subject {
+                Subject::Goal(ty @ Type::Exists(..)) if survey.tuple == Some(around.span) => Some(ty.clone()),
+                _ => None,
+            });
+            Situation { function: *function, store, scope, goal, is_term, witness_of, survey, habits }
         })
     }
 }

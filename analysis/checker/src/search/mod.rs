@@ -87,6 +87,12 @@ impl Crew {
     /// A proof for a hole, or else a split that has some of its cases proved.
     pub fn search(&self, environment: &dyn Environment, body: &Inspection, request: &Request<'_>) -> Option<Script> {
         let situation = body.situation(environment, request.token)?;
+        // A guess at a witness could make the components after it false, so it is left for them to determine.
+        if situation.witness_of.as_ref().is_some_and(terms::has_inferable_witnesses)
+            && matches!((request.check)("_"), Verdict::Accepted)
+        {
+            return Some(Script { text: "_".to_owned(), holes: 0, called: Vec::new(), work: 0 });
+        }
         let globals = Globals::new(environment);
         let (mut state, names) = within_limits(Span::default(), || start::start(&globals, &situation)).ok()?;
         let mut partners = request.measures();
@@ -100,11 +106,13 @@ impl Crew {
             habits: &situation.habits,
             is_term: situation.is_term,
         };
+        // One case that is solved would fix the unknowns of the goal for those that are left open.
+        let splits = u32::from(terms::is_ground(&state.store, &state.goal));
         let (theory, mut tree, mut shift) = (Theory::new(&globals), Tree::new(Arc::new(state)), Shift::default());
         let mut refusals_left = 8;
         loop {
             let stop = self.grow((&theory, &library), (&mut tree, &mut shift), request.work, request.is_over);
-            let proof = tree.proof(0, 1).filter(|proof| stop == Stop::Solved || !proof.children().is_empty())?;
+            let proof = tree.proof(0, splits).filter(|proof| stop == Stop::Solved || !proof.children().is_empty())?;
             match within_limits(Span::default(), || polisher.polish(&proof)).unwrap_or(Err(vec![0])) {
                 Ok((text, called)) => return Some(Script { text, holes: proof.holes(), called, work: shift.work }),
                 Err(nodes) => nodes.into_iter().for_each(|node| tree.refuse(node)),

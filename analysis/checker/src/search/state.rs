@@ -7,7 +7,7 @@ use rustc_hash::FxHashSet;
 
 use super::cases::Forms;
 use super::proof::{Callee, Local, Match, Step, Value};
-use super::terms::{Digest, family_of, head_variable, variable_of};
+use super::terms::{Digest, family_of, head_variable, mentions_witness, variable_of};
 use crate::core::{
     Argument, DeclId, Globals, Mark, MetaType, Name, Object, Parameter, Pattern, Store, Telescope, TermKind, Type,
     ValueId, Var, at_witness,
@@ -103,10 +103,10 @@ pub(super) fn hypothesis(store: &mut Store, name: Name, ty: MetaType, level: u32
     variable
 }
 
-/// Whether a type has only implicit witnesses, and after them no tuple.
+/// Whether a type has only implicit witnesses, and after them one value whose type mentions them.
 fn hides_one_value(ty: &Type) -> bool {
     match ty {
-        Type::Exists(binder, body) => binder.implicit && hides_one_value(body),
+        Type::Exists(binder, body) => binder.implicit && mentions_witness(body) && hides_one_value(body),
         _ => !matches!(ty, Type::Tuple(_)),
     }
 }
@@ -244,7 +244,7 @@ impl State {
                 let own = at_witness(body, &witness);
                 let kind = binder.domain.classifier().and_then(|ty| globals.lf(self.store.target(ty)?));
                 let is_syntax = kind.is_some_and(|(kind, _)| matches!(kind.kind(), TermKind::Type));
-                if binder.implicit || is_syntax && own != **body {
+                if binder.implicit || is_syntax && mentions_witness(body) {
                     bound.indices.extend(&bound.locals[first..]);
                 }
                 Pattern::Tuple(vec![Pattern::Box(witness), self.naming_pattern(globals, &own, bound)])

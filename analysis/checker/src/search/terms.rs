@@ -5,8 +5,8 @@ use std::hash::Hasher;
 use rustc_hash::FxHasher;
 
 use crate::core::{
-    Ctx, DeclId, Head, Mappable, MetaType, MetaVar, Object, Replacement, Root, Store, Sub, Term, TermKind, Type, Var,
-    tick,
+    Ctx, DeclId, Erroneous, Head, Mappable, MetaType, MetaVar, Object, Replacement, Root, Store, Sub, Term, TermKind,
+    Type, Var, at_witness, tick,
 };
 
 /// The LF or data family that a value of this type belongs to, or that a function of this type ends in.
@@ -63,6 +63,21 @@ pub(super) fn factors(ty: &Type) -> &[Type] {
         Type::Tuple(components) => components,
         _ => std::slice::from_ref(ty),
     }
+}
+
+/// Whether the body of an existential type mentions its witness, so that a value of it may determine that.
+pub(super) fn mentions_witness(body: &Type) -> bool {
+    at_witness(body, &Object::error()) != *body
+}
+
+/// Whether a value of this type has witnesses to write, and its body mentions each of them.
+pub(super) fn has_inferable_witnesses(mut ty: &Type) -> bool {
+    let mut are_mentioned = Vec::new();
+    while let Type::Exists(binder, body) = ty {
+        are_mentioned.extend((!binder.implicit).then(|| mentions_witness(body)));
+        ty = body;
+    }
+    are_mentioned.into_iter().min() == Some(true)
 }
 
 /// The variables of an η-expanded unknown: one, or one for each field.

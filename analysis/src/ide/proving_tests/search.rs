@@ -112,6 +112,13 @@ fn an_implicit_witness_that_nothing_determines_is_given_by_an_annotation() {
 }
 
 #[test]
+fn no_case_is_offered_that_fixes_a_witness_for_the_other_cases() {
+    let text = "LF gap : size → size → size → type = | all : gap nil N N | less : gap M K N → gap (up M) K (up N);
+        rec f : [ ⊢ fits A B] → exists {K : [ ⊢ size]} [ ⊢ gap A K B] = / total / fn d ⇒ (_, ‸?);";
+    assert_eq!(search_with(text, &Effort::new(Duration::from_millis(200))), None);
+}
+
+#[test]
 fn a_context_keeps_its_name() {
     let (_, text) = search(
         "LF good : shape → type = | fine : good dot | wrapped : good (wrap F);

@@ -77,17 +77,18 @@ impl Solver<'_, '_, '_> {
 
     fn name_calls(&self, object: &Object, steps: &mut Vec<Step>, named: &mut Vec<Var>) {
         object.any_variable(&mut |variable| {
-            if let Some(hoisted) = self.hoisted.iter().find(|it| it.variable == variable && !named.contains(&variable))
+            if let Some(hoisted) =
+                self.hoisted.iter().find(|it| it.variables.contains(&variable) && !named.contains(&variable))
             {
-                named.push(variable);
+                named.extend(&hoisted.variables);
                 let scrutinee = self.value(&hoisted.call, steps, named);
                 steps.push(Step::Match(Arc::new(Match {
                     scrutinee,
-                    ty: Type::Box(hoisted.ty.clone()),
-                    pattern: Pattern::Box(hoisted.pattern.clone()),
-                    binds: vec![Local::Meta(variable)],
+                    ty: hoisted.ty.clone(),
+                    pattern: hoisted.pattern.clone(),
+                    binds: hoisted.variables.iter().copied().map(Local::Meta).collect(),
                     refines: Vec::new(),
-                    only_names: true,
+                    only_names: matches!(hoisted.pattern, Pattern::Box(_)),
                     marks: None,
                 })));
             }

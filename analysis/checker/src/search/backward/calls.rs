@@ -53,7 +53,13 @@ impl Solver<'_, '_, '_> {
     }
 
     /// The draft of a call, and its goals. The value numbered `trigger` must be a hypothesis.
-    fn call(&mut self, rule: &Rule, instance: &Instance, frame: usize, trigger: Option<usize>) -> (Value, Vec<Goal>) {
+    pub(super) fn call(
+        &mut self,
+        rule: &Rule,
+        instance: &Instance,
+        frame: usize,
+        trigger: Option<usize>,
+    ) -> (Value, Vec<Goal>) {
         let (mut operands, mut goals, mut values) = (Vec::new(), Vec::new(), 0);
         for (argument, position) in instance.arguments.iter().zip(0..) {
             let size = rule.sizes.iter().find(|size| size.position == position);
@@ -135,7 +141,8 @@ impl Solver<'_, '_, '_> {
                         return false;
                     }
                     let (call, goals) = solver.call(rule, &instance, frame, None);
-                    solver.hoisted.push(Hoisted { variable, pattern, ty: placed, call });
+                    let (pattern, ty) = (Pattern::Box(pattern), Type::Box(placed));
+                    solver.hoisted.push(Hoisted { variables: vec![variable], pattern, ty, call });
                     solver.fill(term, Term::meta(variable, sub)) && next.go_on(solver, goals)
                 })
         })
@@ -345,7 +352,8 @@ fn received(store: &mut crate::core::Store, value: ValueId, ty: Type, level: u32
 impl Hoisted {
     /// Whether a box holds just the result of this call.
     pub fn is_all_of(&self, store: &crate::core::Store, term: &Term, ty: &MetaType) -> bool {
-        head_variable(term) == Some(self.variable)
-            && super::assemble::is_same_box(store, (term, ty), (&self.pattern, &self.ty))
+        let (Pattern::Box(pattern), Type::Box(own)) = (&self.pattern, &self.ty) else { return false };
+        head_variable(term).as_slice() == self.variables
+            && super::assemble::is_same_box(store, (term, ty), (pattern, own))
     }
 }

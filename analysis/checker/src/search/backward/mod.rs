@@ -25,7 +25,7 @@ use super::meter::Meter;
 use super::proof::{Callee, Local, Value};
 use super::state::{Fact, State};
 use super::terms::{is_function, leaves};
-use crate::core::{Ctx, Mark, MetaType, Object, Plicities, Sub, Term, Type, Var};
+use crate::core::{Ctx, Mark, MetaType, Object, Pattern, Plicities, Sub, Term, Type, Var};
 use crate::totality::Relation;
 use crate::unify::{Mode, Snapshot, Unifier};
 
@@ -82,9 +82,10 @@ struct Scope {
 /// A call whose result an LF term mentions, so that a `let` must name it.
 #[derive(Clone)]
 struct Hoisted {
-    variable: Var,
-    pattern: Object,
-    ty: MetaType,
+    /// The contents of its box, or its witnesses and one of its components.
+    variables: Vec<Var>,
+    pattern: Pattern,
+    ty: Type,
     call: Value,
 }
 

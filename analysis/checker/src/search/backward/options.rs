@@ -22,6 +22,8 @@ pub(super) enum Way {
     Introduce,
     /// Witnesses and components, of which the one with this number takes the role of the goal.
     Pack(usize),
+    /// The component with this number, of the existential result of a lemma.
+    Unpack(Arc<Rule>, usize),
     /// The empty context, or a substitution that only weakens.
     Plain,
 }
@@ -46,6 +48,8 @@ pub(super) enum Choice {
 const CHAIN: u32 = 200;
 const OPEN: u32 = 400;
 const FUNCTION: u32 = 600;
+/// What is added for each unknown index but one, if a lemma could give witnesses once its arguments are known.
+const UNKNOWN: u32 = 30;
 
 pub(super) fn logarithm(count: usize) -> u32 {
     count.next_power_of_two().ilog2()
@@ -200,6 +204,12 @@ impl Solver<'_, '_, '_> {
                 (false, _) => OPEN + CHAIN / 2,
             };
         }
+        if key.is_none() && goal.role == Role::Any && self.may_use_lemmas && !self.is_collecting() {
+            let unpackings = self.unpackings(id, &boxed);
+            let unknowns = indices.iter().filter(|index| !unpackings.is_empty() && !is_ground(store, *index)).count();
+            delay += UNKNOWN * (unknowns as u32).saturating_sub(1);
+            rest.extend(unpackings);
+        }
         let cost = 1 + logarithm(constants.len());
         rest.extend(constants.into_iter().map(|constant| (Way::Constant(constant), cost)));
         let options = Self::options(ways, rest, is_open, key);
@@ -275,6 +285,7 @@ impl Solver<'_, '_, '_> {
                 (Way::Chain(family), _) => self.use_chain(next, family),
                 (Way::Introduce, _) => self.introduce(next),
                 (Way::Pack(leader), _) => self.pack(next, *leader),
+                (Way::Unpack(rule, factor), _) => self.unpack(next, rule, *factor),
                 (Way::Plain, _) => self.use_plain_object(next),
             }
         })

@@ -1,6 +1,6 @@
 //! Values and patterns of existential types: flat tuples, without their implicit witnesses.
 
-use super::{Detail, Line, Writer};
+use super::{Detail, Writer};
 use crate::core::{Object, Pattern, Type, written_components};
 use crate::print::{Text, parts};
 use crate::search::proof::{Local, Match, Value, Witness};
@@ -46,11 +46,16 @@ impl Writer<'_, '_> {
     }
 
     /// Notes which names of a `pattern` occur only once in it and its `body`. No name shadows another.
-    pub(super) fn note_unused(&mut self, step: &Match, pattern: &str, body: &[Line]) {
+    pub(super) fn note_unused<'t>(
+        &mut self,
+        step: &Match,
+        pattern: &'t str,
+        body: impl Iterator<Item = &'t str> + Clone,
+    ) {
         if !unpacks(step) {
             return;
         }
-        let texts = body.iter().map(|line| line.text.as_str()).chain([pattern]);
+        let texts = body.chain([pattern]);
         let words = texts.flat_map(|text| text.split(|it: char| it.is_whitespace() || "()[]<>,.;:".contains(it)));
         for (name, local) in self.scope.names.iter().filter(|(_, local)| step.binds.contains(local)) {
             if words.clone().filter(|word| word == name).count() == 1 {

@@ -166,7 +166,7 @@ impl<'w> Writer<'w, '_> {
             .extend(self.manner.needs.exchanged.get(&std::ptr::from_ref(step)).into_iter().flatten().cloned());
         let pattern = self.pattern(step);
         let body = self.rest(proof, later, is_nested);
-        self.note_unused(step, &pattern, &body);
+        self.note_unused(step, &pattern, body.iter().map(|line| line.text.as_str()));
         self.scope = outer;
         (pattern, body)
     }

@@ -46,16 +46,16 @@ impl Writer<'_, '_> {
 
     /// The lines of a value that has steps of its own.
     pub(super) fn block(&mut self, mut steps: &[Step], body: &Value) -> Vec<String> {
-        let mut lines = Vec::new();
-        loop {
-            lines.extend(Some(self.binders(&mut steps)).filter(|binders| !binders.is_empty()));
-            let [Step::Match(step), later @ ..] = steps else { break };
-            let (prelude, scrutinee) = self.prepared(|writer| writer.scrutinee(step));
-            lines.extend(prelude.into_iter().chain([format!("let {} = {scrutinee} in", self.pattern(step))]));
-            steps = later;
-        }
-        let (prelude, text) = self.prepared(|writer| writer.value(body).loose());
-        lines.into_iter().chain(prelude).chain([text]).collect()
+        let mut lines = Vec::from_iter(Some(self.binders(&mut steps)).filter(|binders| !binders.is_empty()));
+        let [Step::Match(step), later @ ..] = steps else {
+            let (prelude, text) = self.prepared(|writer| writer.value(body).loose());
+            return lines.into_iter().chain(prelude).chain([text]).collect();
+        };
+        let (prelude, scrutinee) = self.prepared(|writer| writer.scrutinee(step));
+        let (pattern, rest) = (self.pattern(step), self.block(later, body));
+        self.note_unused(step, &pattern, rest.iter().map(String::as_str));
+        lines.extend(prelude.into_iter().chain([format!("let {pattern} = {scrutinee} in")]).chain(rest));
+        lines
     }
 
     pub(super) fn scrutinee(&mut self, step: &Match) -> String {

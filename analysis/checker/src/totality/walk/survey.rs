@@ -17,6 +17,8 @@ pub(crate) struct Survey {
     pub parameters: Vec<Shape>,
     /// What is known there.
     pub facts: Facts,
+    /// The tuple that the target lies in, if no other expression lies between them, as for a witness.
+    pub tuple: Option<Span>,
     /// It is present if the target is the header of a `case`, or a `fun`.
     pub matched: Option<Matched>,
     relations: Vec<Vec<Vec<Relation>>>,
@@ -81,6 +83,9 @@ impl Walk<'_> {
         }
         if survey.target.is_some_and(|target| expr.span.cover(target) == expr.span) {
             (survey.parameters, survey.facts) = (self.parameters.clone(), self.facts.clone());
+            // The box of a witness has the span of its tuple.
+            let is_tuple = matches!(expr.kind, ExprKind::Tuple(_)) || survey.tuple == Some(expr.span);
+            survey.tuple = is_tuple.then_some(expr.span);
         }
         survey.opened.extend(opening(expr));
         match &expr.kind {
