@@ -13,16 +13,15 @@ pub const KIND: CodeActionKind = CodeActionKind::new("refactor.rewrite.beluga.in
 /// Where the keyword of the type is that a request is about, and the warning there if the client has sent it.
 pub fn subject(snapshot: &Snapshot, unit: Unit, params: &CodeActionParams) -> Option<(TextSize, Option<Diagnostic>)> {
     let code = Some(NumberOrString::String("portable/existential".to_owned()));
-    let mut warnings = params.context.diagnostics.iter().filter(|it| it.code == code);
-    let cursor = params.range.start;
-    let here = warnings.clone().filter(|it| it.range.start <= cursor && cursor <= it.range.end);
-    let warning = here.max_by_key(|it| it.range.start).or_else(|| warnings.next());
-    let places = [(cursor, warning.filter(|it| it.range.start <= cursor && cursor <= it.range.end))];
-    let mut places = places.into_iter().chain(warning.map(|it| (it.range.start, Some(it))));
-    let (position, warning) =
-        places.find(|it| snapshot.analysis.is_at_existential(unit, snapshot.offset(unit, it.0)))?;
+    let (warnings, cursor) = (params.context.diagnostics.iter().filter(|it| it.code == code), params.range.start);
+    let is_around = |warning: &Diagnostic| warning.range.start <= cursor && cursor <= warning.range.end;
+    // Some clients send the warnings of the whole line.
+    let warning = warnings.max_by_key(|it| (is_around(it), it.range.start));
+    let places =
+        [(cursor, warning.filter(|it| is_around(it)))].into_iter().chain(warning.map(|it| (it.range.start, warning)));
+    let mut places = places.map(|(position, warning)| (snapshot.offset(unit, position), warning.cloned()));
     let is_wanted = is_wanted(params, &KIND) || is_wanted(params, &CodeActionKind::QUICKFIX);
-    is_wanted.then(|| (snapshot.offset(unit, position), warning.cloned()))
+    places.find(|&(offset, _)| is_wanted && snapshot.analysis.is_at_existential(unit, offset))
 }
 
 /// The snapshot should have every project of the workspace, since any may load a file that is edited.
@@ -39,6 +38,7 @@ pub fn action(snapshot: &Snapshot, unit: Unit, params: &CodeActionParams) -> Opt
         title: found.title,
         kind: Some(if is_fix { CodeActionKind::QUICKFIX } else { KIND }),
         edit: Some(snapshot.edit(changes.collect::<Option<_>>()?)),
+        is_preferred: (is_fix && warning.is_some() && snapshot.abilities.preferred_actions).then_some(true),
         diagnostics: warning.map(|warning| vec![warning]),
         ..Default::default()
     };

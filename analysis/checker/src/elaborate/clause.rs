@@ -94,6 +94,9 @@ impl Elaborator<'_> {
         let is_open = self.summary.has_holes && ty.any_variable(&mut |variable| self.store()[variable].flexible);
         let faulty = self.faults != faults || ty.has_error() || is_open;
         self.scopes.insert(header, self.scope.clone());
+        if form == hir::CaseForm::Impossible {
+            self.trace_impossible(scrutinee.span, &ty);
+        }
         let tainted = self.tainted;
         self.tainted |= faulty;
         let clauses = branches(self, &scrutinee, &ty);

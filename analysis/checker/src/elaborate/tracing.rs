@@ -1,7 +1,7 @@
 //! A record of where existential types are written, and of where their values are built and taken apart.
 
-use super::Elaborator;
 use super::draft::Draft;
+use super::{Elaborator, Scope};
 use crate::core::{Binder, Span, Type, Var, Witness};
 
 /// What the text at a place does with one witness.
@@ -21,6 +21,8 @@ pub enum Role {
     Leaves,
     /// That is the type of this binder.
     Enters,
+    /// An expression is said to be `impossible`.
+    Refutes,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -40,6 +42,8 @@ pub(crate) struct Trace {
     pub steps: Vec<Step>,
     /// Each existential binder, with its variable and the type that starts at it.
     pub written: Vec<(Witness, Var, Draft)>,
+    /// Each expression of an existential type that is said to be `impossible`.
+    pub refuted: Vec<(Span, Type, Scope)>,
 }
 
 impl Elaborator<'_> {
@@ -55,6 +59,13 @@ impl Elaborator<'_> {
                 self.trace_step(span, role, binder);
                 rest = body;
             }
+        }
+    }
+
+    pub(super) fn trace_impossible(&mut self, span: Span, ty: &Type) {
+        if let (Some(_), Type::Exists(binder, _)) = (self.trace.part, ty) {
+            self.trace_step(span, Role::Refutes, binder);
+            self.trace.refuted.push((span, ty.clone(), self.scope.clone()));
         }
     }
 

@@ -7,9 +7,10 @@ use beluga_resolve::hir::{self, Part, Signature};
 use super::family::Family;
 use super::inspection::Inspection;
 use crate::Options;
-use crate::core::{DeclId, Declaration, Environment, Faulty, MetaType, Object, Type, Var, Witness};
+use crate::core::{DeclId, Declaration, Environment, Faulty, MetaType, Object, Span, Store, Type, Var, Witness};
 use crate::elaborate::{Step, Subject};
 use crate::print::{Names, Printer};
+use crate::totality::coverage::Coverage;
 use crate::unify::{Clash, Mode, Unified, Unifier};
 
 /// It follows a type only through declarations that the environment has from [`Traced::declarations`].
@@ -92,6 +93,24 @@ impl Traced {
             instance(&mut unifier, family, Some(&variables), &ty, &mut Vec::new()).ok()
         };
         self.at(environment, witness, compare).is_some()
+    }
+
+    /// Which of its witnesses and then factors shows that the expression after an `impossible` has no value.
+    pub fn empty_component(&self, environment: &dyn Environment, span: Span) -> Option<usize> {
+        let (_, ty, scope) = self.0.trace.refuted.iter().find(|(own, ..)| *own == span)?;
+        self.0.read(environment, |reader| {
+            let mut unifier = reader.unifier(scope, Mode::Split);
+            let (mut rest, mut components) = (Witness::erased(ty), Vec::new());
+            while let Type::Exists(binder, body) = &rest {
+                components.push(Type::Box(binder.domain.clone()));
+                rest = unifier.store.open(binder, body);
+            }
+            components.extend(if let Type::Tuple(factors) = &rest { factors.to_vec() } else { vec![rest] });
+            components.iter().position(|ty| {
+                let coverage = Coverage::new(&mut unifier, &[], Box::new(|_: &Store| Names::default()));
+                coverage.cases_of_value(ty).is_some_and(|cases| cases.is_empty())
+            })
+        })?
     }
 
     fn at<T>(

@@ -161,11 +161,14 @@ impl<'a> Emitter<'a> {
 
     /// A node, apart from where its value goes.
     pub fn value(&mut self, node: &SyntaxNode, as_atom: bool) -> Option<()> {
-        let is_atom = matches!(node.kind(), Path | Wildcard | Hole | Parenthesized | Tuple | Boxed | Observation);
+        // A path may end in observations, as in `s .Head`.
+        let is_atom = matches!(node.kind(), Wildcard | Hole | Parenthesized | Tuple | Boxed | Observation)
+            || node.kind() == Path && !self.text[node.text_range()].contains(char::is_whitespace);
         match self.uses.others.get(node) {
             _ if node.kind() == Command => self.command(node, false),
             Some(&Use::Type(member, position)) => self.ty(&ast::Pi::cast(node.clone())?, member, position),
             Some(Use::Opened) => self.opened(node),
+            Some(&Use::Refuted(empty)) => self.refuted(node, empty),
             Some(Use::Named) => self.named(node, as_atom),
             Some(Use::Passed(binder)) => self.passed(binder, as_atom),
             _ if node.kind() == Parenthesized && self.sheds_parentheses(node) => self.content(&bare(node), as_atom),
@@ -204,7 +207,7 @@ impl<'a> Emitter<'a> {
                 None => self.keep(child.text_range()),
                 Some(child) if is_body(child) => self.body(child, std::mem::take(&mut opening))?,
                 Some(child) => {
-                    self.node(child, is_argument(child))?;
+                    self.node(child, is_argument(child) && self.uses.around.contains(child))?;
                     if matches!(child.kind(), Patterns | Name) && matches!(node.kind(), Abstraction | Clause | Let) {
                         opening.append(&mut self.after);
                     }

@@ -153,6 +153,30 @@ impl Emitter<'_> {
         Some(())
     }
 
+    /// Beluga's `impossible` splits only once, so it gets the component that is empty.
+    pub(super) fn refuted(&mut self, node: &SyntaxNode, empty: usize) -> Option<()> {
+        let (explicit, mut words) = (&self.shape.explicit, vec![self.names.constructor.clone()]);
+        if explicit.get(empty).is_some_and(|&is_explicit| !is_explicit || self.blanks[empty].is_none()) {
+            return self.children(node, Vec::new());
+        }
+        let value = self.moved(|this| this.children(node, Vec::new()))?;
+        let name = match empty < explicit.len() {
+            true => self.blank(empty, true).replace("_]", &format!("{}]", self.fresh("D"))),
+            false => self.fresh("p"),
+        };
+        let empty = empty.min(explicit.len() + self.shape.premises - 1);
+        for position in (0..explicit.len() + self.shape.premises).filter(|&it| explicit.get(it) != Some(&false)) {
+            words.push(match position {
+                _ if position == empty => name.clone(),
+                _ if position < explicit.len() => self.blank(position, true),
+                _ => "_".to_owned(),
+            });
+        }
+        self.before.push(format!("let {} = {value} in", words.join(" ")));
+        self.write(name);
+        Some(())
+    }
+
     /// An application or a path whose beginnings are opened at these `ends`, one after the other.
     pub(super) fn opened_in_steps(&mut self, node: &SyntaxNode, ends: &[TextSize]) -> Option<()> {
         let is_cut = |range: TextRange| ends.iter().any(|&end| range.start() < end && end < range.end());

@@ -107,13 +107,13 @@ impl<'a> Survey<'a> {
         Some((pi, position))
     }
 
-    fn ask<T>(&self, witness: Witness, question: impl FnOnce(&Traced, &dyn Environment) -> Option<T>) -> Option<T> {
-        let traced = self.traced.get(&witness.part)?;
-        isolate(|| question(traced, &self.part(witness).environment())).ok()?
+    pub fn ask<T>(&self, number: u32, question: impl FnOnce(&Traced, &dyn Environment) -> Option<T>) -> Option<T> {
+        let traced = self.traced.get(&number)?;
+        isolate(|| question(traced, &self.parts[number as usize].environment())).ok()?
     }
 
     pub fn family(&self, witness: Witness, hides: bool) -> Option<Family> {
-        self.ask(witness, |traced, environment| traced.family(environment, witness, hides))
+        self.ask(witness.part, |traced, environment| traced.family(environment, witness, hides))
     }
 
     /// The class of the binder whose name starts at an offset, unless its type is faulty.
@@ -125,7 +125,7 @@ impl<'a> Survey<'a> {
         let is_within = |&other: &Witness| {
             let is_variant =
                 |traced: &Traced, environment: &dyn Environment| Some(traced.is_variant(environment, other, &family));
-            extent == Extent::Flows || self.ask(other, is_variant) == Some(true)
+            extent == Extent::Flows || self.ask(other.part, is_variant) == Some(true)
         };
         let mut neighbours = FxHashMap::<Witness, Vec<Witness>>::default();
         for &[one, other] in self.traced.values().flat_map(Traced::flows) {
@@ -159,7 +159,7 @@ impl<'a> Class<'a> {
             let family = self.survey.family(model, hides)?;
             let indices = |&member: &Witness| {
                 let indices =
-                    self.survey.ask(member, |traced, environment| traced.indices(environment, member, &family));
+                    self.survey.ask(member.part, |traced, environment| traced.indices(environment, member, &family));
                 Some((member, indices?))
             };
             let indices = self.members.iter().map(indices).collect::<Option<_>>()?;

@@ -160,6 +160,13 @@ fn what_was_opened_by_itself_is_matched() {
 }
 
 #[test]
+fn impossible_gets_the_component_that_is_empty() {
+    let absurd = |ty: &str| format!("rec f : (‸exists {{K : [ ⊢ n]}} {ty}) → [ ⊢ n] = / total / fn e ⇒ impossible e;");
+    check(&absurd("[ ⊢ n] * [ ⊢ le (s K) z]"), &["fn e ⇒ let MkExF [ ⊢ _] _ p1 = e in impossible p1;"]);
+    check(&absurd("{D : [ ⊢ le (s K) z]} [ ⊢ n]"), &["let MkExF [ ⊢ _] [ ⊢ D1] _ = e in impossible [ ⊢ D1];"]);
+}
+
+#[test]
 fn the_rest_of_a_script_becomes_an_expression() {
     check(
         &format!("{HIDDEN}proof f : [ ⊢ n] = / total /\nunbox some_le [ ⊢ z] as D; % here\nsolve use [ ⊢ D];"),

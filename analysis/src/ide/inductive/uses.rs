@@ -29,6 +29,8 @@ pub(super) enum Use {
     Passed(SyntaxNode),
     /// A command of a script that unboxes the body.
     Unboxed,
+    /// What follows `impossible`, with the position of the empty one among its witnesses and factors.
+    Refuted(usize),
 }
 
 /// An expression whose value goes between the class and an existential type that stays.
@@ -118,7 +120,17 @@ impl<'a> Uses<'a> {
         let (mut steps, mut own) = (Steps::default(), Vec::new());
         for step in traced.steps() {
             let node = subject(part, step);
-            if is_own(step) && matches!(step.role, Role::Leaves | Role::Enters) {
+            if is_own(step) && step.role == Role::Refutes {
+                let is_expression = |node: &SyntaxNode| {
+                    node.ancestors()
+                        .skip(1)
+                        .find(|it| it.kind() != SyntaxKind::Parenthesized)
+                        .is_some_and(|it| it.kind() == SyntaxKind::Scrutinee)
+                };
+                let empty =
+                    class.survey.ask(number, |traced, environment| traced.empty_component(environment, step.span));
+                uses.others.extend(node.clone().filter(is_expression).zip(empty.map(Use::Refuted)));
+            } else if is_own(step) && matches!(step.role, Role::Leaves | Role::Enters) {
                 own.extend(node.clone().map(|node| (node, step.role)));
             } else if is_own(step) && step.role == Role::Opens && node.is_none() {
                 let range = part.map().range(step.span);
@@ -162,7 +174,7 @@ impl<'a> Uses<'a> {
                         uses.crossings.insert(node, Crossing { enters, written });
                     }
                 }
-                Role::Opens | Role::Passes => {}
+                Role::Opens | Role::Passes | Role::Refutes => {}
             }
         }
         let nodes =
