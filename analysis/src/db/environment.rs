@@ -8,6 +8,7 @@ use std::sync::Arc;
 use beluga_checker::{Declaration, Environment, Notation, Subordination};
 use beluga_resolve::hir::{DeclId, Name};
 use beluga_resolve::{DeclKind, Definition, Names, PartId};
+use rustc_hash::FxHashMap;
 
 use super::checks::signature;
 use super::parts::{PartNode, node, scopes};
@@ -161,5 +162,37 @@ impl Environment for PartEnvironment<'_> {
 
     fn check_cancelled(&self) {
         self.db.unwind_if_revision_cancelled();
+    }
+}
+
+/// An environment in which some names have other declarations. `None` is a faulty one.
+pub(crate) struct Redeclared<'a> {
+    pub outer: &'a dyn Environment,
+    pub own: &'a FxHashMap<DeclId, Option<Arc<Declaration>>>,
+}
+
+impl Environment for Redeclared<'_> {
+    fn declaration(&self, id: DeclId) -> Option<Arc<Declaration>> {
+        self.own.get(&id).cloned().unwrap_or_else(|| self.outer.declaration(id))
+    }
+
+    fn members(&self, family: DeclId) -> Arc<[DeclId]> {
+        self.outer.members(family)
+    }
+
+    fn subordination(&self, family: DeclId) -> Arc<Subordination> {
+        self.outer.subordination(family)
+    }
+
+    fn notation(&self, id: DeclId) -> Notation {
+        self.outer.notation(id)
+    }
+
+    fn is_declared(&self, name: &str) -> bool {
+        self.outer.is_declared(name)
+    }
+
+    fn check_cancelled(&self) {
+        self.outer.check_cancelled();
     }
 }

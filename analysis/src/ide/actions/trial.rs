@@ -1,8 +1,6 @@
 //! Checks a declaration as it would be after an edit, so that no text is offered that does not check.
 
-use std::sync::Arc;
-
-use beluga_checker::{Declaration, Environment, Notation, Subordination, check_body, check_recursion, check_signature};
+use beluga_checker::{check_body, check_recursion, check_signature};
 use beluga_resolve::diagnostic::{Diagnostic, Severity};
 use beluga_resolve::hir::DeclId;
 use beluga_resolve::{Hir, PartKind, PartSource, lower, part_sources};
@@ -10,6 +8,7 @@ use beluga_syntax::{Parse, SyntaxKind, TextRange, TextSize, Token, parse, tokeni
 
 use super::{Edits, Place, edited};
 use crate::db::checks;
+use crate::db::environment::Redeclared;
 use crate::db::misspellings::MISSPELT;
 use crate::diagnostic::group;
 use crate::panics::isolate;
@@ -127,7 +126,7 @@ impl<'a> Trial<'a> {
         let mut group = part.group().to_vec();
         group.iter_mut().filter(|(id, _)| *id == function.id).for_each(|own| own.1 = checked.totality.clone());
         let own = checked.declarations.first().map(|(_, declaration)| declaration.clone());
-        let environment = Redeclared { outer: &part.environment(), id: function.id, own };
+        let environment = Redeclared { outer: &part.environment(), own: &[(function.id, own)].into_iter().collect() };
         let checked = check_body(&environment, function.id, hir, &group, part.options());
         faults.body = faults.add(body.diagnostics.iter().chain(&checked.summary.diagnostics));
 
@@ -149,39 +148,6 @@ impl<'a> Trial<'a> {
 
     pub fn faults(&self, edits: &Edits) -> Option<Faults> {
         self.check(&self.parse(edits))
-    }
-}
-
-/// An environment in which one function has another type.
-struct Redeclared<'a> {
-    outer: &'a dyn Environment,
-    id: DeclId,
-    own: Option<Arc<Declaration>>,
-}
-
-impl Environment for Redeclared<'_> {
-    fn declaration(&self, id: DeclId) -> Option<Arc<Declaration>> {
-        if id == self.id { self.own.clone() } else { self.outer.declaration(id) }
-    }
-
-    fn members(&self, family: DeclId) -> Arc<[DeclId]> {
-        self.outer.members(family)
-    }
-
-    fn subordination(&self, family: DeclId) -> Arc<Subordination> {
-        self.outer.subordination(family)
-    }
-
-    fn notation(&self, id: DeclId) -> Notation {
-        self.outer.notation(id)
-    }
-
-    fn is_declared(&self, name: &str) -> bool {
-        self.outer.is_declared(name)
-    }
-
-    fn check_cancelled(&self) {
-        self.outer.check_cancelled();
     }
 }
 

@@ -80,7 +80,11 @@ fn start_of(item: &SyntaxNode, part: Part<'_>, style: &Style<'_>) -> TextSize {
         match element.kind() {
             Whitespace => is_adjacent &= element.to_string().matches(style.line_end).count() < 2,
             DocComment => start = own,
-            LineComment | BlockComment if is_adjacent && style.starts_line(own) => start = own,
+            LineComment | BlockComment
+                if is_adjacent && style.before(own).trim_start_matches('\u{feff}').trim().is_empty() =>
+            {
+                start = own
+            }
             LineComment | BlockComment => {}
             _ if element.as_node().cloned().and_then(ast::Pragma::cast).is_some_and(belongs) => {
                 (start, is_adjacent) = (own, true);

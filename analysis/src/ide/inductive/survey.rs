@@ -1,16 +1,16 @@
 //! The existential types of a project, and which of them values flow between.
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::sync::Arc;
 
+use beluga_checker::Environment;
 use beluga_checker::existentials::{Family, Traced, Witness};
-use beluga_checker::{Declaration, Environment, Notation, Subordination};
-use beluga_resolve::hir::{DeclId, Span};
+use beluga_resolve::hir::Span;
 use beluga_resolve::{Hir, PartKind};
 use beluga_syntax::ast::{self, AstNode};
 use beluga_syntax::{SyntaxNode, TextSize, tokenize};
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use crate::db::environment::Redeclared;
 use crate::db::{Project, Unit};
 use crate::panics::isolate;
 use crate::snapshot::{Analysis, Part};
@@ -74,11 +74,11 @@ impl<'a> Survey<'a> {
         let units = analysis.units(project);
         units.last().into_iter().for_each(|&last| analysis.prepare(last));
         let parts: Vec<_> = units.iter().flat_map(|&unit| analysis.parts(unit)).collect();
-        let mut marked = FxHashMap::<DeclId, Arc<Declaration>>::default();
+        let mut marked = FxHashMap::default();
         let mut traced = BTreeMap::new();
         for position in affected(&parts, |at| ["exists", "∃"].iter().any(|word| parts[at].source().contains(word))) {
             let (part, number) = (parts[position], position as u32);
-            let environment = Marked { outer: &part.environment(), own: &marked };
+            let environment = Redeclared { outer: &part.environment(), own: &marked };
             let trace = || match &part.lowered().hir {
                 Hir::Signature(hir) => Traced::signature(&environment, number, hir, part.options()),
                 Hir::Body(hir) => {
@@ -87,7 +87,7 @@ impl<'a> Survey<'a> {
                 Hir::None => None,
             };
             if let Ok(Some(trace)) = isolate(trace) {
-                marked.extend(trace.declarations());
+                marked.extend(trace.declarations().map(|(id, declaration)| (id, Some(declaration))));
                 traced.insert(number, trace);
             }
         }
@@ -165,37 +165,5 @@ impl<'a> Class<'a> {
             let indices = self.members.iter().map(indices).collect::<Option<_>>()?;
             Some((model, family, indices))
         })
-    }
-}
-
-/// An environment in which the declarations that have been traced carry their marks.
-struct Marked<'a> {
-    outer: &'a dyn Environment,
-    own: &'a FxHashMap<DeclId, Arc<Declaration>>,
-}
-
-impl Environment for Marked<'_> {
-    fn declaration(&self, id: DeclId) -> Option<Arc<Declaration>> {
-        self.own.get(&id).cloned().or_else(|| self.outer.declaration(id))
-    }
-
-    fn members(&self, family: DeclId) -> Arc<[DeclId]> {
-        self.outer.members(family)
-    }
-
-    fn subordination(&self, family: DeclId) -> Arc<Subordination> {
-        self.outer.subordination(family)
-    }
-
-    fn notation(&self, id: DeclId) -> Notation {
-        self.outer.notation(id)
-    }
-
-    fn is_declared(&self, name: &str) -> bool {
-        self.outer.is_declared(name)
-    }
-
-    fn check_cancelled(&self) {
-        self.outer.check_cancelled();
     }
 }
