@@ -9,6 +9,7 @@ mod host;
 mod ide;
 mod migration;
 mod panics;
+mod portable;
 mod project;
 mod report;
 mod schedule;
@@ -29,6 +30,7 @@ pub use ide::{
 };
 pub use migration::Migration;
 pub use panics::{Interrupted, STACK_SIZE, guard, silence_caught_panics, worker};
+pub use portable::config_portability;
 pub use project::{Contents, Entry, FileSystem, Layout, Unreadable, is_config};
 pub use schedule::Progress;
 pub use snapshot::{Analysis, Part, PartMap};

@@ -65,7 +65,7 @@ pub fn is_config(path: &Path) -> bool {
 }
 
 /// The lines that are neither blank nor comments, trimmed.
-fn listed(text: &Text) -> impl Iterator<Item = (TextRange, &str)> {
+pub(crate) fn listed(text: &Text) -> impl Iterator<Item = (TextRange, &str)> {
     let blank = |character: char| character.is_whitespace() || character == '\u{feff}';
     (0..).map_while(|number| text.line(number)).filter_map(move |(start, line)| {
         let rest = line.trim_start_matches(blank);

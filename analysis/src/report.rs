@@ -64,7 +64,7 @@ impl Analysis {
             self.name_old_forms(unit, &mut all);
         }
         if selection.portable {
-            all.extend(self.portability(unit));
+            all.extend(self.portability(unit).into_iter().map(|finding| finding.diagnostic));
             all.sort_by_key(|diagnostic| diagnostic.range.start());
         }
         all
@@ -162,7 +162,7 @@ impl<'a> Part<'a> {
     }
 
     /// Those of every stage after parsing.
-    fn diagnostics(self) -> Vec<PartDiagnostic> {
+    pub(crate) fn diagnostics(self) -> Vec<PartDiagnostic> {
         let mut found: Vec<_> = self.stage_diagnostics().cloned().collect();
         self.settle_misspellings(&mut found);
         if self.info().kind == PartKind::Body {
@@ -231,7 +231,7 @@ impl<'a> Part<'a> {
     }
 
     /// The family of a group that an offset is in, or else the name that the part declares.
-    fn declaration_at(self, map: &PartMap, offset: TextSize) -> Option<Name> {
+    pub(crate) fn declaration_at(self, map: &PartMap, offset: TextSize) -> Option<Name> {
         let families: Vec<_> = match &self.lowered().hir {
             Hir::Signature(signature) => match &signature.root {
                 Signature::LfFamilies(families) => families.iter().map(|family| &family.declared).collect(),

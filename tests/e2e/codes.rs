@@ -68,8 +68,11 @@ fn a_code_without_a_small_example_is_a_guard_or_has_a_generated_one() {
 fn fault(row: &Row, preamble: &str) -> Option<String> {
     let mut quoted = row.example.strip_prefix('`')?.split('`').step_by(2);
     let example = quoted.next()?.replace("\\|", "|");
-    let (name, contents) =
-        if row.code.starts_with("project/") { ("all.cfg", example) } else { ("a.bel", format!("{preamble}{example}")) };
+    let (name, contents) = if row.code.starts_with("project/") || row.code == "portable/project" {
+        ("all.cfg", example)
+    } else {
+        ("a.bel", format!("{preamble}{example}"))
+    };
     let options = if row.code.starts_with("portable/") { "--standalone --portable" } else { "--standalone" };
     let command = if row.code.starts_with("counterexample/") { "refute --timeout 600" } else { "check" };
     let (_, found) = Folder::new(&[(name, &contents)]).json(&format!("{command} {options} {name}"));

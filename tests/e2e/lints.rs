@@ -4,6 +4,7 @@ use serde_json::json;
 
 use crate::client::Client;
 use crate::folder::Folder;
+use crate::proving::apply_in;
 
 const TYPO: &str = "LF tally : type = | none : tally | more : tally → tally;
 LF few : tally → type = | least : few nnoe;
@@ -37,6 +38,47 @@ fn portability_is_reported_on_request() {
     let mut client = Client::start_with(&folder, json!({ "initializationOptions": { "check": { "portable": true } } }));
     client.open("a.bel");
     client.expect("a.bel", &["portable"]);
+}
+
+#[test]
+fn portability_has_fixes_under_the_setting() {
+    let source = "LF tally : type = | none : tally;\nrec f : [ ⊢ tally] = [ ⊢ none : tally];\n";
+    let folder = Folder::new(&[("a.bel", source)]);
+    let shown = folder.run("check --portable a.bel").stdout;
+    assert!(shown.contains("warning[portable/syntax]") && shown.contains("Put it in parentheses."), "{shown}");
+    let mut client = Client::start(&folder);
+    client.open("a.bel");
+    client.expect("a.bel", &[]);
+    let mut parameters = client.document("a.bel");
+    (parameters["range"], parameters["context"]) =
+        (client.range("a.bel", "none : tally]"), json!({ "diagnostics": [], "only": ["quickfix"] }));
+    assert!(!client.request("textDocument/codeAction", parameters).to_string().contains("parentheses"));
+    client.notify(
+        "workspace/didChangeConfiguration",
+        json!({ "settings": { "beluga": { "check": { "portable": true } } } }),
+    );
+    client.expect("a.bel", &["portable"]);
+    apply_in(&mut client, "a.bel", "none : tally]", "Add parentheses");
+    assert_eq!(client.text("a.bel"), source.replace("⊢ none : tally", "⊢ (none : tally)"));
+    client.expect("a.bel", &[]);
+}
+
+#[test]
+fn portability_covers_how_files_are_saved_and_listed() {
+    let folder = Folder::new(&[
+        ("all.cfg", "lib\\a.bel\nb.bel\nc.bel\nd.bel\n"),
+        ("lib/a.bel", "% é\n"),
+        ("b.bel", "\u{feff}% b\n"),
+    ]);
+    folder.write("c.bel", b"% caf\xe9\n");
+    folder.write("d.bel", b"\xff\xfe%\0");
+    assert_eq!(folder.check("all.cfg"), [""; 0]);
+    let expected = ["all.cfg", "b.bel", "c.bel", "d.bel"].map(|file| format!("{file}:1 warning portable"));
+    assert_eq!(folder.check("--portable all.cfg"), expected);
+    let mut client = Client::start_with(&folder, json!({ "initializationOptions": { "check": { "portable": true } } }));
+    client.open_with("b.bel", "% b\n");
+    client.expect("b.bel", &["portable"]);
+    client.expect("all.cfg", &["portable"]);
 }
 
 #[test]

@@ -9,6 +9,7 @@ mod eval;
 mod inspect;
 mod limits;
 mod pipeline;
+mod portability;
 mod print;
 mod query;
 mod refute;
@@ -35,6 +36,8 @@ pub use inspect::{
     infer_measures,
 };
 pub use pipeline::{CheckedBody, CheckedSignature, check_body, check_signature};
+#[doc(hidden)]
+pub use portability::{Refusal, count_arguments, refusals};
 pub use query::run_query;
 pub use refute::{Assignment, Counterexample, fingerprint, refute};
 #[doc(hidden)]

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use beluga_checker::{Call, Declaration, Inspection, Options, Summary, Totality};
+use beluga_checker::{Call, Declaration, Inspection, Options, Refusal, Summary, Totality};
 use beluga_resolve::diagnostic::{Diagnostic, Severity};
 use beluga_resolve::hir::DeclId;
 use beluga_resolve::{Hir, Lowered, PartInfo};
@@ -142,4 +142,20 @@ pub(crate) fn inspection<'db>(db: &'db dyn Db, part: PartNode<'db>) -> Option<In
         Hir::None => None,
     };
     isolate(inspect).ok()?
+}
+
+/// What Beluga refuses in a part that has no error. Only `--portable` asks.
+#[salsa::tracked(returns(deref))]
+pub(crate) fn refusals<'db>(db: &'db dyn Db, part: PartNode<'db>) -> Vec<Refusal> {
+    let (info, hir) = (part.info(db), &lowered(db, part).hir);
+    let (failed, group) = match hir {
+        Hir::Signature(_) => (signature(db, part).outcome.summary.failed, &[][..]),
+        Hir::Body(_) => (body(db, part).outcome.summary.failed, group(db, part)),
+        Hir::None => (true, &[][..]),
+    };
+    if failed {
+        return Vec::new();
+    }
+    let (environment, function) = (PartEnvironment::tracked(db, part), info.declared.first().map(|member| member.id));
+    isolate(|| beluga_checker::refusals(&environment, hir, function, group, options(info))).unwrap_or_default()
 }

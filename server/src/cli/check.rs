@@ -8,6 +8,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::targets::{Target, Targets};
 use super::{Format, Inputs, Report, output};
+use crate::files::portable::portability;
 
 pub(super) fn run(inputs: &Inputs, policy: &Policy, selection: &Selection) -> Result<Report, String> {
     run_with(inputs, policy, selection, &mut |_, _| Vec::new())
@@ -67,9 +68,16 @@ pub(super) fn diagnostics(
 ) -> Vec<(Arc<Path>, Diagnostic)> {
     let mut found = target.layout.diagnostics(&mut targets.files);
     found.iter_mut().for_each(|(_, diagnostic)| policy.apply(diagnostic));
+    for (position, config) in target.layout.configs.iter().enumerate().filter(|_| selection.portable) {
+        let warnings = targets.files.read(config).map(|text| portability(config, &text, position == 0));
+        found.extend(warnings.into_iter().flatten().map(|warning| (config.clone(), warning)));
+    }
     for &unit in analysis.units(project) {
         let path = analysis.path(unit);
         let wanted = target.wants(path);
+        if wanted && selection.portable {
+            found.extend(portability(path, analysis.text(unit), false).into_iter().map(|it| (path.clone(), it)));
+        }
         let shown = analysis.selected_diagnostics(unit, policy, selection).into_iter();
         let shown = shown.filter(|diagnostic| wanted || diagnostic.severity == Severity::Error);
         found.extend(shown.map(|diagnostic| (path.clone(), diagnostic)));

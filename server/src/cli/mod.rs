@@ -44,7 +44,7 @@ enum Command {
         /// Turn off a lint (lint/misspelt-constant) or all of them (lint); may be repeated
         #[arg(long, value_name = "CODE", value_delimiter = ',', value_parser = codes::parse)]
         allow: Vec<String>,
-        /// Warn of measures that hold but that Beluga itself refuses
+        /// Warn of what checks here but that Beluga itself refuses
         #[arg(long)]
         portable: bool,
     },

@@ -4,6 +4,7 @@ pub mod decode;
 pub mod discover;
 pub mod encode;
 pub mod line_ends;
+pub mod portable;
 pub mod replace;
 
 use std::collections::BTreeMap;

@@ -124,7 +124,13 @@ pub fn actions(snapshot: &Snapshot, unit: Unit, params: &CodeActionParams) -> Ve
         offered(&snapshot.abilities, action)
     };
     formatting::adopt_settings(snapshot, unit);
-    let actions = snapshot.analysis.actions(unit, range, &|kind| wanted(name(kind)));
+    let mut actions = snapshot.analysis.actions(unit, range, &|kind| wanted(name(kind)));
+    if snapshot.settings.selection.portable && wanted(CodeActionKind::QUICKFIX) {
+        let mut fixes = snapshot.analysis.portability_fixes(unit, range);
+        fixes.retain(|fix| actions.iter().all(|action| action.edits != fix.edits));
+        let position = actions.iter().take_while(|action| action.kind == ActionKind::QuickFix).count();
+        actions.splice(position..position, fixes);
+    }
     let inductions = if wanted(INDUCTION) { snapshot.analysis.induction_actions(unit, range) } else { Vec::new() };
     let actions = actions.into_iter().map(|action| (name(action.kind), action));
     let conversions = formatting::conversions(snapshot, unit, params, &wanted);

@@ -184,6 +184,12 @@ pub fn diagnostics_in(snapshot: &Snapshot, loaded: &Loaded, path: &Path) -> Vec<
         found.extend(own.flat_map(|(_, _, problems)| problems).cloned());
         found.iter_mut().for_each(|problem| policy.apply(problem));
     }
+    if snapshot.settings.selection.portable
+        && let Some((_, text)) = texts(snapshot, loaded).find(|(own, _)| *own == path)
+    {
+        let is_root = loaded.configs.first().is_some_and(|(root, ..)| **root == *path);
+        found.extend(crate::files::portable::portability(path, text, is_root));
+    }
     let mut seen = FxHashSet::default();
     for unit in snapshot.analysis.units_of(loaded.project, path) {
         let own = snapshot.analysis.selected_diagnostics(unit, policy, &snapshot.settings.selection);

@@ -59,7 +59,10 @@ impl Elaborator<'_> {
         let (outer, tainted, faults, first_site) = (self.scope.clone(), self.tainted, self.faults, self.sites.len());
         let Matched { metas, values } = match self.by_position(hypothetical, real) {
             Ok(matched) => matched,
-            Err(misfit) => self.by_types(hypothetical, misfit),
+            Err(misfit) => {
+                self.rearranged.push(hypothetical.span);
+                self.by_types(hypothetical, misfit)
+            }
         };
         let is_matched = self.faults == faults;
         let mut scope = outer.clone().with(Entry::Barrier);

@@ -123,6 +123,8 @@ pub(crate) struct Elaborator<'a> {
     pub sites: Vec<Site>,
     recording: bool,
     pub trace: Trace,
+    /// The hypotheticals of a script that were matched by types, and not by position.
+    pub rearranged: Vec<Span>,
     /// The scope of each match and call, for the messages of the totality checks.
     pub scopes: FxHashMap<Span, Scope>,
 }
@@ -153,6 +155,7 @@ impl<'a> Elaborator<'a> {
             sites: Vec::new(),
             recording,
             trace: Trace::default(),
+            rearranged: Vec::new(),
             scopes: FxHashMap::default(),
         }
     }

@@ -1,13 +1,14 @@
 //! Writes measures under which a mutual group terminates.
 
 use beluga_checker::{InferredMeasure, Inspection, Totality, infer_measures};
-use beluga_resolve::PartKind;
-use beluga_resolve::hir::Span;
+use beluga_resolve::hir::{self, Measure, Signature, Span};
+use beluga_resolve::{Hir, PartKind};
 use beluga_syntax::ast::{self, AstNode};
 use beluga_syntax::{SyntaxKind, TextRange};
 
 use super::{Action, ActionKind, Edits, Place};
 use crate::db::checks;
+use crate::snapshot::Part;
 
 impl Place<'_> {
     pub(super) fn add_measure(&self) -> Option<Action> {
@@ -90,6 +91,38 @@ impl Place<'_> {
         } else {
             (TextRange::empty(end), format!(" {annotation}"))
         })
+    }
+}
+
+impl<'a> Part<'a> {
+    /// The signature and the body of each function of the mutual group.
+    pub(super) fn group_parts(self) -> Option<(Vec<Part<'a>>, Vec<Part<'a>>)> {
+        let (analysis, project) = (self.analysis, self.project());
+        let parts = |&(id, _): &(_, _)| {
+            let info = analysis.scopes(project).declaration(id)?;
+            analysis.part(project, info.part).zip(analysis.part(project, info.body?))
+        };
+        self.group().iter().map(parts).collect()
+    }
+
+    /// The span of a signature's measure, if that only holds because an index shrinks along with an explicit argument.
+    fn measure_on_index(self) -> Option<Span> {
+        let Hir::Signature(hir::Part { root: Signature::Function { declared, totality, .. }, .. }) =
+            &self.lowered().hir
+        else {
+            return None;
+        };
+        let hir::Totality::Total(span, Measure::Named { components, .. }) = totality else { return None };
+        let (own, (_, bodies)) = (self.group().iter().position(|(id, _)| *id == declared.id)?, self.group_parts()?);
+        if bodies.iter().any(|body| body.termination().next().is_some()) {
+            return None;
+        }
+        let inspections: Vec<_> = bodies.iter().map(|body| body.inspection()).collect::<Option<_>>()?;
+        let InferredMeasure { plicities, components: inferred, is_recursive, .. } =
+            infer_measures(&bodies[own].environment(), self.group(), &inspections)?.swap_remove(own);
+        let is_implicit = |position: usize| plicities.get(position) == Some(&true);
+        components.iter().find(|(_, _, position)| is_implicit(*position as usize))?;
+        (is_recursive && !inferred.iter().any(|(position, _)| is_implicit(*position))).then_some(*span)
     }
 }
 

@@ -1,60 +1,50 @@
-//! Measures that hold here, but that Beluga refuses.
+//! The quick fixes of `portable/` warnings.
 
-use beluga_checker::{InferredMeasure, infer_measures};
-use beluga_resolve::Hir;
-use beluga_resolve::diagnostic::Severity;
-use beluga_resolve::hir::{self, Measure, Signature, Span, Totality};
+use beluga_syntax::TextRange;
 
+use super::trial::Trial;
+use super::{Action, ActionKind, Edits, Place};
 use crate::db::Unit;
-use crate::diagnostic::Diagnostic;
-use crate::snapshot::{Analysis, Part};
+use crate::ide::style::Style;
+use crate::portable::Finding;
+use crate::snapshot::Analysis;
+
+/// A selection may cover many warnings. Only the first few get fixes.
+const WARNINGS: usize = 8;
 
 impl Analysis {
-    /// The `portable/` warnings of a file.
-    pub(crate) fn portability(&self, unit: Unit) -> Vec<Diagnostic> {
-        self.prepare(unit);
-        let warning = |part: Part<'_>| {
-            let (span, name) = part.measure_on_index()?;
-            let message = format!(
-                "Beluga refuses this measure, since it makes `{name}` an implicit argument\n\
-                 a measure lists the implicit arguments too, and those come first"
-            );
-            let declaration = part.info().declared.first().map(|function| function.name.clone());
-            let error = Diagnostic::error(part.map().range(span), "portable/measure", message);
-            Some(Diagnostic { severity: Severity::Warning, declaration, ..error })
-        };
-        self.parts(unit).filter(|part| !part.info().negated).filter_map(warning).collect()
-    }
-}
-
-impl<'a> Part<'a> {
-    /// The signature and the body of each function of the mutual group.
-    pub(super) fn group_parts(self) -> Option<(Vec<Part<'a>>, Vec<Part<'a>>)> {
-        let (analysis, project) = (self.analysis, self.project());
-        let parts = |&(id, _): &(_, _)| {
-            let info = analysis.scopes(project).declaration(id)?;
-            analysis.part(project, info.part).zip(analysis.part(project, info.body?))
-        };
-        self.group().iter().map(parts).collect()
-    }
-
-    /// A signature's measure, if it only holds because an index shrinks along with an explicit argument.
-    pub(super) fn measure_on_index(self) -> Option<(Span, &'a hir::Name)> {
-        let Hir::Signature(hir::Part { root: Signature::Function { declared, totality, .. }, .. }) =
-            &self.lowered().hir
-        else {
-            return None;
-        };
-        let Totality::Total(span, Measure::Named { components, .. }) = totality else { return None };
-        let (own, (_, bodies)) = (self.group().iter().position(|(id, _)| *id == declared.id)?, self.group_parts()?);
-        if bodies.iter().any(|body| body.termination().next().is_some()) {
-            return None;
+    /// The fixes of the `portable/` warnings that a range touches, the narrowest warning first.
+    pub fn portability_fixes(&self, unit: Unit, range: TextRange) -> Vec<Action> {
+        let mut found = self.portability(unit);
+        found.retain(|finding| finding.diagnostic.range.intersect(range).is_some());
+        found.sort_by_key(|finding| (finding.diagnostic.range != range, finding.diagnostic.range.len()));
+        let mut actions = Vec::new();
+        for (title, edits) in found.into_iter().take(WARNINGS).filter_map(|finding| self.fix_of(unit, finding)) {
+            let edits = Style::of(self, unit).keeping_formatted(&edits).unwrap_or(edits);
+            let action = Action { title, kind: ActionKind::QuickFix, edits, mends: &["portable"] };
+            if !actions.contains(&action) {
+                actions.push(action);
+            }
         }
-        let inspections: Vec<_> = bodies.iter().map(|body| body.inspection()).collect::<Option<_>>()?;
-        let InferredMeasure { plicities, components: inferred, is_recursive, .. } =
-            infer_measures(&bodies[own].environment(), self.group(), &inspections)?.swap_remove(own);
-        let is_implicit = |position: usize| plicities.get(position) == Some(&true);
-        let (_, name, _) = components.iter().find(|(_, _, position)| is_implicit(*position as usize))?;
-        (is_recursive && !inferred.iter().any(|(position, _)| is_implicit(*position))).then_some((*span, name))
+        actions
+    }
+
+    /// It is `None` if the fix would add an error.
+    fn fix_of(&self, unit: Unit, Finding { diagnostic, fix }: Finding) -> Option<(String, Edits)> {
+        let (part, style) = (self.part_at(unit, diagnostic.range.start()), Style::of(self, unit));
+        let Some((title, mut edits)) = fix else {
+            let signature = self.declaring_part(self.project(unit), part?.info().declared.first()?.id)?;
+            let root = self.parse(unit).syntax();
+            let place = Place { part: signature, map: signature.map(), root, style, range: signature.range() };
+            let is_on_call = diagnostic.code == "portable/measure" && signature.id() != part?.id();
+            return is_on_call.then(|| place.add_measure()).flatten().map(|action| (action.title, action.edits));
+        };
+        edits.iter_mut().for_each(|(_, text)| *text = style.spell(text));
+        let trial =
+            part.map(Trial::of).filter(|trial| edits.iter().all(|(range, _)| trial.range.contains_range(*range)));
+        let errors = |trial: &Trial<'_>, edits: &Edits| trial.faults(edits).map(|faults| faults.errors());
+        let is_safe = trial
+            .is_none_or(|trial| errors(&trial, &edits).is_some_and(|after| Some(after) <= errors(&trial, &Vec::new())));
+        is_safe.then(|| (style.spell(&title), edits))
     }
 }

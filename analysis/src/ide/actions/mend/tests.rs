@@ -20,7 +20,7 @@ fun [ ⊢ fits_none] ⇒ [ ⊢ fits_none] | [ ⊢ fits_more D] ⇒ let [ ⊢ E] 
 /// The errors and warnings, each with its quick fixes.
 fn problems(text: &str) -> Vec<(Diagnostic, Vec<Action>)> {
     Fixture::new(&[THEORY, text]).ask(|analysis, project| {
-        let (unit, selection) = (analysis.units(project)[1], Selection { portable: true, ..Selection::default() });
+        let (unit, selection) = (analysis.units(project)[1], Selection::default());
         let found = analysis.selected_diagnostics(unit, &Policy::default(), &selection).into_iter();
         let fixes = |range| analysis.actions(unit, range, &|kind| kind == ActionKind::QuickFix);
         found.filter(|it| it.severity != Severity::Info).map(|it| (fixes(it.range), it)).map(|(a, b)| (b, a)).collect()
@@ -266,9 +266,6 @@ fn a_miscounted_measure_is_one_error() {
     let with =
         |call: &str| format!("rec f : [ ⊢ fits A B] → [ ⊢ shape] → Answer = / total s «(f _ _ _ s)¦{call}» / {body}");
     check(&[&with("(f _ _ s)"), &with("(f _ _ _ _ s)"), &with(""), &with("(f _ _ _ t)")]);
-    check(&[
-        "rec f : [ ⊢ fits A B] → Answer = / total d (f «_ _ ¦»d) / fn d ⇒ case d of [ ⊢ fits_more D] ⇒ f [ ⊢ D] | e ⇒ Yes;",
-    ]);
 }
 
 #[test]

@@ -1,0 +1,166 @@
+//! What Beluga 1.1.3 refuses in a part that checks here, as far as it takes types to tell.
+//!
+//! The rules describe what Beluga does when it is run. Where that is in doubt, they say nothing.
+
+mod calls;
+mod declarations;
+mod induction;
+mod matches;
+mod patterns;
+mod terms;
+mod written;
+
+pub use declarations::count_arguments;
+
+use beluga_resolve::Hir;
+use beluga_resolve::hir::{Local, LocalId};
+use rustc_hash::FxHashMap;
+
+use crate::Options;
+use crate::core::{DeclId, Environment, Globals, Name, Span, Store, Totality, Var};
+use crate::elaborate::{Elaborator, Site, Subject, elaborate_body, elaborate_signature, part_span};
+use crate::limits::within_limits;
+use crate::print::Printer;
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Refusal {
+    pub span: Span,
+    pub code: &'static str,
+    pub message: String,
+    /// A title, and the text that is to replace each span.
+    pub fix: Option<(String, Vec<(Span, String)>)>,
+}
+
+impl Refusal {
+    fn fix(&mut self, title: impl Into<String>, edits: impl IntoIterator<Item = (Span, String)>) {
+        self.fix = Some((title.into(), edits.into_iter().collect()));
+    }
+}
+
+/// Reviews a part that has no error. A body is that of `function`, in the mutual `group`. Past a limit, it finds nothing.
+pub fn refusals(
+    environment: &dyn Environment,
+    hir: &Hir,
+    function: Option<DeclId>,
+    group: &[(DeclId, Totality)],
+    options: Options,
+) -> Vec<Refusal> {
+    let found = match (hir, function) {
+        (Hir::Signature(part), _) => within_limits(part_span(part), || {
+            let globals = Globals::for_signature(environment, &part.root);
+            let mut elaborator = Elaborator::new(&globals, &part.locals, options, true);
+            let value = elaborate_signature(&mut elaborator, part).value;
+            let mut review = Review::new(&globals, &part.locals, &mut elaborator);
+            review.text(&written::of_signature(&part.root));
+            review.declaration(&part.root);
+            value.iter().for_each(|value| review.matches(value, options.coverage));
+            review.found
+        }),
+        (Hir::Body(part), Some(function)) => within_limits(part.root.span, || {
+            let globals = Globals::new(environment);
+            let mut elaborator = Elaborator::new(&globals, &part.locals, options, true);
+            let body = elaborate_body(&mut elaborator, function, part);
+            let mut review = Review::new(&globals, &part.locals, &mut elaborator);
+            let events = written::of_body(&part.root);
+            review.text(&events);
+            // Beluga checks the coverage of a total function only if it has a measure.
+            let has_measure = group.iter().any(|(id, totality)| *id == function && !totality.measure().is_empty());
+            review.matches(&body, has_measure || options.coverage);
+            review.recursion(function, group, &body, &events);
+            review.found
+        }),
+        _ => Ok(Vec::new()),
+    };
+    let mut found = found.unwrap_or_default();
+    found.sort_by_key(|refusal| (refusal.span, refusal.code));
+    found.dedup_by_key(|refusal| (refusal.span, refusal.code));
+    found
+}
+
+/// A reconstructed part, and what has been found in it so far.
+struct Review<'a> {
+    globals: &'a Globals<'a>,
+    locals: &'a [Local],
+    store: Store,
+    sites: FxHashMap<Span, Vec<Site>>,
+    /// The hypotheticals of a script that do not list the hypotheses by position.
+    rearranged: Vec<Span>,
+    found: Vec<Refusal>,
+}
+
+impl<'a> Review<'a> {
+    fn new(globals: &'a Globals<'a>, locals: &'a [Local], elaborator: &mut Elaborator<'_>) -> Self {
+        let mut sites = FxHashMap::<_, Vec<_>>::default();
+        for site in elaborator.sites.drain(..) {
+            sites.entry(site.span).or_default().push(site);
+        }
+        let (store, rearranged) =
+            (std::mem::take(&mut elaborator.unifier.store), std::mem::take(&mut elaborator.rearranged));
+        Review { globals, locals, store, sites, rearranged, found: Vec::new() }
+    }
+
+    fn text(&mut self, events: &[written::Event<'_>]) {
+        self.terms(events);
+        self.lf_variables(events);
+        self.patterns(events);
+        for span in std::mem::take(&mut self.rearranged) {
+            let message = "Beluga wants every hypothesis listed here, in the order that Harpoon prints\n\
+                           A refined variable gives its place to the variables of its value.";
+            self.refuse(Span { start: span.start, end: span.start + 1 }, "portable/script", message);
+        }
+    }
+
+    fn refuse(&mut self, span: Span, code: &'static str, message: impl Into<String>) -> &mut Refusal {
+        let position = self.found.len();
+        self.found.push(Refusal { span, code, message: message.into(), fix: None });
+        &mut self.found[position]
+    }
+
+    fn local(&self, local: LocalId) -> &'a Local {
+        &self.locals[local.0 as usize]
+    }
+
+    /// The last site at a span from which `read` gets something.
+    fn site<T>(&self, span: Span, read: impl Fn(&Subject) -> Option<T>) -> Option<(Site, T)> {
+        self.sites.get(&span)?.iter().rev().find_map(|site| read(&site.subject).map(|found| (site.clone(), found)))
+    }
+
+    /// The meta-level variable that is named at a span.
+    fn variable(&self, span: Span) -> Option<Var> {
+        self.site(span, |subject| if let Subject::Meta(it) = subject { Some(*it) } else { None }).map(|(_, it)| it)
+    }
+
+    /// The edits that give a meta-level variable another name, one for each place where it is written.
+    fn renaming(&self, variable: Var, name: &str) -> Vec<(Span, String)> {
+        let is_own = |site: &Site| matches!(site.subject, Subject::Meta(own) if own == variable);
+        let places = self.sites.iter().filter(|(_, sites)| sites.iter().any(is_own));
+        let mut edits: Vec<_> = places.map(|(span, _)| (*span, name.to_owned())).collect();
+        edits.sort();
+        edits
+    }
+
+    /// A name like `stem` that means nothing in this part.
+    fn fresh_name(&self, stem: &str) -> Name {
+        let is_taken = |name: &str| {
+            self.locals.iter().any(|local| local.name == name) || self.globals.environment.is_declared(name)
+        };
+        let mut name = stem.to_owned();
+        while is_taken(&name) {
+            name.push('\'');
+        }
+        name.into()
+    }
+
+    /// Prints under the refinements of a site. It is `None` if the text needs a variable that has no name there.
+    fn print(&mut self, site: &Site, print: impl FnOnce(&mut Printer<'_>) -> String) -> Option<String> {
+        let mark = self.store.mark();
+        site.scope.replay(&mut self.store);
+        let names = site.scope.names(&self.store);
+        let mut printer = Printer::new(self.globals, &mut self.store, names);
+        printer.accessible_only = true;
+        let printed = print(&mut printer);
+        self.store.rollback(mark);
+        Some(printed).filter(|text| text != "_" && !text.contains('…'))
+    }
+}

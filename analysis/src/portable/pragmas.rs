@@ -1,0 +1,149 @@
+//! Where Beluga is stricter about `--not`, `--open` and operators.
+
+use beluga_checker::{Totality, count_arguments};
+use beluga_resolve::diagnostic::{Diagnostic, Severity};
+use beluga_resolve::hir::DeclId;
+use beluga_resolve::{DeclKind, Definition, Index, Names, Target, Wanted};
+use beluga_syntax::ast::{self, AstNode};
+use beluga_syntax::{SyntaxKind, SyntaxNode, TextRange};
+
+use super::Review;
+use crate::diagnostic::group;
+use crate::snapshot::Part;
+
+const PRAGMA: &str = "portable/pragma";
+
+fn index(part: Part<'_>) -> Index {
+    beluga_resolve::index(part.green(), part.info(), &part.scope())
+}
+
+/// Whether Beluga meets an error while it resolves names. In an expression or a box, an unbound name is a variable to it.
+fn is_early(part: Part<'_>, error: &Diagnostic) -> bool {
+    use Wanted::*;
+    let wanted = || index(part).expectation_at(error.span.start);
+    match error.code {
+        "scope/unbound-name" => wanted().is_some_and(|expected| {
+            expected.module.is_some()
+                || matches!(expected.wanted, LfType | Schema | Type | Observation | Module | Label)
+        }),
+        "scope/wrong-sort" => wanted().is_some_and(|it| !matches!(it.wanted, Context | Substitution)),
+        "scope/duplicate-name" => true,
+        "syntax/malformed-measure"
+        | "syntax/invalid-position"
+        | "syntax/misplaced-substitution"
+        | "syntax/misplaced-projection"
+        | "syntax/not-applicable" => false,
+        code => group(code) == "syntax",
+    }
+}
+
+impl Review<'_> {
+    pub(super) fn pragmas(&mut self) {
+        let parts: Vec<_> = self.analysis.parts(self.unit).collect();
+        let mut last_open = None;
+        for (position, &part) in parts.iter().enumerate() {
+            let root = SyntaxNode::new_root(part.green().clone());
+            match ast::Pragma::cast(root.clone()).and_then(|pragma| pragma.keyword()).as_ref().map(|it| it.text()) {
+                Some("--open") => last_open = Some(part.range()),
+                Some("--not") => self.negation(part, &parts[position + 1..]),
+                Some("--infix" | "--prefix" | "--postfix") => self.operator(part),
+                None if root.kind() == SyntaxKind::Constant => {
+                    last_open.into_iter().for_each(|it| self.constant(part, it))
+                }
+                _ => {}
+            }
+        }
+    }
+
+    /// An old-style declaration after an `--open`.
+    fn constant(&mut self, part: Part<'_>, open: TextRange) {
+        let (Some(constant), project) = (part.info().declared.first(), part.project()) else { return };
+        let family = self.analysis.scopes(project).declaration(constant.id).and_then(|info| info.family);
+        let declared = family.and_then(|family| self.analysis.location(project, family));
+        if !part.info().negated
+            && declared.is_some_and(|(unit, range)| unit == self.unit && range.start() < open.start())
+        {
+            let message = format!(
+                "in Beluga `--open` closes an old-style family, so `{}` cannot be added to it\nMove the `--open` before the family.",
+                constant.name
+            );
+            self.warn(part.range(), PRAGMA, message)
+                .diagnostic
+                .related
+                .push((open, "the family is closed here".to_owned()));
+        }
+    }
+
+    fn operator(&mut self, pragma: Part<'_>) {
+        let Some(Target::Declaration(id)) = index(pragma).occurrences.last().map(|it| it.target) else { return };
+        let Some(info) = self.analysis.scopes(pragma.project()).declaration(id) else { return };
+        let last = self.analysis.part(pragma.project(), info.body.unwrap_or(info.part));
+        let counts = last.and_then(|part| count_arguments(&part.environment(), id));
+        if matches!(info.kind, DeclKind::Function | DeclKind::Value) && counts.is_some_and(|(_, implicit)| implicit > 0)
+        {
+            let message = format!(
+                "Beluga counts the implicit arguments of `{}` too, so it refuses it as an operator\n\
+                 Remove the pragma, and write the name before its arguments.",
+                info.name
+            );
+            self.warn(pragma.range(), PRAGMA, message);
+        }
+    }
+
+    /// A `--not`, with the parts that follow it.
+    fn negation(&mut self, pragma: Part<'_>, later: &[Part<'_>]) {
+        let range = pragma.range();
+        let (parts, rest) = later.split_at(later.iter().take_while(|part| part.info().negated).count());
+        let is_error = |diagnostic: &Diagnostic| diagnostic.severity == Severity::Error;
+        let errors: Vec<_> = parts
+            .iter()
+            .flat_map(|&part| part.diagnostics().into_iter().filter(is_error).map(move |it| (part, it)))
+            .collect();
+        let all_are = |test: &dyn Fn(Part<'_>, &str) -> bool| {
+            !errors.is_empty() && errors.iter().all(|(part, it)| test(*part, it.code))
+        };
+        let is_unchecked = |part: Part<'_>, code: &str| {
+            let own = part.group().iter().find(|(id, _)| part.info().declared.first().is_some_and(|it| it.id == *id));
+            code == "coverage/missing-case"
+                && !part.info().coverage
+                && own.is_some_and(|(_, it)| *it == Totality::Total(Some(Vec::new())))
+        };
+        let message = if self.root.covering_element(range).ancestors().any(|node| node.kind() == SyntaxKind::Module) {
+            "Beluga fails on `--not` within a module\nMove the declaration out of the module.".to_owned()
+        } else if let Some((_, error)) = errors.iter().find(|(part, error)| is_early(*part, error)) {
+            format!(
+                "in Beluga `--not` excuses no error of syntax or scope\nThis declaration has one: {}.",
+                error.message.lines().next().unwrap_or_default()
+            )
+        } else if all_are(&|_, code| group(code) == "query") {
+            "to Beluga a query that finds other solutions than expected does not fail\nRemove `--not`, and correct the number.".to_owned()
+        } else if all_are(&is_unchecked) {
+            "Beluga accepts this declaration, since it checks the coverage of a total function only if it has a measure\nGive it one.".to_owned()
+        } else if let Some(name) = hidden_name(pragma, parts, rest) {
+            format!(
+                "in Beluga the `{name}` of this declaration stays in scope, and hides the one that is used later\nGive it another name."
+            )
+        } else {
+            return;
+        };
+        self.warn(range, PRAGMA, message);
+    }
+}
+
+/// A name of a declaration after `--not` that hides one of another sort, which the `rest` of the file uses.
+fn hidden_name<'a>(pragma: Part<'_>, parts: &[Part<'a>], rest: &[Part<'_>]) -> Option<&'a str> {
+    let is_used = |id: DeclId| {
+        rest.iter().any(|&part| index(part).occurrences.iter().any(|it| it.target == Target::Declaration(id)))
+    };
+    let mut members = parts.iter().flat_map(|part| &part.info().declared);
+    let hiding = members.find(|member| match pragma.scope().lookup(None, &member.name) {
+        Some(found @ Definition::Declaration { id, kind, .. }) => {
+            let own = Definition::Declaration { id, kind: member.kind, fixity: None };
+            let same_sort =
+                [Wanted::Expression, Wanted::Type].iter().any(|sort| sort.accepts(found) && sort.accepts(own));
+            kind != member.kind && !same_sort && is_used(id)
+        }
+        _ => false,
+    });
+    hiding.map(|member| member.name.as_str())
+}
