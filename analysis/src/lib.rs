@@ -26,7 +26,7 @@ pub use diagnostic::{Diagnostic, GROUPS, Policy, Selection, groups};
 pub use host::Host;
 pub use ide::{
     Action, ActionKind, Calls, Completion, Completions, Effort, Fold, Found, Goal, Highlight, Hint, HintKind, Hover,
-    Mention, NameKind, Place, Reference, SignatureHelp, Symbol,
+    Mention, NameKind, Place, Refactoring, Reference, SignatureHelp, Symbol,
 };
 pub use migration::Migration;
 pub use panics::{Interrupted, STACK_SIZE, guard, silence_caught_panics, worker};

@@ -53,3 +53,17 @@ fn it_edits_closed_files_as_they_are_on_disk_and_projects_that_are_not_in_use() 
         assert_eq!(folder.check(&format!("--strict --portable {project}")), [""; 0]);
     }
 }
+
+#[test]
+fn it_is_the_quick_fix_of_the_warning() {
+    let folder = Folder::new(&[("lemma.bel", LEMMA)]);
+    let mut client = Client::start_with(&folder, json!({ "initializationOptions": { "check": { "portable": true } } }));
+    client.open("lemma.bel");
+    let warnings = client.expect("lemma.bel", &["portable"]);
+    let action = offered(&mut client, "rec below", json!({ "diagnostics": warnings, "only": ["quickfix"] })).unwrap();
+    assert_eq!([&action["kind"], &action["diagnostics"]], [&json!("quickfix"), &json!(warnings)]);
+    client.close("lemma.bel");
+    save(&folder, &action, &["lemma.bel"]);
+    client.open("lemma.bel");
+    client.expect("lemma.bel", &[]);
+}

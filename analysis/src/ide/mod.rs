@@ -30,6 +30,7 @@ pub use folding::Fold;
 pub use goal::Goal;
 pub use highlighting::Highlight;
 pub use hover::Hover;
+pub use inductive::Refactoring;
 pub use inlay_hints::{Hint, HintKind};
 pub use names::{NameKind, Place};
 pub use references::Reference;
