@@ -153,3 +153,14 @@ fn a_project_is_limited_in_its_files_and_in_its_depth() {
     found.sort();
     assert_eq!(found, ["limit/file-size", "limit/project-size", "scope/unbound-name"]);
 }
+
+#[test]
+fn thousands_of_implicit_witnesses_are_opened_in_one_expression() {
+    let source = format!(
+        "{PREAMBLE}coinductive Walk : [ ⊢ n] → ctype =
+        | Done : Walk [ ⊢ N] :: [ ⊢ goal] | On : Walk [ ⊢ N] :: exists (K : [ ⊢ n]) Walk [ ⊢ K];
+        rec far : Walk [ ⊢ z] → [ ⊢ goal] = / total / fn w ⇒ w {} .Done;",
+        ".On ".repeat(4 * DEPTH)
+    );
+    assert_eq!(codes(&Folder::new(&[("a.bel", &source)]), "a.bel"), [""; 0]);
+}

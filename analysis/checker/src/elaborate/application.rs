@@ -3,6 +3,7 @@
 use beluga_resolve::diagnostic::Diagnostic;
 use beluga_resolve::hir::{self, ExprKind as Written};
 
+use super::hoisting::head_and_steps;
 use super::{Binding, Elaborator, Subject};
 use crate::core::{
     DeclId, DeclarationKind, Elimination, Erroneous, Expr, ExprKind, MetaType, Name, Object, Parameter, Plicities,
@@ -35,12 +36,17 @@ impl Elaborator<'_> {
     }
 
     pub(super) fn spine<'h>(&mut self, written: &'h hir::Expr) -> Spine<'h> {
-        let ((head, ty), steps) = match (self.opened_prefix(written), &written.kind) {
-            (Some(((value, ty), steps)), _) => {
-                ((Expr::new(written.span, ExprKind::Variable(*value)), ty.clone()), steps)
+        self.partial_spine(written, head_and_steps(written).1.len())
+    }
+
+    /// The head with its first `count` steps.
+    pub(super) fn partial_spine<'h>(&mut self, written: &'h hir::Expr, count: usize) -> Spine<'h> {
+        let (head, steps) = head_and_steps(written);
+        let ((head, ty), steps) = match self.hoisted.opened.get(&written.span).cloned() {
+            Some((taken, value, ty)) => {
+                ((Expr::new(written.span, ExprKind::Variable(value)), ty), &steps[taken..count])
             }
-            (None, Written::Apply(head, steps)) => (self.head(head, written.span), steps.as_slice()),
-            (None, _) => (self.head(written, written.span), &[][..]),
+            None => (self.head(head, written.span), &steps[..count]),
         };
         let mut spine = Spine::new(head, ty);
         let mut subject = match spine.head.kind {

@@ -32,7 +32,7 @@ impl Elaborator<'_> {
 
     pub(super) fn case(&mut self, written: &hir::Case, expected: &Type) -> ExprKind {
         if let (hir::CaseForm::Let | hir::CaseForm::Case, [clause]) = (written.form, written.branches.as_slice()) {
-            let annotated = self.annotated_function(clause, &written.scrutinee);
+            let annotated = self.annotated_value(clause, &written.scrutinee);
             let named = annotated.as_ref().map(|(local, value)| (*local, value));
             if let Some((local, value)) = named.or(only_name(clause).map(|local| (local, &written.scrutinee))) {
                 let naming = Naming { form: written.form, header: written.header, span: clause.span, local, value };
@@ -49,11 +49,12 @@ impl Elaborator<'_> {
         })
     }
 
-    /// Reads `let f : A -> B = e` as `let f = (e : A -> B)`, if the type binds no variable of the pattern.
-    fn annotated_function(&self, clause: &hir::Clause, value: &hir::Expr) -> Option<(hir::LocalId, hir::Expr)> {
+    /// Reads `let f : A -> B = e` as `let f = (e : A -> B)`, if the type binds no variable of the pattern. Likewise for
+    /// an existential type.
+    fn annotated_value(&self, clause: &hir::Clause, value: &hir::Expr) -> Option<(hir::LocalId, hir::Expr)> {
         let PatternKind::Annotated(inner, ty) = &only_pattern(clause)?.kind else { return None };
-        let (PatternKind::Variable(local), hir::TypeKind::Arrow(..) | hir::TypeKind::Pi { .. }) =
-            (&inner.kind, &ty.kind)
+        let is_function = matches!(ty.kind, hir::TypeKind::Arrow(..) | hir::TypeKind::Pi { .. });
+        let (PatternKind::Variable(local), true) = (&inner.kind, is_function || self.stated_witness(ty).is_some())
         else {
             return None;
         };
@@ -72,11 +73,17 @@ impl Elaborator<'_> {
     ) -> ExprKind {
         let faults = self.faults;
         let scrutinee = self.scrutinee(scrutinee);
+        let scrutinee = if form == hir::CaseForm::Impossible { self.with_witnesses(scrutinee) } else { scrutinee };
         self.match_on(form, header, scrutinee, faults, branches)
     }
 
     pub(super) fn scrutinee(&mut self, written: &hir::Expr) -> (Expr, Type) {
-        let (scrutinee, ty) = self.infer(written);
+        let inferred = self.infer(written);
+        self.settled(inferred)
+    }
+
+    /// A value that is about to be matched, with its type as well known as it will be.
+    pub(super) fn settled(&mut self, (scrutinee, ty): (Expr, Type)) -> (Expr, Type) {
         self.force_constraints();
         self.unifier.close_substitutions();
         (scrutinee, self.store().normalize(&ty))

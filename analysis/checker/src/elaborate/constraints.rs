@@ -212,7 +212,8 @@ impl Elaborator<'_> {
         }
         if let Some(variable) = escaping {
             let message = format!(
-                "`{}` would escape its scope\nthis needs {equation}, whose unknown is chosen before that variable is bound",
+                "`{}` would escape its scope\nthis needs {equation}, whose unknown is chosen before that variable is bound\n\
+                 if it is the witness of an argument, name that argument with `let` before the call",
                 printer.meta_name(variable)
             );
             return self.error(constraint.origin, "type/unsolved-constraint", message);

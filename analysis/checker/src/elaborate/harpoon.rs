@@ -2,6 +2,7 @@
 
 use beluga_resolve::hir::{self, Boxity, CaseForm, CaseLabel, Hypothetical, Proof, ProofKind};
 
+use super::application::Spine;
 use super::clause::Anonymous;
 use super::naming::Naming;
 use super::{Binding, Elaborator, Subject};
@@ -64,6 +65,9 @@ impl Elaborator<'_> {
 
     fn intros(&mut self, span: Span, hypothetical: &Hypothetical, goal: &Type) -> Expr {
         match goal {
+            Type::Exists(binder, body) if is_function_with_implicit_witnesses(goal) => {
+                self.pack(span, (binder, body), |this, goal| this.intros(span, hypothetical, goal))
+            }
             Type::Pi(binder, codomain) => {
                 self.mlam(span, None, binder, codomain, |this, goal| this.intros(span, hypothetical, goal))
             }
@@ -226,7 +230,18 @@ impl Elaborator<'_> {
         if let Some((stated, _)) = premises.next() {
             self.error(stated.span, "type/too-many-arguments", "the lemma has no premise left for this subgoal");
         }
-        let (mut applied, _) = self.complete(lemma.span, spine, Some(goal));
+        self.conclude(lemma.span, spine, subgoals, goal)
+    }
+
+    /// Finishes the call of a lemma whose last premises are `subgoals`.
+    fn conclude(&mut self, span: Span, spine: Spine<'_>, subgoals: Vec<(&Proof, Type)>, goal: &Type) -> Expr {
+        if let Type::Exists(binder, body) = goal
+            && binder.implicit
+            && !self.agree(span, &spine.telescope.rest(), goal)
+        {
+            return self.pack(span, (binder, body), |this, goal| this.conclude(span, spine, subgoals, goal));
+        }
+        let (mut applied, _) = self.complete(span, spine, Some(goal));
         if let ExprKind::Apply(_, eliminations) = &mut applied.kind {
             let is_open =
                 |step: &&mut Elimination| matches!(step, Elimination::Value(Expr { kind: ExprKind::Hole, .. }));
@@ -236,6 +251,13 @@ impl Elaborator<'_> {
             }
         }
         applied
+    }
+}
+
+fn is_function_with_implicit_witnesses(ty: &Type) -> bool {
+    match ty {
+        Type::Exists(binder, body) => binder.implicit && is_function_with_implicit_witnesses(body),
+        _ => matches!(ty, Type::Arrow(..) | Type::Pi(..)),
     }
 }
 

@@ -3,22 +3,30 @@
 //! The implicit arguments of a call are made before its arguments are read, and could not mention a witness that came
 //! into scope only then. So declared types alone must tell what to open.
 
-use std::borrow::Cow;
-
 use beluga_resolve::hir::{self, Elimination, ExprKind as Written, TypeKind};
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Binding, Elaborator};
-use crate::core::{Expr, Span, Type, ValueId, has_implicit_witness, tick};
+use crate::core::{DeclarationKind, Expr, Span, Type, ValueId, has_implicit_witness, tick};
+
+#[derive(Default)]
+pub(super) struct Hoisted {
+    /// For an expression, how many of its steps have been taken, and the variable for what they gave.
+    pub opened: FxHashMap<Span, (usize, ValueId, Type)>,
+    /// The applications and tuples whose parts have been gathered, so that nested ones are searched once.
+    searched: FxHashSet<Span>,
+}
+
+/// An expression with only so many of its steps.
+type Part<'h> = (&'h hir::Expr, usize);
 
 /// An expression as a head and its steps, possibly none.
-fn parts(written: &hir::Expr) -> (&hir::Expr, &[Elimination]) {
+pub(super) fn head_and_steps(written: &hir::Expr) -> (&hir::Expr, &[Elimination]) {
     if let Written::Apply(head, steps) = &written.kind { (head, steps) } else { (written, &[]) }
 }
 
-/// The span of an application with only its first `count` steps.
-fn prefix_span(written: &hir::Expr, count: usize) -> Span {
-    let (head, steps) = parts(written);
+fn span_of((written, count): Part<'_>) -> Span {
+    let (head, steps) = head_and_steps(written);
     let end = match steps[..count].last() {
         _ if count == steps.len() => written.span.end,
         Some(Elimination::Argument(argument)) => argument.span.end,
@@ -26,12 +34,6 @@ fn prefix_span(written: &hir::Expr, count: usize) -> Span {
         None => head.span.end,
     };
     Span { end, ..written.span }
-}
-
-fn prefix(written: &hir::Expr, count: usize) -> hir::Expr {
-    let (head, steps) = parts(written);
-    let kind = if count == 0 { head.kind.clone() } else { Written::Apply(head.clone().into(), steps[..count].into()) };
-    hir::Expr { span: prefix_span(written, count), kind }
 }
 
 fn explicit_part(ty: &Type) -> &Type {
@@ -60,87 +62,89 @@ impl Elaborator<'_> {
         (written, expected): (&hir::Expr, Option<&Type>),
         body: &mut dyn FnMut(&mut Self) -> Expr,
     ) -> Expr {
-        let mut searched = std::mem::take(&mut self.searched);
-        let found = self.part_to_open(written, expected, &mut searched);
-        self.searched = searched;
-        let Some(part) = found else { return body(self) };
-        let faults = self.faults;
-        let value = self.scrutinee(&part);
-        let inner = |this: &mut Self, bound| {
-            this.hoisted.insert(part.span, bound);
-            this.with_parts_opened(span, (written, expected), body)
+        let (mut searched, mut parts) = (std::mem::take(&mut self.hoisted.searched), Vec::new());
+        if !searched.contains(&written.span) {
+            self.gather(written, expected, &mut searched, &mut parts);
+        }
+        self.hoisted.searched = searched;
+        self.open_all(span, &parts, body)
+    }
+
+    fn open_all(&mut self, span: Span, parts: &[Part<'_>], body: &mut dyn FnMut(&mut Self) -> Expr) -> Expr {
+        let [(written, count), rest @ ..] = parts else { return body(self) };
+        tick();
+        let (faults, spine) = (self.faults, self.partial_spine(written, *count));
+        let value = self.complete(span_of(parts[0]), spine, None);
+        let value = self.settled(value);
+        let inner = |this: &mut Self, (value, ty)| {
+            this.hoisted.opened.insert(written.span, (*count, value, ty));
+            this.open_all(span, rest, body)
         };
         Expr::new(span, self.open(value, faults, None, inner))
     }
 
-    /// The variable that stands for the longest beginning of `written` that has been opened, and the steps after that.
-    pub(super) fn opened_prefix<'h>(&self, written: &'h hir::Expr) -> Option<(&(ValueId, Type), &'h [Elimination])> {
-        let steps = (!self.hoisted.is_empty()).then(|| parts(written).1)?;
-        (0..=steps.len())
-            .rev()
-            .find_map(|count| Some((self.hoisted.get(&prefix_span(written, count))?, &steps[count..])))
-    }
-
-    /// The first such part, an inner one before those around it.
-    fn part_to_open<'h>(
+    /// Appends the parts to open, an inner one before those around it. It tells whether the whole has an implicit witness.
+    fn gather<'h>(
         &self,
         written: &'h hir::Expr,
         expected: Option<&Type>,
         searched: &mut FxHashSet<Span>,
-    ) -> Option<Cow<'h, hir::Expr>> {
+        parts: &mut Vec<Part<'h>>,
+    ) -> bool {
         tick();
-        if !matches!(written.kind, Written::Tuple(_) | Written::Apply(..)) || searched.contains(&written.span) {
-            return None;
-        }
-        let mut within = |part: &'h hir::Expr, expected: Option<&Type>| {
+        searched.extend(matches!(written.kind, Written::Tuple(_) | Written::Apply(..)).then_some(written.span));
+        let mut within = |inner: &'h hir::Expr, expected: Option<&Type>, parts: &mut Vec<Part<'h>>| {
             let is_plain = expected.is_some_and(|ty| !matches!(ty, Type::Exists(..) | Type::Error));
-            let inner = self.part_to_open(part, expected, searched);
-            inner.or_else(|| (is_plain && self.is_packed(part)).then_some(Cow::Borrowed(part)))
+            if self.gather(inner, expected, searched, parts) && is_plain {
+                parts.push((inner, head_and_steps(inner).1.len()));
+            }
         };
-        let found = if let Written::Tuple(components) = &written.kind {
-            let expected = |position| component_type(expected?, position, components.len());
-            components.iter().enumerate().find_map(|(position, component)| within(component, expected(position)))
-        } else {
-            let (mut function, steps) = self.declared_head(written);
-            steps.iter().enumerate().find_map(|(position, step)| {
-                if function.map(explicit_part).is_some_and(has_implicit_witness) {
-                    return Some(Cow::Owned(prefix(written, parts(written).1.len() - steps.len() + position)));
+        let (head, steps) = head_and_steps(written);
+        let mut function = match &head.kind {
+            Written::Tuple(components) if steps.is_empty() => {
+                for (position, component) in components.iter().enumerate() {
+                    within(component, expected.and_then(|ty| component_type(ty, position, components.len())), parts);
                 }
-                let domain;
-                (domain, function) = function.map_or((None, None), |function| self.past(function, step));
-                if let Elimination::Argument(argument) = step { within(argument, domain) } else { None }
-            })
-        };
-        searched.extend(found.is_none().then_some(written.span));
-        found
-    }
-
-    /// Whether an expression has a type with an implicit witness, and has not been opened.
-    fn is_packed(&self, written: &hir::Expr) -> bool {
-        if let (Written::Annotated(_, annotation), None) = (&written.kind, self.opened_prefix(written)) {
-            let TypeKind::Tuple(factors) = &annotation.kind else { return false };
-            return matches!(factors[..], [hir::Type { kind: TypeKind::Pi { implicit: true, .. }, .. }]);
-        }
-        let (head, steps) = self.declared_head(written);
-        let result = head.and_then(|head| steps.iter().try_fold(head, |rest, step| self.past(rest, step).1));
-        result.map(explicit_part).is_some_and(has_implicit_witness)
-    }
-
-    /// The type of the head of an expression, if that is a name or has been opened, and the steps that follow it.
-    fn declared_head<'h>(&self, written: &'h hir::Expr) -> (Option<&Type>, &'h [Elimination]) {
-        if let Some(((_, ty), steps)) = self.opened_prefix(written) {
-            return (Some(ty), steps);
-        }
-        let (head, steps) = parts(written);
-        let ty = match head.kind {
-            Written::Variable(local) => match self.binding(local) {
+                return false;
+            }
+            Written::Annotated(_, stated) if steps.is_empty() => return self.stated_witness(stated) == Some(true),
+            &Written::Variable(local) => match self.binding(local) {
                 Binding::Value(_, ty) => Some(ty),
                 _ => None,
             },
-            Written::Constant(constant) if !self.globals.is_pending(constant) => self.globals.type_of(constant),
+            &Written::Constant(constant) if !self.globals.is_pending(constant) => self.globals.type_of(constant),
             _ => None,
         };
-        (ty, steps)
+        for (position, step) in steps.iter().enumerate() {
+            function = function.map(explicit_part);
+            parts.extend(function.is_some_and(has_implicit_witness).then_some((written, position)));
+            while let Some(Type::Exists(binder, body)) = function
+                && binder.implicit
+            {
+                function = Some(body);
+            }
+            let domain;
+            (domain, function) = function.map_or((None, None), |function| self.past(function, step));
+            if let Elimination::Argument(argument) = step {
+                within(argument, domain, parts);
+            }
+        }
+        function.map(explicit_part).is_some_and(has_implicit_witness)
+    }
+
+    /// Whether the first witness of a written type is implicit, if that type is existential.
+    pub(super) fn stated_witness(&self, stated: &hir::Type) -> Option<bool> {
+        match &stated.kind {
+            TypeKind::Tuple(factors) => match factors[..] {
+                [hir::Type { kind: TypeKind::Pi { implicit, .. }, .. }] => Some(implicit),
+                _ => None,
+            },
+            TypeKind::Apply { family, .. } => match &self.globals.get(*family)?.kind {
+                DeclarationKind::Typedef { definition: Type::Exists(binder, _), .. } => Some(binder.implicit),
+                _ => None,
+            },
+            _ => None,
+        }
     }
 
     /// The type of the value that one step passes, and the type that it leaves. Variables are loose in both.

@@ -37,7 +37,7 @@ pub use tracing::{Role, Step};
 
 use beluga_resolve::diagnostic::Diagnostic;
 use beluga_resolve::hir::{Local, LocalId};
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 use crate::core::{DeclId, Declaration, Globals, MetaType, Name, Object, Span, Store, Type, ValueId, Var};
 use crate::print::Printer;
@@ -97,10 +97,7 @@ pub(crate) struct Elaborator<'a> {
     aliases: FxHashMap<ValueId, naming::Alias>,
     /// The computation-level variables whose implicit witnesses are in scope.
     opened: FxHashMap<ValueId, opening::Opened>,
-    /// The arguments that have been opened before their call, and the variables that stand for them.
-    hoisted: FxHashMap<Span, (ValueId, Type)>,
-    /// The applications and tuples that have no more such arguments, so that nested ones are searched once.
-    searched: FxHashSet<Span>,
+    hoisted: hoisting::Hoisted,
     /// The LF variables that are, or may be, declared as a block of one field.
     only_fields: FxHashMap<LocalId, only_field::Declared>,
     phase: Phase,
@@ -139,8 +136,7 @@ impl<'a> Elaborator<'a> {
             bindings: vec![Binding::Unbound; locals.len()],
             aliases: FxHashMap::default(),
             opened: FxHashMap::default(),
-            hoisted: FxHashMap::default(),
-            searched: FxHashSet::default(),
+            hoisted: hoisting::Hoisted::default(),
             only_fields: FxHashMap::default(),
             phase: Phase::Expression,
             scope: Scope::default(),

@@ -95,6 +95,20 @@ impl Elaborator<'_> {
         (value, Expr::new(whole, kind))
     }
 
+    /// A variable that was opened as the package that it came from, if its type does not show all its witnesses.
+    pub(super) fn with_witnesses(&self, (value, ty): (Expr, Type)) -> (Expr, Type) {
+        let (store, ExprKind::Variable(variable)) = (self.store(), &value.kind) else { return (value, ty) };
+        let is_unseen =
+            |witness: &Object| store.variables_of(witness).iter().any(|own| !store.variables_of(&ty).contains(own));
+        match self.opened.get(variable).filter(|opened| opened.witnesses.iter().any(is_unseen)) {
+            Some(Opened { ty, witnesses }) => {
+                let (span, package) = (value.span, repacked(ty, witnesses, value));
+                (Expr::new(span, ExprKind::Annotated(package.into(), ty.clone())), store.normalize(ty))
+            }
+            None => (value, ty),
+        }
+    }
+
     /// Finishes an application that, or whose goal, has an implicit witness.
     pub(super) fn coerce(&mut self, span: Span, spine: Spine<'_>, expected: &Type) -> Expr {
         let (found, faults) = (spine.telescope.rest(), self.faults);
