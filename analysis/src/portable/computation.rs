@@ -49,6 +49,9 @@ impl Review<'_> {
                 self.warn(range, SYNTAX, message)
                     .fix("Use square brackets", brackets.map(|it| it.text_range()).zip(["$[", "]"]));
             }
+            Some(Term::Boxed(boxed)) if boxed.sigil() == Some('$') && level(node) == Level::Type => {
+                self.substitution_type(&boxed)
+            }
             Some(Term::Annotated(annotated)) if level(node) == Level::Expression => {
                 let Some(subject) = annotated.subject() else { return };
                 let annotation = TextRange::new(subject.range().end(), range.end());
@@ -100,6 +103,25 @@ impl Review<'_> {
         {
             let message = format!("in Beluga a variable of this type starts with `{sigil}`\nWrite `{sigil}_`.");
             self.warn(name.range(), SYNTAX, message).change(name.range(), format!("{sigil}_"));
+        }
+    }
+
+    /// In Beluga, the variables before the turnstile hide constants after it.
+    fn substitution_type(&mut self, boxed: &ast::Boxed) {
+        let (Some(range), Some(domain)) = boxed.sides() else { return };
+        let bound = |names: &mut dyn Iterator<Item = SyntaxNode>| -> Vec<ast::Name> {
+            names.filter_map(ast::Binding::cast).filter_map(|binding| binding.name()).collect()
+        };
+        let (outer, inner) = (bound(&mut range.syntax().children()), bound(&mut domain.syntax().descendants()));
+        for path in domain.syntax().descendants().filter_map(ast::Path::cast) {
+            let is_among = |names: &[ast::Name]| names.iter().any(|name| Some(name.text()) == path.simple());
+            if is_among(&outer) && !is_among(&inner) {
+                let message = format!(
+                    "to Beluga this is the `{}` that is declared before the turnstile\nGive that variable another name.",
+                    path.syntax()
+                );
+                self.warn(path.range(), "portable/scope", message);
+            }
         }
     }
 

@@ -17,7 +17,7 @@ pub use config::config_portability;
 
 use beluga_resolve::diagnostic::Severity;
 use beluga_syntax::ast::{self, AstNode};
-use beluga_syntax::{SyntaxKind, SyntaxNode, SyntaxToken, TextRange};
+use beluga_syntax::{SyntaxKind, SyntaxNode, SyntaxToken, TextRange, TextSize};
 
 use crate::db::Unit;
 use crate::db::checks::refusals;
@@ -108,9 +108,16 @@ impl<'a> Review<'a> {
     fn typed(&mut self, part: Part<'_>) {
         for refusal in refusals(part.db(), part.node) {
             let map = part.map();
+            let source = self.text;
+            // What is removed takes the blanks before it along.
+            let replaced = |span, text: &str| {
+                let range = map.range(span);
+                let before = source[TextRange::up_to(range.start())].trim_end_matches(' ');
+                if text.is_empty() { TextRange::new(TextSize::of(before), range.end()) } else { range }
+            };
             let finding = self.warn(map.range(refusal.span), refusal.code, refusal.message.clone());
             if let Some((title, edits)) = &refusal.fix {
-                finding.fix(title, edits.iter().map(|(span, text)| (map.range(*span), text)));
+                finding.fix(title, edits.iter().map(|(span, text)| (replaced(*span, text), text)));
             }
         }
     }

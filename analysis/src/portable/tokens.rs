@@ -57,7 +57,8 @@ impl Review<'_> {
     fn line_comment(&mut self, comment: &SyntaxToken) -> bool {
         let end = usize::from(comment.text_range().end());
         let is_hidden = |next: SyntaxToken| !self.text[end..next.text_range().start().into()].contains('\n');
-        if !self.text[end..].starts_with('\r') || !following(comment).next().is_some_and(is_hidden) {
+        let rest = &self.text[end..];
+        if !rest.starts_with('\r') || rest.starts_with("\r\n") || !following(comment).next().is_some_and(is_hidden) {
             return false;
         }
         let bare = self.text.match_indices('\r').filter(|(offset, _)| !self.text[offset + 1..].starts_with('\n'));

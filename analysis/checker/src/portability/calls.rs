@@ -197,6 +197,10 @@ impl Calls<'_, '_> {
 
     fn call(&mut self, span: Span, callee: DeclId, steps: &[Elimination], known: &Known) {
         let measure = self.group.iter().find(|(id, _)| *id == callee).map_or(&[][..], |(_, it)| it.measure());
+        // An existential type has its own warning, and the type that replaces it may well suit Beluga.
+        if measure.iter().any(|it| matches!(self.parameter(callee, it.position as usize), Some(Type::Exists(..)))) {
+            return;
+        }
         let Some(reason) = self.refusal(callee, measure, steps, &known.hypotheses) else { return };
         let name = self.review.globals.environment.notation(callee).name;
         if let (Some((keyword, is_unary)), Reason::NoPart, false) = (known.fun, reason, known.is_observed) {

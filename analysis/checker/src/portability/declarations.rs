@@ -59,11 +59,7 @@ impl Review<'_> {
 
     /// `earlier` has the variables that the other `_` of the declaration stand for.
     fn determined_wildcard(&mut self, whole: Span, span: Span, earlier: &mut FxHashSet<Var>) {
-        let used = |subject: &Subject| match subject {
-            Subject::LfUse(context, term, _) => Some((context.clone(), term.clone())),
-            _ => None,
-        };
-        let Some((site, (context, term))) = self.site(span, used) else { return };
+        let Some((site, context, term)) = self.wildcard(span) else { return };
         let mut value = self.store.whnf(&term);
         while let TermKind::Lambda(_, body) = value.kind() {
             value = self.store.whnf(body);
@@ -77,11 +73,7 @@ impl Review<'_> {
         let advice = text.as_ref().map_or("Give both places one name.".to_owned(), |text| format!("Write `{text}`."));
         let message =
             format!("in an LF declaration Beluga takes `_` for a new variable, but this one is fixed\n{advice}");
-        let refusal = self.refuse(span, RECONSTRUCTION, message);
-        if let Some(text) = text {
-            let enclosed = if whole == span && text.contains(' ') { format!("({text})") } else { text.clone() };
-            refusal.fix(format!("Change to {text}"), [(span, enclosed)]);
-        }
+        self.refuse(span, RECONSTRUCTION, message).fill(whole, text);
     }
 
     /// A term of an LF declaration, whose free variables are closed and take no substitution.

@@ -36,6 +36,14 @@ impl Refusal {
     fn fix(&mut self, title: impl Into<String>, edits: impl IntoIterator<Item = (Span, String)>) {
         self.fix = Some((title.into(), edits.into_iter().collect()));
     }
+
+    /// Offers a term for the `_` that is refused. `whole` takes in the parentheses around that.
+    fn fill(&mut self, whole: Span, term: Option<String>) {
+        if let Some(term) = term {
+            let text = if whole == self.span && term.contains(' ') { format!("({term})") } else { term.clone() };
+            self.fix(format!("Change to {term}"), [(self.span, text)]);
+        }
+    }
 }
 
 /// Reviews a part that has no error. A body is that of `function`, in the mutual `group`. Past a limit, it finds nothing.
@@ -104,6 +112,7 @@ impl<'a> Review<'a> {
         self.terms(events);
         self.lf_variables(events);
         self.patterns(events);
+        self.nested_annotations(events);
         for span in std::mem::take(&mut self.rearranged) {
             let message = "Beluga wants every hypothesis listed here, in the order that Harpoon prints\n\
                            A refined variable gives its place to the variables of its value.";

@@ -1,20 +1,24 @@
-//! The names of pattern variables, whose scopes in Beluga are not quite the lexical ones.
+//! Patterns that Beluga reads otherwise because of the patterns before them.
 
-use beluga_resolve::hir::{Clause, ContextHead, DeclId, HeadKind, Lf, LfKind, LocalId, LocalKind};
+use beluga_resolve::hir::{
+    CaseForm, Clause, ContextHead, Copattern, DeclId, Flavour, HeadKind, Lf, LfKind, LocalId, LocalKind, Pattern,
+    PatternKind,
+};
 use rustc_hash::FxHashMap;
 
 use super::Review;
 use super::written::{Around, Event, Place};
-use crate::core::{MetaType, Name, Span, Var};
-use crate::elaborate::Subject;
+use crate::core::{MetaType, Name, Object, Span, Var};
 
 /// A variable of a pattern, at its first occurrence.
 #[derive(Clone)]
 struct Introduced {
     span: Span,
     variable: Var,
-    /// The name of its context variable, if any, and how many declarations follow. It is `None` if the text does not say.
-    context: Option<(Option<Name>, usize)>,
+    /// The name of its context variable, which is empty if it has none. It is `None` if the text does not say.
+    head: Option<Name>,
+    /// How many declarations follow that, if the text says.
+    depth: Option<usize>,
 }
 
 impl Review<'_> {
@@ -25,13 +29,13 @@ impl Review<'_> {
         let mut in_pattern = false;
         for event in events {
             let (local, span, around) = match event {
-                Event::Patterns(clause, is_fun) => {
+                Event::Patterns(clause, form) => {
                     in_pattern = true;
                     current.clear();
                     for (local, _) in &clause.declarations {
                         remembered.remove(&self.local(*local).name);
                     }
-                    funs.extend(is_fun.then_some(*clause));
+                    funs.extend(form.is_none().then_some(*clause));
                     continue;
                 }
                 Event::Body => {
@@ -73,9 +77,45 @@ impl Review<'_> {
             {
                 current.push(local);
                 around.into_iter().for_each(|around| self.undeclared(span, around));
-                let new = Introduced { span, variable, context: around.and_then(|it| self.written_context(it)) };
+                let (head, depth) = around.map(|around| self.written_context(around)).unwrap_or_default();
+                let new = Introduced { span, variable, head, depth };
                 let earlier = remembered.entry(own.name.clone()).or_insert_with(|| new.clone()).clone();
                 self.reused_name(&own.name, &earlier, &new);
+            }
+        }
+    }
+
+    /// Within a branch, Beluga fails on some annotations in further patterns.
+    pub(super) fn nested_annotations(&mut self, events: &[Event<'_>]) {
+        // For each clause that is open, whether it is a branch. A `let` that only names its value is none.
+        let (mut open, mut is_nested) = (Vec::new(), false);
+        for event in events {
+            match event {
+                Event::Patterns(clause, form) => {
+                    is_nested = open.contains(&true);
+                    let is_name =
+                        |pattern: &Pattern| matches!(pattern.kind, PatternKind::Variable(_) | PatternKind::Wildcard);
+                    let is_plain = matches!(&clause.copatterns[..], [Copattern::Pattern(pattern)] if is_name(pattern));
+                    open.push(*form != Some(CaseForm::Let) || !is_plain);
+                }
+                Event::End(_) => _ = open.pop(),
+                Event::Term(Lf { kind: LfKind::Annotated { term, annotation }, .. }, around)
+                    if is_nested && around.place == Place::Pattern =>
+                {
+                    let span = Span { start: term.span.end, end: annotation.span.end };
+                    let message = "within a branch, Beluga fails on an annotated term in a pattern\n\
+                                   Annotate the whole box, or declare the variable before the pattern.";
+                    self.refuse(span, "portable/annotation", message)
+                        .fix("Remove the annotation", [(span, String::new())]);
+                }
+                Event::PatternFamily(span, family)
+                    if is_nested && self.globals.flavour(*family).is_none_or(|it| it == Flavour::Coinductive) =>
+                {
+                    let message = "within a branch, Beluga fails on a coinductive type or a `typedef` in a pattern\n\
+                                   Leave out the annotation.";
+                    self.refuse(*span, "portable/annotation", message);
+                }
+                _ => {}
             }
         }
     }
@@ -94,17 +134,22 @@ impl Review<'_> {
         }
     }
 
-    fn written_context(&self, around: &Around<'_>) -> Option<(Option<Name>, usize)> {
-        let context = around.context?;
-        let is_block = |ty: &Lf| matches!(ty.kind, LfKind::Block(_));
-        if context.entries.iter().any(|(_, ty)| ty.as_ref().is_none_or(is_block)) {
-            return None;
-        }
-        match context.head {
-            ContextHead::Empty => Some((None, around.depth)),
-            ContextHead::Variable(_, local) => Some((Some(self.local(local).name.clone()), around.depth)),
+    fn written_context(&self, around: &Around<'_>) -> (Option<Name>, Option<usize>) {
+        let Some(context) = around.context else { return (None, None) };
+        let is_plain = |(_, ty): &(_, Option<Lf>)| ty.as_ref().is_some_and(|ty| !matches!(ty.kind, LfKind::Block(_)));
+        let head = match context.head {
+            ContextHead::Empty => Some(Name::default()),
+            ContextHead::Variable(_, local) => Some(self.local(local).name.clone()),
             ContextHead::Wildcard | ContextHead::Error => None,
-        }
+        };
+        let depth = (head.is_some() && context.entries.iter().all(is_plain)).then_some(around.depth);
+        (head, depth)
+    }
+
+    fn schema_of(&self, variable: Var) -> Option<DeclId> {
+        let Object::Ctx(context) = self.store.object(variable) else { return None };
+        let head = self.store.flatten(&context).head?;
+        if let MetaType::Context(schema) = self.store[head].ty { schema } else { None }
     }
 
     fn family_of(&self, variable: Var) -> Option<DeclId> {
@@ -117,11 +162,11 @@ impl Review<'_> {
         }
         let what = match (&self.store[earlier.variable].ty, &self.store[new.variable].ty) {
             _ if earlier.span == new.span => return,
-            (MetaType::Context(one), MetaType::Context(other)) if differ(*one, *other) => "schema",
+            _ if differ(self.schema_of(earlier.variable), self.schema_of(new.variable)) => "schema",
             (MetaType::Context(_), MetaType::Context(_)) => return,
             (MetaType::Context(_), _) | (_, MetaType::Context(_)) => "type",
             _ if differ(self.family_of(earlier.variable), self.family_of(new.variable)) => "type",
-            _ if differ(earlier.context.as_ref(), new.context.as_ref()) => "context",
+            _ if differ(earlier.head.as_ref(), new.head.as_ref()) || differ(earlier.depth, new.depth) => "context",
             _ => return,
         };
         let other = self.fresh_name(name);
@@ -133,8 +178,7 @@ impl Review<'_> {
 
     /// Beluga names a `_` as `--name` says, and that hides a variable of the same name to its left.
     fn hinted_wildcard(&mut self, span: Span, before: &[LocalId]) {
-        let used = |subject: &Subject| if let Subject::LfUse(_, term, _) = subject { Some(term.clone()) } else { None };
-        let unknown = self.site(span, used).and_then(|(_, term)| self.store.whnf(&term).leaf()).map(|(it, _)| it);
+        let unknown = self.wildcard(span).and_then(|(_, _, term)| self.store.whnf(&term).leaf()).map(|(it, _)| it);
         let Some(family) = unknown.filter(|&it| !self.store[it].named).and_then(|it| self.family_of(it)) else {
             return;
         };

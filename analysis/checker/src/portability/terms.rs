@@ -6,7 +6,7 @@ use rustc_hash::FxHashSet;
 use super::Review;
 use super::written::{self, Around, Event, Place};
 use crate::core::{Ctx, MetaType, Span, Term, TermKind, Var};
-use crate::elaborate::Subject;
+use crate::elaborate::{Site, Subject};
 
 pub(super) const RECONSTRUCTION: &str = "portable/reconstruction";
 
@@ -25,6 +25,9 @@ impl Review<'_> {
                     }
                 }
                 Event::Term(term @ Lf { kind: LfKind::Apply { head, arguments }, .. }, around) => match head.kind {
+                    HeadKind::Wildcard if around.place == Place::Hypothesis => {
+                        self.stated_wildcard(term.span, head.span)
+                    }
                     HeadKind::Wildcard if arguments.is_empty() && around.place != Place::Lf => {
                         self.functional_wildcard(term.span, head.span);
                     }
@@ -84,8 +87,24 @@ impl Review<'_> {
         let Some(arity @ 1..) = self.type_at(span).map(|ty| self.arity(&ty)) else { return };
         let function = format!("{}_", format!("\\{}. ", self.fresh_name("x")).repeat(arity));
         let message = format!("in a box, Beluga takes no `_` for a function\nWrite `{function}`.");
-        let text = if whole == span { format!("({function})") } else { function.clone() };
-        self.refuse(span, RECONSTRUCTION, message).fix(format!("Change to {function}"), [(span, text)]);
+        self.refuse(span, RECONSTRUCTION, message).fill(whole, Some(function));
+    }
+
+    /// Beluga compares the hypotheses of a script with its own, and infers nothing in them.
+    fn stated_wildcard(&mut self, whole: Span, span: Span) {
+        let text =
+            self.wildcard(span).and_then(|(site, context, term)| self.print(&site, |it| it.term_in(&context, &term)));
+        let message = "Beluga wants the type of a hypothesis written out, with no `_`";
+        self.refuse(span, "portable/script", message).fill(whole, text);
+    }
+
+    /// The context of the `_` at a span, and the term that it stands for.
+    pub(super) fn wildcard(&self, span: Span) -> Option<(Site, Ctx, Term)> {
+        let used = |subject: &Subject| match subject {
+            Subject::LfUse(context, term, _) => Some((context.clone(), term.clone())),
+            _ => None,
+        };
+        self.site(span, used).map(|(site, (context, term))| (site, context, term))
     }
 
     fn meta_variable(&mut self, local: LocalId, head: &hir::Head, is_first_use: bool) {

@@ -1,8 +1,8 @@
 //! The text of a part as a list of events in source order, so that each rule is one loop.
 
 use beluga_resolve::hir::{
-    Clause, Context, ContextHead, Copattern, DeclId, Elimination, Expr, ExprKind, Hypothetical, Lf, LfKind, LocalId,
-    MetaObject, MetaObjectKind, MetaType, MetaTypeKind, Pattern, PatternKind, Proof, ProofKind, SchemaElement,
+    CaseForm, Clause, Context, ContextHead, Copattern, DeclId, Elimination, Expr, ExprKind, Hypothetical, Lf, LfKind,
+    LocalId, MetaObject, MetaObjectKind, MetaType, MetaTypeKind, Pattern, PatternKind, Proof, ProofKind, SchemaElement,
     Signature, Span, Substitution, SubstitutionHead, Type, TypeKind,
 };
 
@@ -13,6 +13,8 @@ pub(super) enum Place {
     /// An LF declaration or a schema.
     Lf,
     Type,
+    /// The type that a script states for a hypothesis.
+    Hypothesis,
     Pattern,
     Expression,
 }
@@ -35,8 +37,10 @@ pub(super) enum Event<'h> {
     Term(&'h Lf, Around<'h>),
     Context(&'h Context),
     SubstitutionVariable(Span, LocalId),
-    /// The patterns of a clause come next. It is `true` in a `fun`.
-    Patterns(&'h Clause, bool),
+    /// A data family or a `typedef`, in the type that a pattern is annotated with.
+    PatternFamily(Span, DeclId),
+    /// The patterns of a clause come next. A `fun` has no form.
+    Patterns(&'h Clause, Option<CaseForm>),
     Body,
     End(&'h Clause),
     /// A function or constructor, where it is named. That of a call which a script splits on is left out, since Beluga
@@ -181,7 +185,10 @@ impl<'h> Events<'h> {
             TypeKind::Arrow(domain, codomain) => [domain, codomain].iter().for_each(|ty| self.ty(ty, place)),
             TypeKind::Tuple(factors) => factors.iter().for_each(|factor| self.ty(factor, place)),
             TypeKind::Box(boxed) => self.meta_type(boxed, place),
-            TypeKind::Apply { arguments, .. } => arguments.iter().for_each(|argument| self.object(argument, place)),
+            TypeKind::Apply { family, name, arguments } => {
+                self.0.extend((place == Place::Pattern).then_some(Event::PatternFamily(*name, *family)));
+                arguments.iter().for_each(|argument| self.object(argument, place));
+            }
             TypeKind::Ctype | TypeKind::Error => {}
         }
     }
@@ -191,10 +198,10 @@ impl<'h> Events<'h> {
         match &expr.kind {
             ExprKind::Constant(constant) => self.0.push(Event::Constant(expr.span, *constant)),
             ExprKind::Fn(_, body) | ExprKind::Mlam(_, body) => self.expr(body),
-            ExprKind::Fun(clauses) => clauses.iter().for_each(|clause| self.clause(clause, true)),
+            ExprKind::Fun(clauses) => clauses.iter().for_each(|clause| self.clause(clause, None)),
             ExprKind::Case(case) => {
                 self.expr(&case.scrutinee);
-                case.branches.iter().for_each(|clause| self.clause(clause, false));
+                case.branches.iter().for_each(|clause| self.clause(clause, Some(case.form)));
             }
             ExprKind::Box(object) => self.object(object, Place::Expression),
             ExprKind::Tuple(components) => components.iter().for_each(|component| self.expr(component)),
@@ -215,8 +222,8 @@ impl<'h> Events<'h> {
         }
     }
 
-    fn clause(&mut self, clause: &'h Clause, is_fun: bool) {
-        self.0.push(Event::Patterns(clause, is_fun));
+    fn clause(&mut self, clause: &'h Clause, form: Option<CaseForm>) {
+        self.0.push(Event::Patterns(clause, form));
         clause.declarations.iter().for_each(|(_, ty)| self.meta_type(ty, Place::Pattern));
         for copattern in &clause.copatterns {
             if let Copattern::Pattern(pattern) = copattern {
@@ -274,8 +281,8 @@ impl<'h> Events<'h> {
     }
 
     fn hypothetical(&mut self, hypothetical: &'h Hypothetical) {
-        hypothetical.meta_context.iter().for_each(|(_, ty)| self.meta_type(ty, Place::Type));
-        hypothetical.context.iter().for_each(|(_, ty)| self.ty(ty, Place::Type));
+        hypothetical.meta_context.iter().for_each(|(_, ty)| self.meta_type(ty, Place::Hypothesis));
+        hypothetical.context.iter().for_each(|(_, ty)| self.ty(ty, Place::Hypothesis));
         self.proof(&hypothetical.proof);
     }
 }
