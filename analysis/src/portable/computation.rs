@@ -108,7 +108,9 @@ impl Review<'_> {
 
     /// In Beluga, the variables before the turnstile hide constants after it.
     fn substitution_type(&mut self, boxed: &ast::Boxed) {
-        let (Some(range), Some(domain)) = boxed.sides() else { return };
+        let owner = boxed.syntax().ancestors().skip(1).find(|node| node.kind() != Parenthesized);
+        let is_index = owner.is_some_and(|owner| owner.kind() == Application);
+        let ((Some(range), Some(domain)), false) = (boxed.sides(), is_index) else { return };
         let bound = |names: &mut dyn Iterator<Item = SyntaxNode>| -> Vec<ast::Name> {
             names.filter_map(ast::Binding::cast).filter_map(|binding| binding.name()).collect()
         };
@@ -139,6 +141,13 @@ impl Review<'_> {
                     Some(Term::Annotated(_)) => "an annotated term",
                     _ => return,
                 }
+            }
+            Term::Boxed(boxed) => {
+                let entries: Vec<_> = boxed.sides().1.iter().flat_map(|side| side.syntax().children()).collect();
+                if matches!(&entries[..], [only] if only.kind() != Shorthand) {
+                    return;
+                }
+                "a substitution that is written out"
             }
             _ => return,
         };

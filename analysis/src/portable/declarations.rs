@@ -1,12 +1,14 @@
-//! Schemas, observations, queries and totality annotations that Beluga refuses for their form.
+//! Families, schemas, queries and totality annotations that Beluga refuses for their form or their names.
 
 use beluga_checker::count_arguments;
+use beluga_resolve::hir::{LocalKind, Span};
+use beluga_resolve::{Definition, Target, Wanted};
 use beluga_syntax::SyntaxKind::*;
 use beluga_syntax::ast::{self, AstNode, Term};
 use beluga_syntax::{SyntaxNode, TextRange};
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Review, SYNTAX, starts_with, up_to};
+use super::{Review, SYNTAX, index, starts_with, up_to};
 
 impl Review<'_> {
     pub(super) fn declaration(&mut self, node: &SyntaxNode) {
@@ -15,11 +17,47 @@ impl Review<'_> {
         }
         match node.kind() {
             SchemaElement => view(node).for_each(|element| self.schema_element(&element)),
+            LfGroup | DataGroup => view(node).for_each(|group| self.families(&group)),
             Constructor => view(node).for_each(|constructor| self.observation(&constructor)),
             Query => view(node).for_each(|query| self.query(&query)),
             FunctionGroup => view(node).for_each(|group| self.group(&group)),
             Totality => view(node).for_each(|totality| self.totality(&totality)),
             _ => {}
+        }
+    }
+
+    /// To Beluga, all the names that a group of families declares are in scope throughout it.
+    fn families(&mut self, group: &ast::Item) {
+        let Some(part) = self.part_of(group) else { return };
+        let (index, map) = (index(part), part.map());
+        let members: FxHashMap<_, _> =
+            part.info().declared.iter().map(|member| (member.name.as_str(), member)).collect();
+        for occurrence in &index.occurrences {
+            let range = map.range(Span { start: occurrence.token, end: occurrence.token + 1 });
+            let (Some(member), Some(expected)) =
+                (members.get(&self.text[range]), index.expectation_at(occurrence.token))
+            else {
+                continue;
+            };
+            let own = Definition::Declaration { id: member.id, kind: member.kind, fixity: None };
+            let is_hidden = match occurrence.target {
+                Target::Local(local) => {
+                    let is_free = index.locals[local.0 as usize].kind == LocalKind::Free;
+                    is_free && occurrence.is_binder && expected.wanted == Wanted::LfTerm
+                }
+                Target::Declaration(id) => {
+                    id != member.id && expected.module.is_none() && !expected.wanted.accepts(own)
+                }
+                Target::Module(_) => false,
+            };
+            if is_hidden {
+                let message = format!(
+                    "to Beluga this is the `{}` that the group declares, which is {}\nRename one of the two.",
+                    member.name,
+                    member.kind.describe()
+                );
+                self.warn(range, "portable/scope", message);
+            }
         }
     }
 

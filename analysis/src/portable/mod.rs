@@ -15,6 +15,7 @@ mod tokens;
 
 pub use config::config_portability;
 
+use beluga_resolve::Index;
 use beluga_resolve::diagnostic::Severity;
 use beluga_syntax::ast::{self, AstNode};
 use beluga_syntax::{SyntaxKind, SyntaxNode, SyntaxToken, TextRange, TextSize};
@@ -121,6 +122,10 @@ impl<'a> Review<'a> {
             }
         }
     }
+}
+
+fn index(part: Part<'_>) -> Index {
+    beluga_resolve::index(part.green(), part.info(), &part.scope())
 }
 
 /// The tokens after one, without blanks and comments.

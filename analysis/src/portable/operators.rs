@@ -7,7 +7,7 @@ use beluga_syntax::ast::{self, AstNode, Term};
 
 use super::computation::without_parentheses;
 use super::level::{Level, level};
-use super::{Review, SYNTAX};
+use super::{Review, SYNTAX, index};
 use crate::snapshot::Part;
 
 /// A prefix operator groups to the right, and a postfix one to the left.
@@ -42,8 +42,7 @@ fn fixity(part: Part<'_>, atom: &Term) -> Option<Fixity> {
 }
 
 fn is_variable(part: Part<'_>, atom: &Term) -> bool {
-    let index = beluga_resolve::index(part.green(), part.info(), &part.scope());
-    let occurrence = part.map().token_at(atom.range().start()).and_then(|token| index.occurrence_at(token));
+    let occurrence = part.map().token_at(atom.range().start()).and_then(|token| index(part).occurrence_at(token));
     occurrence.is_some_and(|occurrence| matches!(occurrence.target, Target::Local(_)))
 }
 

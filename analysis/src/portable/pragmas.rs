@@ -3,19 +3,15 @@
 use beluga_checker::{Totality, count_arguments};
 use beluga_resolve::diagnostic::{Diagnostic, Severity};
 use beluga_resolve::hir::DeclId;
-use beluga_resolve::{DeclKind, Definition, Index, Names, Target, Wanted};
+use beluga_resolve::{DeclKind, Definition, Names, Target, Wanted};
 use beluga_syntax::ast::{self, AstNode};
 use beluga_syntax::{SyntaxKind, SyntaxNode, TextRange};
 
-use super::Review;
+use super::{Review, index};
 use crate::diagnostic::group;
 use crate::snapshot::Part;
 
 const PRAGMA: &str = "portable/pragma";
-
-fn index(part: Part<'_>) -> Index {
-    beluga_resolve::index(part.green(), part.info(), &part.scope())
-}
 
 /// Whether Beluga meets an error while it resolves names. In an expression or a box, an unbound name is a variable to it.
 fn is_early(part: Part<'_>, error: &Diagnostic) -> bool {

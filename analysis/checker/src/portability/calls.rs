@@ -140,6 +140,10 @@ impl Calls<'_, '_> {
                 let mut inner = known.clone();
                 if !this.only_names(case, clause) {
                     inner.hypotheses.enter(this.review.globals, &this.review.store, case, clause, is_inductive);
+                } else if let [Copattern::Argument(Argument::Value(Pattern::Variable(name)))] = clause.copatterns[..]
+                    && known.hypotheses.is_smaller_value(&case.scrutinee)
+                {
+                    inner.hypotheses.renamed.push(name);
                 }
                 this.expr(&clause.body, &inner);
             });
@@ -254,7 +258,9 @@ impl Calls<'_, '_> {
         };
         let is_overridden = |smaller: &Measured, other: &Measured| {
             let was_matched_before = order(other).zip(order(smaller)).is_some_and(|(other, own)| other < own);
-            smaller.position < other.position && self.measure == measure && was_matched_before
+            let types = [smaller, other].map(|component| self.parameter(callee, component.position as usize));
+            let is_in_doubt = matches!(types, [Some(Type::Data(..)), Some(Type::Box(_))]);
+            smaller.position < other.position && self.measure == measure && was_matched_before && !is_in_doubt
         };
         let is_out_of_order = match (measure, &reasons[..]) {
             ([first, second], [Some(_), None]) => {

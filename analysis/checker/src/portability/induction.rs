@@ -16,7 +16,11 @@ pub(super) struct Hypotheses {
     /// The measured values, each with its position among the arguments.
     pub measured_values: Vec<(ValueId, u32)>,
     pub smaller_values: Vec<ValueId>,
-    /// The variables of tuple patterns. They are not smaller, but the results of applying them may be.
+    /// The variables that have matched a whole measured value. Beluga may take a copy of such a copy for smaller.
+    pub copies: Vec<ValueId>,
+    /// The names that `let` has given to smaller values. The next match makes them smaller, unless it splits them.
+    pub renamed: Vec<ValueId>,
+    /// The variables of tuple patterns within an induction. They are not smaller, but their results may be.
     pub components: Vec<ValueId>,
     /// The positions of the measured values whose patterns have exposed a part of their own family, in that order.
     pub matched: Vec<u32>,
@@ -103,14 +107,22 @@ impl Hypotheses {
             Pattern::Box(object) => variable_of(store, object).is_some(),
             Pattern::Constructor(..) | Pattern::Tuple(_) => false,
         };
-        if !is_variable && matches!(case.ty, Type::Data(..)) || self.is_smaller_value(&case.scrutinee) && is_variable {
+        let subject = head_value(&case.scrutinee);
+        self.smaller_values.extend(self.renamed.drain(..).filter(|&name| is_variable || Some(name) != subject));
+        if is_variable && self.position(&case.scrutinee).is_some() {
+            values_in(pattern, &mut self.copies);
+        }
+        let is_smaller = self.is_smaller_value(&case.scrutinee) || subject.is_some_and(|it| self.copies.contains(&it));
+        if !is_variable && matches!(case.ty, Type::Data(..)) || is_smaller && is_variable {
             values_in(pattern, &mut self.smaller_values);
         }
         let mut found = self.measured.clone();
         if let Pattern::Tuple(_) = pattern {
             // Beluga does not refine the boxes of a tuple, so to it the measured ones are still variables.
             self.parts.extend(&self.measured);
-            values_in(pattern, &mut self.components);
+            if !self.smaller_values.is_empty() {
+                values_in(pattern, &mut self.components);
+            }
         }
         if is_inductive && !is_variable && !matches!(case.ty, Type::Tuple(_)) {
             let mut own = clause.variables.clone();
