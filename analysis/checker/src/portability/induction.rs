@@ -20,8 +20,6 @@ pub(super) struct Hypotheses {
     pub copies: Vec<ValueId>,
     /// The names that `let` has given to smaller values. The next match makes them smaller, unless it splits them.
     pub renamed: Vec<ValueId>,
-    /// The variables of tuple patterns within an induction. They are not smaller, but their results may be.
-    pub components: Vec<ValueId>,
     /// The positions of the measured values whose patterns have exposed a part of their own family, in that order.
     pub matched: Vec<u32>,
 }
@@ -121,7 +119,8 @@ impl Hypotheses {
             // Beluga does not refine the boxes of a tuple, so to it the measured ones are still variables.
             self.parts.extend(&self.measured);
             if !self.smaller_values.is_empty() {
-                values_in(pattern, &mut self.components);
+                // Within an induction, it sometimes takes a component for one of the smaller values.
+                values_in(pattern, &mut self.smaller_values);
             }
         }
         if is_inductive && !is_variable && !matches!(case.ty, Type::Tuple(_)) {
@@ -141,9 +140,7 @@ impl Hypotheses {
     }
 
     pub fn is_smaller_value(&self, expr: &Expr) -> bool {
-        let is_applied = matches!(expr.bare().kind, ExprKind::Apply(..));
-        head_value(expr)
-            .is_some_and(|value| self.smaller_values.contains(&value) || is_applied && self.components.contains(&value))
+        head_value(expr).is_some_and(|value| self.smaller_values.contains(&value))
     }
 
     /// Whether an object is one of the parts, whatever its substitution.

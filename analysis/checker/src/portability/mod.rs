@@ -113,6 +113,7 @@ impl<'a> Review<'a> {
         self.lf_variables(events);
         self.patterns(events);
         self.nested_annotations(events);
+        self.hidden_declarations(events);
         for span in std::mem::take(&mut self.rearranged) {
             let message = "Beluga wants every hypothesis listed here, in the order that Harpoon prints\n\
                            A refined variable gives its place to the variables of its value.";

@@ -1,8 +1,8 @@
 //! Patterns that Beluga reads otherwise because of the patterns before them.
 
 use beluga_resolve::hir::{
-    CaseForm, Clause, ContextHead, Copattern, DeclId, Flavour, HeadKind, Lf, LfKind, LocalId, LocalKind, Pattern,
-    PatternKind,
+    CaseForm, Clause, ContextHead, Copattern, DeclId, Flavour, HeadKind, Lf, LfKind, Local, LocalId, LocalKind,
+    Pattern, PatternKind,
 };
 use rustc_hash::FxHashMap;
 
@@ -81,6 +81,42 @@ impl Review<'_> {
                 let new = Introduced { span, variable, head, depth };
                 let earlier = remembered.entry(own.name.clone()).or_insert_with(|| new.clone()).clone();
                 self.reused_name(&own.name, &earlier, &new);
+            }
+        }
+    }
+
+    /// In Beluga, a meta-variable of a pattern hides a declaration of its name in the rest of that pattern.
+    pub(super) fn hidden_declarations(&mut self, events: &[Event<'_>]) {
+        let environment = self.globals.environment;
+        let is_namesake = |local: &&Local| local.kind == LocalKind::Free && environment.is_declared(&local.name);
+        let (namesakes, mut start): (Vec<_>, _) = (self.locals.iter().filter(is_namesake).collect(), None);
+        for event in events.iter().filter(|_| !namesakes.is_empty()) {
+            let (span, id) = match event {
+                Event::Patterns(clause, _) => {
+                    start = Some(clause.span.start);
+                    continue;
+                }
+                Event::Body => {
+                    start = None;
+                    continue;
+                }
+                Event::PatternFamily(span, id) | Event::Constructor(span, id) => (*span, *id),
+                Event::Term(Lf { kind: LfKind::Apply { head, .. }, .. }, _) => match head.kind {
+                    HeadKind::Constant(id) => (head.span, id),
+                    _ => continue,
+                },
+                _ => continue,
+            };
+            let is_before = |local: &Local| start.is_some_and(|start| (start..span.start).contains(&local.span.start));
+            let hiding = namesakes.iter().find(|local| is_before(local) && local.name == environment.notation(id).name);
+            if let Some((local, variable)) = hiding.and_then(|local| Some((local, self.variable(local.span)?))) {
+                let other = self.fresh_name(&local.name);
+                let message = format!(
+                    "in Beluga this variable hides the declaration `{}` in the rest of the pattern\nCall it `{other}`.",
+                    local.name
+                );
+                let edits = self.renaming(variable, &other);
+                self.refuse(local.span, "portable/scope", message).fix(format!("Rename to {other}"), edits);
             }
         }
     }

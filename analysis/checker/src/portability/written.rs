@@ -39,6 +39,8 @@ pub(super) enum Event<'h> {
     SubstitutionVariable(Span, LocalId),
     /// A data family or a `typedef`, in the type that a pattern is annotated with.
     PatternFamily(Span, DeclId),
+    /// The constructor of a pattern.
+    Constructor(Span, DeclId),
     /// The patterns of a clause come next. A `fun` has no form.
     Patterns(&'h Clause, Option<CaseForm>),
     Body,
@@ -239,9 +241,11 @@ impl<'h> Events<'h> {
         tick();
         match &pattern.kind {
             PatternKind::Box(object) => self.object(object, Place::Pattern),
-            PatternKind::Constructor { arguments: parts, .. } | PatternKind::Tuple(parts) => {
-                parts.iter().for_each(|part| self.pattern(part));
+            PatternKind::Constructor { constructor, name, arguments } => {
+                self.0.push(Event::Constructor(*name, *constructor));
+                arguments.iter().for_each(|argument| self.pattern(argument));
             }
+            PatternKind::Tuple(components) => components.iter().for_each(|component| self.pattern(component)),
             PatternKind::Annotated(inner, ty) => {
                 self.ty(ty, Place::Pattern);
                 self.pattern(inner);
