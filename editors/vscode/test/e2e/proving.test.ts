@@ -145,6 +145,24 @@ describe("writing proofs", () => {
     await workbench.status(/No project: .* 1 error/);
   });
 
+  scenario(workbench, "declares a type for an existential, also in a file that is not open", async () => {
+    await workbench.open("half.bel");
+    await workbench.status("halves.cfg: 2/2 proved");
+    await workbench.editor.click({ position: { x: 5, y: 5 } });
+    await press("Control+Home");
+    for (let line = 1; line < 4; line++) await press("ArrowDown");
+    for (let column = 1; column < 14; column++) await press("ArrowRight");
+    await workbench.status("Ln 4, Col 14");
+    await workbench.act("Declare an inductive type");
+    await textMatches(/inductive Half .* rec half : Half .* MkHalf/);
+    await workbench.run("File: Save All");
+    await workbench.saves(
+      "halves/number.bel",
+      "rec number : [ ⊢ count] = / total / let MkHalf [ ⊢ K] _ = half in [ ⊢ K];\n",
+    );
+    await workbench.status("halves.cfg: 2/2 proved, 0 holes, 0 errors");
+  });
+
   scenario(workbench, "checks an untitled buffer, where lambdas stay lambdas", async () => {
     await workbench.open("addition.bel");
     await workbench.run("File: New Untitled Text File");

@@ -1,6 +1,5 @@
-import assert from "node:assert/strict";
 import { after, before, describe } from "node:test";
-import { patiently, scenario, Workbench } from "./workbench";
+import { scenario, Workbench } from "./workbench";
 
 const parity = `LF even : nat → type =
 | even_zero : even zero
@@ -85,18 +84,7 @@ describe("searching", () => {
 
   scenario(workbench, "has a code action", async () => {
     await find(".proof", "odd_step odd_one").waitFor();
-    await patiently(async (timeout) => {
-      await press("Control+.");
-      await workbench.page
-        .locator(".action-widget .monaco-list-row", { hasText: "Search for a proof" })
-        .waitFor({ timeout });
-    });
-    const entry = await workbench.page.locator(".action-widget").getByText("Search for a proof").boundingBox();
-    assert.ok(entry);
-    const { x, y } = entry;
-    // The menu ignores the pointer until it has moved.
-    await workbench.page.mouse.move(x + 10, y + 5, { steps: 3 });
-    await workbench.page.mouse.click(x + 10, y + 5);
+    await workbench.act("Search for a proof");
     await workbench.status(/: 3\/\d proved, 2 holes, 0 errors/);
     await find(".hole.current", "?plus").waitFor();
   });

@@ -197,6 +197,20 @@ export class Workbench {
     await this.page.locator(".quick-input-list .monaco-list-row", { hasText: label }).first().click();
   }
 
+  /** Chooses a code action from the menu at the cursor. */
+  async act(title: string): Promise<void> {
+    await patiently(async (timeout) => {
+      await this.page.keyboard.press("Control+.");
+      await this.page.locator(".action-widget .monaco-list-row", { hasText: title }).waitFor({ timeout });
+    });
+    const entry = await this.page.locator(".action-widget").getByText(title).boundingBox();
+    assert.ok(entry);
+    const { x, y } = entry;
+    // The menu ignores the pointer until it has moved.
+    await this.page.mouse.move(x + 10, y + 5, { steps: 3 });
+    await this.page.mouse.click(x + 10, y + 5);
+  }
+
   private async quickAccess(query: string, label: string): Promise<void> {
     await this.page.locator(".command-center-center").first().click();
     await this.page.locator(".quick-input-box input").fill(query);

@@ -53,7 +53,7 @@ const cases: [title: string, text: string, scope: string, expected: string[]][] 
   [
     "`exists` is a quantifier only before a binder",
     "∃{K:[ ⊢ n]} exists (g : ctx) T → exists (x:tm ⊢ x) → ∃ (\\x. x) → exists { solve e } coexists {K:a}",
-    "keyword.operator.quantifier",
+    "keyword.other.quantifier",
     ["∃", "exists"],
   ],
   ["holes start a word", "? (?goal) even?", "invalid.hole", ["?", "?goal"]],
