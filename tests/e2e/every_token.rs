@@ -31,8 +31,9 @@ fn sample(text: &str) -> Vec<SyntaxToken> {
 }
 
 /// Asks at the start of each token, and counts the answers that have something in them. A failed request is a panic.
-fn sweep(files: &[(&str, &str)], tokens: fn(&str) -> Vec<SyntaxToken>) -> [usize; 3] {
-    let folder = Folder::new(files);
+/// The files of `library` are only loaded.
+fn sweep(files: &[(&str, &str)], library: &[(&str, &str)], tokens: fn(&str) -> Vec<SyntaxToken>) -> [usize; 3] {
+    let folder = Folder::new(&[files, library].concat());
     let mut client = Client::start(&folder);
     let mut answered = [0; 3];
     for &(name, text) in files.iter().filter(|(name, _)| !name.ends_with(".cfg")) {
@@ -67,14 +68,16 @@ fn developments() {
         let read = |name: &str| std::fs::read_to_string(root.path().with_file_name(name)).unwrap();
         let config = read("all.cfg");
         let listed = config.lines().map(str::trim).filter(|line| !line.is_empty() && !line.starts_with('%'));
-        let texts: Vec<_> = listed.chain(["all.cfg"]).map(|name| (name, read(name))).collect();
-        let files: Vec<_> = texts.iter().map(|(name, text)| (*name, text.as_str())).collect();
-        assert!(sweep(&files, tokens).iter().all(|&count| count > 0), "{}", root.path().display());
+        let place = |name: &str| name.strip_prefix("../").map_or(format!("own/{name}"), str::to_owned);
+        let texts: Vec<_> = listed.chain(["all.cfg"]).map(|name| (place(name), read(name))).collect();
+        let files = texts.iter().map(|(name, text)| (name.as_str(), text.as_str()));
+        let (own, library): (Vec<_>, Vec<_>) = files.partition(|(name, _)| name.starts_with("own/"));
+        assert!(sweep(&own, &library, tokens).iter().all(|&count| count > 0), "{}", root.path().display());
     }
 }
 
 #[test]
 fn every_construct() {
     let files = [("sample.bel", include_str!("../../syntax/tests/sample.bel"))];
-    assert!(sweep(&files, every_token).iter().all(|&count| count > 0));
+    assert!(sweep(&files, &[], every_token).iter().all(|&count| count > 0));
 }
