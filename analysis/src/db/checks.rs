@@ -153,7 +153,8 @@ pub(crate) fn refusals<'db>(db: &'db dyn Db, part: PartNode<'db>) -> Vec<Refusal
         Hir::Body(_) => (body(db, part).outcome.summary.failed, group(db, part)),
         Hir::None => (true, &[][..]),
     };
-    if failed {
+    // After `--not`, this is asked only of a part that fails for its recursion alone.
+    if failed && !info.negated {
         return Vec::new();
     }
     let (environment, function) = (PartEnvironment::tracked(db, part), info.declared.first().map(|member| member.id));

@@ -8,18 +8,21 @@ use beluga_syntax::ast::{self, AstNode};
 use beluga_syntax::{SyntaxKind, SyntaxNode, TextRange};
 
 use super::{Review, index};
+use crate::db::checks::refusals;
 use crate::diagnostic::group;
 use crate::snapshot::Part;
 
 const PRAGMA: &str = "portable/pragma";
 
 /// Whether Beluga meets an error while it resolves names. In an expression or a box, an unbound name is a variable to it.
-fn is_early(part: Part<'_>, error: &Diagnostic) -> bool {
+/// What follows such a name and a dot is then an observation.
+fn is_early(text: &str, part: Part<'_>, error: &Diagnostic) -> bool {
     use Wanted::*;
     let wanted = || index(part).expectation_at(error.span.start);
     match error.code {
         "scope/unbound-name" => wanted().is_some_and(|expected| {
             expected.module.is_some()
+                || expected.wanted == Expression && text[part.map().range(error.span).end().into()..].starts_with('.')
                 || matches!(expected.wanted, LfType | Schema | Type | Observation | Module | Label)
         }),
         "scope/wrong-sort" => wanted().is_some_and(|it| !matches!(it.wanted, Context | Substitution)),
@@ -106,7 +109,7 @@ impl Review<'_> {
         };
         let message = if self.root.covering_element(range).ancestors().any(|node| node.kind() == SyntaxKind::Module) {
             "Beluga fails on `--not` within a module\nMove the declaration out of the module.".to_owned()
-        } else if let Some((_, error)) = errors.iter().find(|(part, error)| is_early(*part, error)) {
+        } else if let Some((_, error)) = errors.iter().find(|(part, error)| is_early(self.text, *part, error)) {
             format!(
                 "in Beluga `--not` excuses no error of syntax or scope\nThis declaration has one: {}.",
                 error.message.lines().next().unwrap_or_default()
@@ -115,9 +118,13 @@ impl Review<'_> {
             "to Beluga a query that finds other solutions than expected does not fail\nRemove `--not`, and correct the number.".to_owned()
         } else if all_are(&is_unchecked) {
             "Beluga accepts this declaration, since it checks the coverage of a total function only if it has a measure\nGive it one.".to_owned()
+        } else if all_are(&|_, code| group(code) == "termination")
+            && parts.iter().all(|part| refusals(part.db(), part.node).iter().all(|it| it.is_doubtful()))
+        {
+            "Beluga may refuse this `--not`, since it can overlook this fault of termination\nComment the declaration out.".to_owned()
         } else if let Some(name) = hidden_name(pragma, parts, rest) {
             format!(
-                "in Beluga the `{name}` of this declaration stays in scope, and hides the one that is used later\nGive it another name."
+                "Beluga may refuse a later use of `{name}`, since the `{name}` of this declaration stays in scope there\nGive it another name."
             )
         } else {
             return;
@@ -126,19 +133,14 @@ impl Review<'_> {
     }
 }
 
-/// A name of a declaration after `--not` that hides one of another sort, which the `rest` of the file uses.
+/// A name of a declaration after `--not` that hides one which the `rest` of the file uses.
 fn hidden_name<'a>(pragma: Part<'_>, parts: &[Part<'a>], rest: &[Part<'_>]) -> Option<&'a str> {
     let is_used = |id: DeclId| {
         rest.iter().any(|&part| index(part).occurrences.iter().any(|it| it.target == Target::Declaration(id)))
     };
     let mut members = parts.iter().flat_map(|part| &part.info().declared);
     let hiding = members.find(|member| match pragma.scope().lookup(None, &member.name) {
-        Some(found @ Definition::Declaration { id, kind, .. }) => {
-            let own = Definition::Declaration { id, kind: member.kind, fixity: None };
-            let same_sort =
-                [Wanted::Expression, Wanted::Type].iter().any(|sort| sort.accepts(found) && sort.accepts(own));
-            kind != member.kind && !same_sort && is_used(id)
-        }
+        Some(Definition::Declaration { id, .. }) => is_used(id),
         _ => false,
     });
     hiding.map(|member| member.name.as_str())

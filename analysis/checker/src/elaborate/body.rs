@@ -65,7 +65,8 @@ impl Elaborator<'_> {
         };
         let message = format!(
             "{subject} cannot be inferred here\n\
-             nothing determines it, so give it in a type annotation, as in `(e : [g |- A])`"
+             nothing determines it, so state the type: in a declaration of its own, as in `rec d : [g |- A] = e;`, \
+             or, though Beluga refuses that, as in `(e : [g |- A])`"
         );
         self.error(entry.origin, "type/cannot-infer", message);
     }

@@ -193,7 +193,8 @@ impl Elaborator<'_> {
                 "match on the index first, or state the lemma with an equation in place of the substitution"
             }
             Phase::Expression => {
-                "name the arguments written `_`, or annotate this with its type, as in `(e : [g |- A])`"
+                "name the arguments written `_`, or state the type of this: in a declaration of its own, as in \
+                 `rec d : [g |- A] = e;`, or, though Beluga refuses that, as in `(e : [g |- A])`"
             }
             Phase::Lf | Phase::Type => "bind the variables concerned with their types, as in `{X : A}`",
         };

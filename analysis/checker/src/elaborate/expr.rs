@@ -166,7 +166,9 @@ impl Elaborator<'_> {
                 (ExprKind::Hole, Type::Error)
             }
             Written::Fn(..) | Written::Mlam(..) | Written::Fun(_) | Written::Case(_) | Written::Proof(_) => {
-                let message = "the type of this expression cannot be inferred; annotate it, as in `(e : T)`";
+                let message = "the type of this expression cannot be inferred\n\
+                               state it in a declaration of its own, as in `rec f : T = e;`, \
+                               or, though Beluga refuses that, as in `(e : T)`";
                 self.error(written.span, "type/cannot-infer", message);
                 self.check(written, &Type::Error);
                 (ExprKind::Error, Type::Error)

@@ -1,14 +1,15 @@
 //! The calls within a mutual group for which Beluga has no induction hypothesis.
 
-use beluga_resolve::hir::CaseForm;
+use beluga_resolve::hir::{self, CaseForm};
 use rustc_hash::FxHashSet;
 
 use super::Review;
-use super::induction::{Hypotheses, is_passed_as_it_is, remainders};
+use super::induction::{Hypotheses, are_alike, head_value, is_passed_as_it_is, remainders, variable_of};
+use super::order::{Component, Part, family, finds_smaller};
 use super::written::Event;
 use crate::core::{
     Argument, Case, Clause, Copattern, Ctx, DeclId, Elimination, Expr, ExprKind, Head, Measured, MetaVar, Object,
-    Parameter, Pattern, Span, Telescope, Totality, Type, tick,
+    Parameter, Pattern, Plicities, Span, Telescope, Totality, Type, tick,
 };
 
 const RECURSION: &str = "portable/recursion";
@@ -19,6 +20,12 @@ struct Calls<'r, 'a> {
     measure: &'r [Measured],
     /// Where the functions of the group are named. Beluga does not check a call through another name.
     named: FxHashSet<u32>,
+    /// The uses of names that Beluga does not take for the parts that they equal.
+    aliases: Vec<Span>,
+    /// Where the calls start that have been met. A partial application that `let` names leaves none behind.
+    met: FxHashSet<u32>,
+    /// The functions of those, whose calls through another name are checked too.
+    split: Vec<DeclId>,
 }
 
 /// What is known at a place in the body.
@@ -39,6 +46,8 @@ enum Reason {
     Rebuilt,
     Substituted,
     Order,
+    /// The part has come by a way that Beluga follows only at times.
+    Indirect,
 }
 
 impl Review<'_> {
@@ -69,12 +78,50 @@ impl Review<'_> {
             };
             self.refuse(span, RECURSION, message);
         }
-        let mut calls = Calls { review: self, group, measure: own.measure(), named };
+        let aliases = self.aliases(events);
+        let mut calls = Calls {
+            review: self,
+            group,
+            measure: own.measure(),
+            named,
+            aliases,
+            met: FxHashSet::default(),
+            split: Vec::new(),
+        };
         calls.expr(body, &Known { next: Some(0), ..Known::default() });
+        calls.split_applications(body, events);
     }
 }
 
-impl Calls<'_, '_> {
+impl<'r> Calls<'r, '_> {
+    fn measure_of(&self, function: DeclId) -> &'r [Measured] {
+        self.group.iter().find(|(id, _)| *id == function).map_or(&[], |(_, totality)| totality.measure())
+    }
+
+    /// The partial applications that have got a name, and the calls through those names.
+    fn split_applications(&mut self, body: &Expr, events: &[Event]) {
+        for event in events {
+            let Event::Applied(&hir::Expr { span, kind: hir::ExprKind::Constant(callee) }, count) = *event else {
+                continue;
+            };
+            if !self.named.contains(&span.start) || self.met.contains(&span.start) {
+                continue;
+            }
+            let reach = self.measure_of(callee).iter().map(|it| it.position as usize + 1).max().unwrap_or(0);
+            let plicities = self.review.globals.type_of(callee).into_iter().flat_map(|ty| ty.plicities());
+            if count < plicities.take(reach).filter(|implicit| !implicit).count() {
+                let message = "Beluga may refuse a recursive call that stops before its measured argument\n\
+                               Give the function all its arguments in one place.";
+                self.review.refuse(span, RECURSION, message);
+            } else {
+                self.split.push(callee);
+            }
+        }
+        if !self.split.is_empty() {
+            self.expr(body, &Known { next: Some(0), ..Known::default() });
+        }
+    }
+
     fn is_measured(&self, position: Option<u32>) -> Option<u32> {
         position.filter(|&position| self.measure.iter().any(|measured| measured.position == position))
     }
@@ -91,6 +138,7 @@ impl Calls<'_, '_> {
             }
             ExprKind::Mlam(variable, body) => {
                 let mut inner = bound();
+                inner.hypotheses.context.push(*variable);
                 inner.hypotheses.measured.extend(self.is_measured(known.next).map(|_| *variable));
                 self.expr(body, &inner);
             }
@@ -101,7 +149,10 @@ impl Calls<'_, '_> {
             ExprKind::Apply(head, steps) => {
                 let inner = inner();
                 match head.kind {
-                    ExprKind::Constant(callee) if self.named.contains(&head.span.start) => {
+                    ExprKind::Constant(callee)
+                        if self.named.contains(&head.span.start) || self.split.contains(&callee) =>
+                    {
+                        self.met.insert(head.span.start);
                         self.call(expr.span, callee, steps, known);
                     }
                     _ => self.expr(head, &inner),
@@ -126,7 +177,8 @@ impl Calls<'_, '_> {
 
     fn case(&mut self, case: &Case, known: &Known) {
         self.expr(&case.scrutinee, &Known { next: None, ..known.clone() });
-        let is_inductive = known.hypotheses.is_inductive(&self.review.store, &case.scrutinee);
+        let is_inductive = known.hypotheses.is_inductive(&self.review.store, &case.scrutinee)
+            && !matches!(&case.scrutinee.bare().kind, ExprKind::Box(it, _) if self.is_alias(case.scrutinee.span, it));
         let positions: FxHashSet<u32> = self.measure.iter().map(|measured| measured.position).collect();
         if is_inductive
             && positions.len() < self.measure.len()
@@ -144,10 +196,21 @@ impl Calls<'_, '_> {
                     && known.hypotheses.is_smaller_value(&case.scrutinee)
                 {
                     inner.hypotheses.renamed.push(name);
+                    let own = known.hypotheses.families.iter().find(|it| Some(it.0) == head_value(&case.scrutinee));
+                    inner.hypotheses.families.extend(own.map(|it| (name, it.1)));
                 }
                 this.expr(&clause.body, &inner);
             });
         }
+    }
+
+    /// Whether an object is written, within `span`, as a variable of a tuple or a script.
+    fn is_alias(&self, span: Span, object: &Object) -> bool {
+        let store = &self.review.store;
+        let within = self.aliases.iter().filter(|alias| span.cover(**alias) == span);
+        let mut written = within.filter_map(|alias| self.review.variable(*alias));
+        let Object::Term(own) = object else { return false };
+        written.any(|variable| matches!(store.object(variable), Object::Term(term) if are_alike(store, &term, own)))
     }
 
     /// Whether a match is `let x = e`, with no type written for `x`.
@@ -167,6 +230,7 @@ impl Calls<'_, '_> {
         for clause in clauses {
             let mut inner = known.clone();
             inner.hypotheses.measured_values.clear();
+            inner.hypotheses.outside.extend(&known.hypotheses.smaller_values);
             for copattern in &clause.copatterns {
                 match copattern {
                     Copattern::Observe(..) => {
@@ -200,12 +264,12 @@ impl Calls<'_, '_> {
     }
 
     fn call(&mut self, span: Span, callee: DeclId, steps: &[Elimination], known: &Known) {
-        let measure = self.group.iter().find(|(id, _)| *id == callee).map_or(&[][..], |(_, it)| it.measure());
+        let measure = self.measure_of(callee);
         // An existential type has its own warning, and the type that replaces it may well suit Beluga.
         if measure.iter().any(|it| matches!(self.parameter(callee, it.position as usize), Some(Type::Exists(..)))) {
             return;
         }
-        let Some(reason) = self.refusal(callee, measure, steps, &known.hypotheses) else { return };
+        let Some(reason) = self.refusal(span, callee, measure, steps, &known.hypotheses) else { return };
         let name = self.review.globals.environment.notation(callee).name;
         if let (Some((keyword, is_unary)), Reason::NoPart, false) = (known.fun, reason, known.is_observed) {
             return self.refuse_fun(keyword, is_unary);
@@ -233,44 +297,62 @@ impl Calls<'_, '_> {
                  other substitutions."
             }
             Reason::Order => {
-                "List the arguments of the measure, and match on them, in the order of the function's type."
+                "It offers the first part that a match exposes for any measured argument of that family. List the \
+                 measure, and match, in the order of the function's type, and write `_` or a box for other parts."
+            }
+            Reason::Indirect => {
+                "Take the part from a `case` on the measured argument or on a part of it, and pass it under that name, \
+                 with no tuple, `let`, `fun` or unboxing in between."
             }
         };
-        let message = format!("Beluga does not see that this call to `{name}` is on something smaller\n{advice}");
+        let message = match reason {
+            Reason::Order | Reason::Indirect => {
+                format!("Beluga may refuse this call to `{name}` as not on something smaller\n{advice}")
+            }
+            _ => format!("Beluga does not see that this call to `{name}` is on something smaller\n{advice}"),
+        };
         self.review.refuse(span, RECURSION, message);
     }
 
-    /// Beluga takes a call in which any component is smaller. But a hypothesis for a later argument that was made first
-    /// overrides one for an earlier argument, and a part of one argument counts for another of the same type.
+    /// Beluga takes a call in which any component is smaller, if that is the one which it picks.
     fn refusal(
         &self,
+        span: Span,
         callee: DeclId,
         measure: &[Measured],
         steps: &[Elimination],
         known: &Hypotheses,
     ) -> Option<Reason> {
-        let reason = |component: &Measured| self.argument(callee, steps.get(..=component.position as usize)?, known);
-        let reasons: Vec<_> = measure.iter().map(reason).collect();
-        let order = |component: &Measured| known.matched.iter().rposition(|matched| *matched == component.position);
-        let is_confused = |one: &Measured, other: &Measured| {
-            let [one, other] = [one, other].map(|component| self.parameter(callee, component.position as usize));
-            one == other && one.is_some_and(|ty| !matches!(&ty, Type::Box(boxed) if *boxed.context() != Ctx::Empty))
-        };
-        let is_overridden = |smaller: &Measured, other: &Measured| {
-            let was_matched_before = order(other).zip(order(smaller)).is_some_and(|(other, own)| other < own);
-            let types = [smaller, other].map(|component| self.parameter(callee, component.position as usize));
-            let is_in_doubt = matches!(types, [Some(Type::Data(..)), Some(Type::Box(_))]);
-            smaller.position < other.position && self.measure == measure && was_matched_before && !is_in_doubt
-        };
-        let is_out_of_order = match (measure, &reasons[..]) {
-            ([first, second], [Some(_), None]) => {
-                is_overridden(second, first) || second.position < first.position && is_confused(first, second)
-            }
-            ([first, second], [None, Some(_)]) => is_overridden(first, second),
-            _ => false,
-        };
-        let reason = reasons.first().copied().flatten().filter(|_| reasons.iter().all(Option::is_some));
-        reason.or(is_out_of_order.then_some(Reason::Order))
+        let store = &self.review.store;
+        let (mut reasons, mut components) = (Vec::new(), Vec::new());
+        for &Measured { position, .. } in measure {
+            let step = steps.get(position as usize);
+            let (part, is_indirect) = step.map_or((None, false), |step| self.passed(span, step, known));
+            let reason = steps.get(..=position as usize).and_then(|steps| self.argument(callee, steps, known));
+            let reason = reason.or(is_indirect.then_some(Reason::Indirect));
+            let family = self.parameter(callee, position as usize).and_then(|ty| family(store, &ty));
+            components.push(Component { position, family, is_smaller: reason.is_none(), part });
+            reasons.push(reason);
+        }
+        if reasons.iter().all(Option::is_some) {
+            return reasons.iter().flatten().find(|it| matches!(it, Reason::Indirect)).copied().or(*reasons.first()?);
+        }
+        (!finds_smaller(store, known, &components)).then_some(Reason::Order)
+    }
+
+    /// The variable that an argument of the call at `span` is, and whether it has come there indirectly.
+    fn passed(&self, span: Span, step: &Elimination, known: &Hypotheses) -> (Option<Part>, bool) {
+        let boxed =
+            |span, object| (variable_of(&self.review.store, object).map(Part::Meta), self.is_alias(span, object));
+        match step {
+            Elimination::Meta(object) => boxed(span, object),
+            Elimination::Value(value) => match (&value.bare().kind, head_value(value)) {
+                (ExprKind::Box(object, _), _) => boxed(value.span, object),
+                (ExprKind::Apply(head, _), _) if self.aliases.contains(&head.span) => (None, true),
+                (_, head) => (head.map(Part::Value), head.is_some_and(|it| known.doubtful.contains(&it))),
+            },
+            Elimination::Observe(..) => (None, false),
+        }
     }
 
     /// Why the last of `steps` is no hypothesis.

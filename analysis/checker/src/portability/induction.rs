@@ -2,9 +2,10 @@
 //!
 //! Beluga compares no sizes. It marks the variables of such patterns, and a call must pass one of them on as it is.
 
+use super::order::family;
 use crate::core::{
-    Argument, Case, Clause, Copattern, Ctx, Expr, ExprKind, Globals, Head, MetaType, Object, Pattern, Root, Store, Sub,
-    Term, TermKind, Type, ValueId, Var, for_each_object, tick,
+    Argument, Case, Clause, Copattern, Ctx, DeclId, Expr, ExprKind, Globals, Head, MetaType, Object, Pattern, Root,
+    Store, Sub, Term, TermKind, Type, ValueId, Var, for_each_object, tick,
 };
 
 #[derive(Clone, Default)]
@@ -20,12 +21,18 @@ pub(super) struct Hypotheses {
     pub copies: Vec<ValueId>,
     /// The names that `let` has given to smaller values. The next match makes them smaller, unless it splits them.
     pub renamed: Vec<ValueId>,
-    /// The positions of the measured values whose patterns have exposed a part of their own family, in that order.
-    pub matched: Vec<u32>,
+    /// The smaller values that Beluga takes for such only at times.
+    pub doubtful: Vec<ValueId>,
+    /// The smaller values from outside a `fun`. The next match makes them doubtful.
+    pub outside: Vec<ValueId>,
+    /// The family of each variable of a pattern, in the order of their binding.
+    pub families: Vec<(ValueId, DeclId)>,
+    /// The meta-level variables, in the order of their binding.
+    pub context: Vec<Var>,
 }
 
 /// The variable that an object is, under some substitution.
-fn variable_of(store: &Store, object: &Object) -> Option<Var> {
+pub(super) fn variable_of(store: &Store, object: &Object) -> Option<Var> {
     match object {
         Object::Term(term) => match store.whnf(term).as_root()? {
             root if root.spine.is_empty() => root.head.closure().map(|(variable, _)| variable),
@@ -39,7 +46,7 @@ fn variable_of(store: &Store, object: &Object) -> Option<Var> {
 }
 
 /// The value variable that an expression is or applies.
-fn head_value(expr: &Expr) -> Option<ValueId> {
+pub(super) fn head_value(expr: &Expr) -> Option<ValueId> {
     match &expr.bare().kind {
         ExprKind::Variable(value) => Some(*value),
         ExprKind::Apply(head, _) => head_value(head),
@@ -61,17 +68,25 @@ fn values_in(pattern: &Pattern, found: &mut Vec<ValueId>) {
     }
 }
 
-/// Whether a pattern for `ty`, with these meta-level `variables`, has a variable of the same family.
-fn has_own_part(globals: &Globals<'_>, store: &Store, ty: &Type, pattern: &Pattern, variables: &[Var]) -> bool {
-    let family = |boxed: &MetaType| boxed.classifier().and_then(|ty| store.target(ty));
-    match (ty, pattern) {
-        (Type::Box(boxed), _) => variables.iter().any(|&variable| family(&store[variable].ty) == family(boxed)),
-        (Type::Data(own, _), Pattern::Constructor(constructor, _)) => {
-            let is_own = |ty: &Type| matches!(ty, Type::Data(family, _) if family == own);
-            let mut remainders = remainders(globals.type_of(*constructor));
-            remainders.any(|ty| matches!(ty, Type::Arrow(argument, _) if is_own(argument)))
+/// The variables of a pattern for `ty`, each with its family.
+fn families_in(globals: &Globals<'_>, store: &Store, pattern: &Pattern, ty: &Type, found: &mut Vec<(ValueId, DeclId)>) {
+    tick();
+    match (pattern, ty) {
+        // Beluga offers the results of a function for an argument only if their indices fit.
+        (Pattern::Variable(_), Type::Arrow(..) | Type::Pi(..)) if matches!(remainders(Some(ty)).last(), Some(Type::Data(_, indices)) if !indices.is_empty()) =>
+            {}
+        (Pattern::Variable(value), _) => found.extend(family(store, ty).map(|family| (*value, family))),
+        (Pattern::Constructor(constructor, arguments), _) => {
+            for (argument, rest) in arguments.iter().zip(remainders(globals.type_of(*constructor))) {
+                if let (Argument::Value(inner), Type::Arrow(domain, _)) = (argument, rest) {
+                    families_in(globals, store, inner, domain, found);
+                }
+            }
         }
-        _ => false,
+        (Pattern::Tuple(components), Type::Tuple(factors)) => {
+            components.iter().zip(factors.iter()).for_each(|(it, ty)| families_in(globals, store, it, ty, found));
+        }
+        _ => {}
     }
 }
 
@@ -106,6 +121,10 @@ impl Hypotheses {
             Pattern::Constructor(..) | Pattern::Tuple(_) => false,
         };
         let subject = head_value(&case.scrutinee);
+        families_in(globals, store, pattern, &case.ty, &mut self.families);
+        self.context.extend(&clause.variables);
+        self.doubtful.append(&mut self.outside);
+        self.doubtful.extend(subject.filter(|it| is_variable && self.renamed.contains(it)));
         self.smaller_values.extend(self.renamed.drain(..).filter(|&name| is_variable || Some(name) != subject));
         if is_variable && self.position(&case.scrutinee).is_some() {
             values_in(pattern, &mut self.copies);
@@ -113,6 +132,9 @@ impl Hypotheses {
         let is_smaller = self.is_smaller_value(&case.scrutinee) || subject.is_some_and(|it| self.copies.contains(&it));
         if !is_variable && matches!(case.ty, Type::Data(..)) || is_smaller && is_variable {
             values_in(pattern, &mut self.smaller_values);
+            if is_variable && subject.is_some_and(|it| self.doubtful.contains(&it) || self.copies.contains(&it)) {
+                values_in(pattern, &mut self.doubtful);
+            }
         }
         let mut found = self.measured.clone();
         if let Pattern::Tuple(_) = pattern {
@@ -121,13 +143,12 @@ impl Hypotheses {
             if !self.smaller_values.is_empty() {
                 // Within an induction, it sometimes takes a component for one of the smaller values.
                 values_in(pattern, &mut self.smaller_values);
+                values_in(pattern, &mut self.doubtful);
             }
         }
         if is_inductive && !is_variable && !matches!(case.ty, Type::Tuple(_)) {
             let mut own = clause.variables.clone();
             for_each_object(&mut clause.copatterns[0].clone(), &mut |object| own.extend(store.variables_of(object)));
-            let has_part = has_own_part(globals, store, &case.ty, pattern, &own);
-            self.matched.extend(self.position(&case.scrutinee).filter(|_| has_part));
             let is_term = matches!(pattern, Pattern::Box(Object::Term(_)));
             found.extend(own.into_iter().filter(|&it| !is_term || !matches!(store[it].ty, MetaType::Context(_))));
         }
@@ -154,7 +175,7 @@ impl Hypotheses {
 }
 
 /// Whether two terms are the same but for their substitutions and bound variables.
-fn are_alike(store: &Store, one: &Term, other: &Term) -> bool {
+pub(super) fn are_alike(store: &Store, one: &Term, other: &Term) -> bool {
     tick();
     match (store.whnf(one).kind(), store.whnf(other).kind()) {
         (TermKind::Root(one), TermKind::Root(other)) => match (&one.head, &other.head) {
@@ -174,7 +195,7 @@ fn are_alike(store: &Store, one: &Term, other: &Term) -> bool {
 /// Whether Beluga takes `X[sub]`, in `context`, for `X` itself.
 ///
 /// The variables of `X` must go to the last ones of the context. If what is left of the context ends in a block, the
-/// others may go to fields instead, each to the first of its type.
+/// others may go to fields instead, each to the first of its type, and to a later block only after the last field of one.
 pub(super) fn is_passed_as_it_is(store: &Store, variable: Var, sub: &Sub, context: &Ctx) -> bool {
     let MetaType::Term(own, _) = &store[variable].ty else { return true };
     let (own, context, sub) = (store.flatten(own), store.flatten(context), store.resolve_sub(sub));
@@ -203,6 +224,12 @@ pub(super) fn is_passed_as_it_is(store: &Store, variable: Var, sub: &Sub, contex
             }
             _ => unused.push(((index, None), simple(ty))),
         }
+    }
+    let is_unfinished = |(block, field): (u32, Option<u32>)| {
+        field.is_some_and(|field| unused.iter().any(|(place, _)| *place == (block, Some(field + 1))))
+    };
+    if entries.windows(2).any(|pair| pair[0].0 != pair[1].0 && is_unfinished(pair[0])) {
+        return false;
     }
     entries.into_iter().all(|entry| {
         let Some(position) = unused.iter().position(|(place, _)| *place == entry) else { return true };

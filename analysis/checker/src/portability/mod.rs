@@ -1,11 +1,14 @@
 //! What Beluga 1.1.3 refuses in a part that checks here, as far as it takes types to tell.
 //!
-//! The rules describe what Beluga does when it is run. Where that is in doubt, they say nothing.
+//! The rules describe what Beluga does when it is run. Where that is in doubt, those for scope and measures say
+//! what it "may" do, and the others say nothing.
 
 mod calls;
 mod declarations;
 mod induction;
 mod matches;
+mod names;
+mod order;
 mod patterns;
 mod terms;
 mod written;
@@ -17,7 +20,7 @@ use beluga_resolve::hir::{Local, LocalId};
 use rustc_hash::FxHashMap;
 
 use crate::Options;
-use crate::core::{DeclId, Environment, Globals, Name, Span, Store, Totality, Var};
+use crate::core::{DeclId, Environment, Globals, Name, Span, Store, Totality, Type, Var};
 use crate::elaborate::{Elaborator, Site, Subject, elaborate_body, elaborate_signature, part_span};
 use crate::limits::within_limits;
 use crate::print::Printer;
@@ -33,6 +36,11 @@ pub struct Refusal {
 }
 
 impl Refusal {
+    /// Whether the program is only outside what Beluga is known to accept.
+    pub fn is_doubtful(&self) -> bool {
+        self.message.starts_with("Beluga may ")
+    }
+
     fn fix(&mut self, title: impl Into<String>, edits: impl IntoIterator<Item = (Span, String)>) {
         self.fix = Some((title.into(), edits.into_iter().collect()));
     }
@@ -70,6 +78,9 @@ pub fn refusals(
             let mut elaborator = Elaborator::new(&globals, &part.locals, options, true);
             let body = elaborate_body(&mut elaborator, function, part);
             let mut review = Review::new(&globals, &part.locals, &mut elaborator);
+            for ty in induction::remainders(globals.type_of(function)) {
+                review.binders.extend(if let Type::Pi(binder, _) = ty { Some(binder.name.clone()) } else { None });
+            }
             let events = written::of_body(&part.root);
             review.text(&events);
             // Beluga checks the coverage of a total function only if it has a measure.
@@ -94,6 +105,8 @@ struct Review<'a> {
     sites: FxHashMap<Span, Vec<Site>>,
     /// The hypotheticals of a script that do not list the hypotheses by position.
     rearranged: Vec<Span>,
+    /// The names of the function's implicit arguments, and of its other binders.
+    binders: Vec<Name>,
     found: Vec<Refusal>,
 }
 
@@ -105,7 +118,7 @@ impl<'a> Review<'a> {
         }
         let (store, rearranged) =
             (std::mem::take(&mut elaborator.unifier.store), std::mem::take(&mut elaborator.rearranged));
-        Review { globals, locals, store, sites, rearranged, found: Vec::new() }
+        Review { globals, locals, store, sites, rearranged, binders: Vec::new(), found: Vec::new() }
     }
 
     fn text(&mut self, events: &[written::Event<'_>]) {

@@ -26,11 +26,11 @@ impl Review<'_> {
         // Beluga remembers the type of each pattern variable by name, until the next branch ends.
         let mut remembered = FxHashMap::<Name, Introduced>::default();
         let (mut current, mut funs) = (Vec::<LocalId>::new(), Vec::<&Clause>::new());
-        let mut in_pattern = false;
+        let (mut in_pattern, mut end, mut wildcards) = (false, 0, Vec::new());
         for event in events {
             let (local, span, around) = match event {
                 Event::Patterns(clause, form) => {
-                    in_pattern = true;
+                    (in_pattern, end) = (true, clause.body.span.start);
                     current.clear();
                     for (local, _) in &clause.declarations {
                         remembered.remove(&self.local(*local).name);
@@ -50,7 +50,7 @@ impl Review<'_> {
                 Event::Term(Lf { kind: LfKind::Apply { head, .. }, .. }, around) => match head.kind {
                     HeadKind::Meta(local) => (local, head.span, Some(around).filter(|_| head.substitution.is_none())),
                     HeadKind::Wildcard if around.place == Place::Pattern => {
-                        self.hinted_wildcard(head.span, &current);
+                        self.named_wildcard(head.span, end, &current, &mut wildcards);
                         continue;
                     }
                     _ => continue,
@@ -188,7 +188,7 @@ impl Review<'_> {
         if let MetaType::Context(schema) = self.store[head].ty { schema } else { None }
     }
 
-    fn family_of(&self, variable: Var) -> Option<DeclId> {
+    pub(super) fn family_of(&self, variable: Var) -> Option<DeclId> {
         self.store.target(self.store[variable].ty.classifier()?)
     }
 
@@ -203,32 +203,14 @@ impl Review<'_> {
             (MetaType::Context(_), _) | (_, MetaType::Context(_)) => "type",
             _ if differ(self.family_of(earlier.variable), self.family_of(new.variable)) => "type",
             _ if differ(earlier.head.as_ref(), new.head.as_ref()) || differ(earlier.depth, new.depth) => "context",
+            _ if !self.fits_type_of(new.variable, earlier.variable) => "indices",
             _ => return,
         };
         let other = self.fresh_name(name);
+        let verb = if what == "indices" { "may refuse this, since it can give" } else { "gives" };
         let message =
-            format!("Beluga gives this `{name}` the {what} of the `{name}` in an earlier pattern\nCall it `{other}`.");
+            format!("Beluga {verb} this `{name}` the {what} of the `{name}` in an earlier pattern\nCall it `{other}`.");
         let edits = self.renaming(new.variable, &other);
         self.refuse(new.span, "portable/scope", message).fix(format!("Rename to {other}"), edits);
-    }
-
-    /// Beluga names a `_` as `--name` says, and that hides a variable of the same name to its left.
-    fn hinted_wildcard(&mut self, span: Span, before: &[LocalId]) {
-        let unknown = self.wildcard(span).and_then(|(_, _, term)| self.store.whnf(&term).leaf()).map(|(it, _)| it);
-        let Some(family) = unknown.filter(|&it| !self.store[it].named).and_then(|it| self.family_of(it)) else {
-            return;
-        };
-        let Some(hint) = self.globals.environment.notation(family).meta_hint else { return };
-        let namesake = before.iter().map(|&local| self.local(local)).find(|local| local.name == hint);
-        let Some(hidden) = namesake.and_then(|local| self.variable(local.span)) else { return };
-        let is_used_later = self.renaming(hidden, &hint).iter().any(|(place, _)| place.start > span.start);
-        if is_used_later && self.family_of(hidden) != Some(family) {
-            let other = self.fresh_name(&hint);
-            let message = format!(
-                "because of `--name`, Beluga calls this `{hint}`, which hides the `{hint}` of the pattern\n\
-                 Write `{other}` for the `_`."
-            );
-            self.refuse(span, "portable/scope", message).fix(format!("Change to {other}"), [(span, other.into())]);
-        }
     }
 }

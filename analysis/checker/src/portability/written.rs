@@ -43,7 +43,13 @@ pub(super) enum Event<'h> {
     Constructor(Span, DeclId),
     /// The patterns of a clause come next. A `fun` has no form.
     Patterns(&'h Clause, Option<CaseForm>),
+    /// The pattern of a whole clause is a tuple.
+    Tuple(Span),
+    /// The head of an application, once more, and the number of its arguments.
+    Applied(&'h Expr, usize),
     Body,
+    /// A script gives a name to a value, or to the contents of a box.
+    Named(LocalId),
     End(&'h Clause),
     /// A function or constructor, where it is named. That of a call which a script splits on is left out, since Beluga
     /// does not look at it.
@@ -209,6 +215,7 @@ impl<'h> Events<'h> {
             ExprKind::Tuple(components) => components.iter().for_each(|component| self.expr(component)),
             ExprKind::Apply(head, eliminations) => {
                 self.expr(head);
+                self.0.push(Event::Applied(head, eliminations.len()));
                 for elimination in eliminations {
                     if let Elimination::Argument(argument) = elimination {
                         self.expr(argument);
@@ -229,6 +236,7 @@ impl<'h> Events<'h> {
         clause.declarations.iter().for_each(|(_, ty)| self.meta_type(ty, Place::Pattern));
         for copattern in &clause.copatterns {
             if let Copattern::Pattern(pattern) = copattern {
+                self.0.extend(matches!(pattern.kind, PatternKind::Tuple(_)).then_some(Event::Tuple(pattern.span)));
                 self.pattern(pattern);
             }
         }
@@ -257,8 +265,9 @@ impl<'h> Events<'h> {
     fn proof(&mut self, proof: &'h Proof) {
         tick();
         match &proof.kind {
-            ProofKind::Bind { value, rest, .. } => {
+            ProofKind::Bind { value, binder, rest, .. } => {
                 self.expr(value);
+                self.0.push(Event::Named(*binder));
                 self.proof(rest);
             }
             ProofKind::Intros(hypothetical) => self.hypothetical(hypothetical),
