@@ -187,15 +187,25 @@ impl<'r> Calls<'r, '_> {
             let message = "Beluga fails on this match, since the measure names an argument twice\nName each once.";
             self.review.refuse(case.header, "portable/measure", message);
         }
+        let (store, mut unsplit) = (&self.review.store, known.hypotheses.measured.clone());
+        unsplit.retain(|&variable| variable_of(store, &store.object(variable)).is_some());
         for clause in &case.clauses {
+            let unsettles = !self.only_names(case, clause)
+                && known.hypotheses.unsettles(&self.review.store, &case.scrutinee, clause, self.measure.len() > 1);
             self.refined(clause, |this| {
                 let mut inner = known.clone();
+                inner.hypotheses.is_unsettled |= unsettles;
+                inner.hypotheses.measured.clone_from(&unsplit);
                 if !this.only_names(case, clause) {
                     inner.hypotheses.enter(this.review.globals, &this.review.store, case, clause, is_inductive);
                 } else if let [Copattern::Argument(Argument::Value(Pattern::Variable(name)))] = clause.copatterns[..]
                     && known.hypotheses.is_smaller_value(&case.scrutinee)
                 {
                     inner.hypotheses.renamed.push(name);
+                    inner
+                        .hypotheses
+                        .doubtful
+                        .extend(matches!(case.scrutinee.kind, ExprKind::Variable(_)).then_some(name));
                     let own = known.hypotheses.families.iter().find(|it| Some(it.0) == head_value(&case.scrutinee));
                     inner.hypotheses.families.extend(own.map(|it| (name, it.1)));
                 }
@@ -329,7 +339,7 @@ impl<'r> Calls<'r, '_> {
             let step = steps.get(position as usize);
             let (part, is_indirect) = step.map_or((None, false), |step| self.passed(span, step, known));
             let reason = steps.get(..=position as usize).and_then(|steps| self.argument(callee, steps, known));
-            let reason = reason.or(is_indirect.then_some(Reason::Indirect));
+            let reason = reason.or((is_indirect || known.is_unsettled).then_some(Reason::Indirect));
             let family = self.parameter(callee, position as usize).and_then(|ty| family(store, &ty));
             components.push(Component { position, family, is_smaller: reason.is_none(), part });
             reasons.push(reason);

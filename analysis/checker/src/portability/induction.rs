@@ -21,10 +21,14 @@ pub(super) struct Hypotheses {
     pub copies: Vec<ValueId>,
     /// The names that `let` has given to smaller values. The next match makes them smaller, unless it splits them.
     pub renamed: Vec<ValueId>,
+    /// The names that a match has given to smaller values. Splitting one makes it doubtful.
+    pub restated: Vec<ValueId>,
     /// The smaller values that Beluga takes for such only at times.
     pub doubtful: Vec<ValueId>,
     /// The smaller values from outside a `fun`. The next match makes them doubtful.
     pub outside: Vec<ValueId>,
+    /// Whether a match has been met after which what Beluga offers follows no rule that is known.
+    pub is_unsettled: bool,
     /// The family of each variable of a pattern, in the order of their binding.
     pub families: Vec<(ValueId, DeclId)>,
     /// The meta-level variables, in the order of their binding.
@@ -107,6 +111,26 @@ impl Hypotheses {
             .is_some_and(|value| self.smaller_values.contains(&value) || self.position(scrutinee).is_some())
     }
 
+    /// Whether a match is such: it has something marked in a tuple, or names it anew other than by a plain `let`.
+    pub fn unsettles(&self, store: &Store, scrutinee: &Expr, clause: &Clause, is_lexicographic: bool) -> bool {
+        let is_marked = |component: &Expr| match &component.bare().kind {
+            ExprKind::Box(object, _) => {
+                let mentions_part = store.mentions(object, &mut |variable| self.parts.contains(&variable));
+                is_lexicographic && (mentions_part || self.is_inductive(store, component))
+            }
+            _ => self.position(component).is_some() && (is_lexicographic || !self.smaller_values.is_empty()),
+        };
+        match (&scrutinee.bare().kind, &clause.copatterns[..]) {
+            (ExprKind::Tuple(components), _) => components.iter().any(is_marked),
+            (_, [Copattern::Argument(Argument::Value(Pattern::Variable(_)))]) => {
+                let is_result = matches!(scrutinee.bare().kind, ExprKind::Apply(..));
+                head_value(scrutinee).is_some_and(|value| self.copies.contains(&value))
+                    || self.is_smaller_value(scrutinee) && (is_lexicographic && is_result || !self.renamed.is_empty())
+            }
+            _ => false,
+        }
+    }
+
     fn position(&self, scrutinee: &Expr) -> Option<u32> {
         let value = head_value(scrutinee)?;
         self.measured_values.iter().find(|(own, _)| *own == value).map(|(_, position)| *position)
@@ -130,6 +154,10 @@ impl Hypotheses {
             values_in(pattern, &mut self.copies);
         }
         let is_smaller = self.is_smaller_value(&case.scrutinee) || subject.is_some_and(|it| self.copies.contains(&it));
+        self.doubtful.extend(subject.filter(|it| !is_variable && self.restated.contains(it)));
+        if is_smaller && is_variable {
+            values_in(pattern, &mut self.restated);
+        }
         if !is_variable && matches!(case.ty, Type::Data(..)) || is_smaller && is_variable {
             values_in(pattern, &mut self.smaller_values);
             if is_variable && subject.is_some_and(|it| self.doubtful.contains(&it) || self.copies.contains(&it)) {
