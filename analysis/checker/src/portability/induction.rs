@@ -21,8 +21,8 @@ pub(super) struct Hypotheses {
     pub copies: Vec<ValueId>,
     /// The names that `let` has given to smaller values. The next match makes them smaller, unless it splits them.
     pub renamed: Vec<ValueId>,
-    /// The names that a match has given to smaller values. Splitting one makes it doubtful.
-    pub restated: Vec<ValueId>,
+    /// Whether a match has given a smaller value a new name. The next split of a value then unsettles them.
+    pub has_restated: bool,
     /// The smaller values that Beluga takes for such only at times.
     pub doubtful: Vec<ValueId>,
     /// The smaller values from outside a `fun`. The next match makes them doubtful.
@@ -154,10 +154,8 @@ impl Hypotheses {
             values_in(pattern, &mut self.copies);
         }
         let is_smaller = self.is_smaller_value(&case.scrutinee) || subject.is_some_and(|it| self.copies.contains(&it));
-        self.doubtful.extend(subject.filter(|it| !is_variable && self.restated.contains(it)));
-        if is_smaller && is_variable {
-            values_in(pattern, &mut self.restated);
-        }
+        self.is_unsettled |= self.has_restated && matches!(pattern, Pattern::Constructor(..) | Pattern::Tuple(_));
+        self.has_restated |= is_smaller && is_variable;
         if !is_variable && matches!(case.ty, Type::Data(..)) || is_smaller && is_variable {
             values_in(pattern, &mut self.smaller_values);
             if is_variable && subject.is_some_and(|it| self.doubtful.contains(&it) || self.copies.contains(&it)) {
