@@ -56,7 +56,7 @@ impl Review<'_> {
                 let Some(subject) = annotated.subject() else { return };
                 let annotation = TextRange::new(subject.range().end(), range.end());
                 let message = "Beluga fails on an expression with a type annotation\n\
-                               Annotate a pattern instead, as in `let x : T = e in`.";
+                               If the type is needed, give the value a declaration of its own, as in `rec x : T = e;`.";
                 self.warn(range, "portable/annotation", message).fix("Remove the annotation", [(annotation, "")]);
             }
             Some(Term::Fun(fun)) => {

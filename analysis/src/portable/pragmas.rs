@@ -119,7 +119,7 @@ impl Review<'_> {
         } else if all_are(&is_unchecked) {
             "Beluga accepts this declaration, since it checks the coverage of a total function only if it has a measure\nGive it one.".to_owned()
         } else if all_are(&|_, code| group(code) == "termination")
-            && parts.iter().all(|part| refusals(part.db(), part.node).iter().all(|it| it.is_doubtful()))
+            && parts.iter().all(|part| refusals(part.db(), part.node).iter().all(|it| it.is_doubtful))
         {
             "Beluga may refuse this `--not`, since it can overlook this fault of termination\nComment the declaration out.".to_owned()
         } else if let Some(name) = hidden_name(pragma, parts, rest) {

@@ -108,22 +108,35 @@ pub(crate) fn close<T: Mappable>(subject: &T, variables: &[Var]) -> T {
     })
 }
 
-pub(crate) trait Plicities {
+/// A computation-level type, as a list of arguments.
+pub(crate) trait Arguments {
+    /// The type, and what is left of it after each argument.
+    fn remainders(&self) -> impl Iterator<Item = &Type>;
+
     /// For each argument in turn, whether it is implicit.
-    fn plicities(&self) -> impl Iterator<Item = bool>;
+    fn plicities(&self) -> impl Iterator<Item = bool> {
+        self.remainders().filter_map(|rest| match rest {
+            Type::Arrow(..) => Some(false),
+            Type::Pi(binder, _) => Some(binder.implicit),
+            _ => None,
+        })
+    }
+
+    /// The type of an argument, in which the earlier ones are loose. That of a meta-level one is boxed.
+    fn parameter(&self, position: usize) -> Option<Type> {
+        match self.remainders().nth(position)? {
+            Type::Pi(binder, _) => Some(Type::Box(binder.domain.clone())),
+            Type::Arrow(domain, _) => Some(Type::clone(domain)),
+            _ => None,
+        }
+    }
 }
 
-impl Plicities for Type {
-    fn plicities(&self) -> impl Iterator<Item = bool> {
-        let mut rest = self;
-        std::iter::from_fn(move || {
-            let implicit;
-            (implicit, rest) = match rest {
-                Type::Arrow(_, codomain) => (false, &**codomain),
-                Type::Pi(binder, codomain) => (binder.implicit, &**codomain),
-                _ => return None,
-            };
-            Some(implicit)
+impl Arguments for Type {
+    fn remainders(&self) -> impl Iterator<Item = &Type> {
+        std::iter::successors(Some(self), |ty| match ty {
+            Type::Arrow(_, rest) | Type::Pi(_, rest) => Some(rest),
+            _ => None,
         })
     }
 }

@@ -16,7 +16,7 @@ pub use beluga_kernel::{Declaration, Subordination};
 pub(crate) use beluga_resolve::hir::{DeclId, Flavour, Name, Span};
 pub(crate) use expr::{Case, Clause, Elimination, Expr, ExprKind, site_of, span_of};
 pub(crate) use extras::{
-    Erroneous, Faulty, Plicities, at_witness, close, for_each_object, has_implicit_witness, next_implicit,
+    Arguments, Erroneous, Faulty, at_witness, close, for_each_object, has_implicit_witness, next_implicit,
     result_after, written_components,
 };
 pub(crate) use globals::Globals;

@@ -6,7 +6,7 @@ use beluga_resolve::hir::{self, ExprKind as Written};
 use super::hoisting::head_and_steps;
 use super::{Binding, Elaborator, Subject};
 use crate::core::{
-    DeclId, DeclarationKind, Elimination, Erroneous, Expr, ExprKind, MetaType, Name, Object, Parameter, Plicities,
+    Arguments, DeclId, DeclarationKind, Elimination, Erroneous, Expr, ExprKind, MetaType, Name, Object, Parameter,
     Span, Telescope, Type, has_implicit_witness,
 };
 

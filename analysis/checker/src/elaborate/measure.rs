@@ -3,7 +3,7 @@
 use beluga_resolve::hir::{self, Measure};
 
 use super::Elaborator;
-use crate::core::{Measured, Plicities, Span, Type};
+use crate::core::{Arguments, Measured, Span, Type};
 
 impl Elaborator<'_> {
     /// It is `None` if the measure does not fit a function of type `ty`.

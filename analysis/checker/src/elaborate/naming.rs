@@ -5,8 +5,8 @@ use beluga_resolve::hir::{self, CaseForm, LocalId};
 use super::Elaborator;
 use super::draft::Draft;
 use crate::core::{
-    Argument, Clause, Copattern, Elimination, Erroneous, Expr, ExprKind, Mappable, Mark, MetaType, Object, Pattern,
-    Plicities, Span, Store, TermKind, Type, Var, close,
+    Argument, Arguments, Clause, Copattern, Elimination, Erroneous, Expr, ExprKind, Mappable, Mark, MetaType, Object,
+    Pattern, Span, Store, TermKind, Type, Var, close,
 };
 
 /// `let local = value`. `header` runs to the end of the value, and `span` covers the name and what follows.

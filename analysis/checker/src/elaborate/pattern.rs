@@ -5,8 +5,8 @@ use beluga_resolve::hir::{self, ContextHead, MetaObjectKind, PatternKind};
 
 use super::Elaborator;
 use crate::core::{
-    Argument, Copattern, Ctx, DeclId, DeclarationKind, Erroneous, MetaType, Name, Object, Parameter, Pattern,
-    Plicities, Span, Telescope, Type, tick,
+    Argument, Arguments, Copattern, Ctx, DeclId, DeclarationKind, Erroneous, MetaType, Name, Object, Parameter,
+    Pattern, Span, Telescope, Type, tick,
 };
 
 impl Elaborator<'_> {

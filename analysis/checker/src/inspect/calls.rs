@@ -6,7 +6,7 @@ use super::fill::holds;
 use super::goal::{meta_hypotheses, value_hypotheses};
 use super::inspection::Reader;
 use crate::core::{
-    Ctx, DeclId, Expr, MetaType, Name, Object, Parameter, Plicities, SchemaElement, Store, Sub, Telescope, Term,
+    Arguments, Ctx, DeclId, Expr, MetaType, Name, Object, Parameter, SchemaElement, Store, Sub, Telescope, Term,
     TermKind, Totality, Type, Var,
 };
 use crate::elaborate::Site;

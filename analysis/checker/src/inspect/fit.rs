@@ -2,7 +2,7 @@
 
 use super::inspection::{Inspection, Reader};
 use crate::core::{
-    Ctx, DeclId, Environment, MetaType, Name, Parameter, Plicities, Span, Store, Telescope, Term, TermKind, Type,
+    Arguments, Ctx, DeclId, Environment, MetaType, Name, Parameter, Span, Store, Telescope, Term, TermKind, Type,
     at_witness, has_implicit_witness, next_implicit,
 };
 use crate::elaborate::{Site, Subject};

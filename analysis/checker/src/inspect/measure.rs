@@ -4,7 +4,7 @@
 //! calls that make it smaller. Setting calls aside never harms a later round, so no round is taken back.
 
 use super::Inspection;
-use crate::core::{DeclId, Environment, Flavour, Globals, Name, Plicities, Totality, Type};
+use crate::core::{Arguments, DeclId, Environment, Flavour, Globals, Name, Totality, Type};
 use crate::elaborate::{Entry, Subject};
 use crate::totality::{Relation, Shape, Survey, SurveyedCall, cyclic_edges};
 
@@ -84,14 +84,6 @@ pub fn infer_measures(
     Some(positions.into_iter().enumerate().map(measure).collect())
 }
 
-/// The type, and what is left of it after each argument.
-fn remainders(ty: &Type) -> impl Iterator<Item = &Type> {
-    std::iter::successors(Some(ty), |ty| match ty {
-        Type::Arrow(_, codomain) | Type::Pi(_, codomain) => Some(codomain),
-        _ => None,
-    })
-}
-
 /// The positions of the arguments, in the order of preference. A derivation is a better measure than its indices,
 /// unless it is of a stratified type, on which Beluga has no induction.
 fn measurable(globals: &Globals<'_>, ty: &Type, with_implicit: bool) -> Vec<usize> {
@@ -105,7 +97,7 @@ fn measurable(globals: &Globals<'_>, ty: &Type, with_implicit: bool) -> Vec<usiz
         Type::Pi(binder, _) if with_implicit || !binder.implicit => Some((1 + u8::from(binder.implicit), position)),
         _ => None,
     };
-    let mut ranked: Vec<_> = remainders(ty).enumerate().filter_map(rank).collect();
+    let mut ranked: Vec<_> = ty.remainders().enumerate().filter_map(rank).collect();
     ranked.sort_unstable();
     ranked.into_iter().map(|(_, position)| position).collect()
 }
@@ -122,7 +114,7 @@ fn argument_name(inspection: &Inspection, survey: &Survey, ty: &Type, position: 
         }),
         _ => None,
     };
-    let declared = match remainders(ty).nth(position) {
+    let declared = match ty.remainders().nth(position) {
         Some(Type::Pi(binder, _)) => Some(binder.name.trim_start_matches(['#', '$']).into()),
         _ => None,
     };

@@ -1,15 +1,16 @@
 //! The calls within a mutual group for which Beluga has no induction hypothesis.
 
-use beluga_resolve::hir::{self, CaseForm};
-use rustc_hash::FxHashSet;
+use beluga_resolve::hir::{self, CaseForm, PatternKind};
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Review;
-use super::induction::{Hypotheses, are_alike, head_value, is_passed_as_it_is, remainders, variable_of};
-use super::order::{Component, Part, family, finds_smaller};
+use super::choice::{Call, Reason};
+use super::induction::{Hypotheses, Split};
+use super::names::whole_name;
 use super::written::Event;
 use crate::core::{
-    Argument, Case, Clause, Copattern, Ctx, DeclId, Elimination, Expr, ExprKind, Head, Measured, MetaVar, Object,
-    Parameter, Pattern, Plicities, Span, Telescope, Totality, Type, tick,
+    Argument, Arguments, Case, Clause, Copattern, DeclId, Elimination, Expr, ExprKind, Measured, Pattern, Span,
+    Totality, Type, tick,
 };
 
 const RECURSION: &str = "portable/recursion";
@@ -22,6 +23,10 @@ struct Calls<'r, 'a> {
     named: FxHashSet<u32>,
     /// The uses of names that Beluga does not take for the parts that they equal.
     aliases: Vec<Span>,
+    /// How each written clause binds its values, by its span. The others are steps of a script.
+    binders: FxHashMap<Span, Binder>,
+    /// The same for the clauses that only name a value, by the span of the body. One for a function leaves just that.
+    namings: FxHashMap<Span, Binder>,
     /// Where the calls start that have been met. A partial application that `let` names leaves none behind.
     met: FxHashSet<u32>,
     /// The functions of those, whose calls through another name are checked too.
@@ -39,15 +44,23 @@ struct Known {
     is_observed: bool,
 }
 
-/// Why an argument is no induction hypothesis.
 #[derive(Clone, Copy)]
-enum Reason {
-    NoPart,
-    Rebuilt,
-    Substituted,
-    Order,
-    /// The part has come by a way that Beluga follows only at times.
-    Indirect,
+enum Binder {
+    Branch,
+    /// A `let` of names alone, and how many Beluga takes them to be.
+    Names(usize),
+}
+
+fn binder(clause: &hir::Clause, form: CaseForm) -> Binder {
+    let is_name = |it: &hir::Pattern| matches!(it.kind, PatternKind::Variable(_) | PatternKind::Wildcard);
+    match (form, &clause.declarations[..], &clause.copatterns[..]) {
+        (CaseForm::Let, [], [hir::Copattern::Pattern(pattern)]) => match &pattern.kind {
+            PatternKind::Tuple(components) if components.iter().all(is_name) => Binder::Names(2),
+            _ if is_name(pattern) => Binder::Names(1),
+            _ => Binder::Branch,
+        },
+        _ => Binder::Branch,
+    }
 }
 
 impl Review<'_> {
@@ -79,12 +92,20 @@ impl Review<'_> {
             self.refuse(span, RECURSION, message);
         }
         let aliases = self.aliases(events);
+        let (mut binders, mut namings) = (FxHashMap::default(), FxHashMap::default());
+        for event in events {
+            let Event::Patterns(clause, Some(form)) = *event else { continue };
+            binders.insert(clause.span, binder(clause, form));
+            namings.extend(whole_name(clause).map(|_| (clause.body.span, binder(clause, form))));
+        }
         let mut calls = Calls {
             review: self,
             group,
             measure: own.measure(),
             named,
             aliases,
+            binders,
+            namings,
             met: FxHashSet::default(),
             split: Vec::new(),
         };
@@ -112,7 +133,7 @@ impl<'r> Calls<'r, '_> {
             if count < plicities.take(reach).filter(|implicit| !implicit).count() {
                 let message = "Beluga may refuse a recursive call that stops before its measured argument\n\
                                Give the function all its arguments in one place.";
-                self.review.refuse(span, RECURSION, message);
+                self.review.refuse(span, RECURSION, message).is_doubtful = true;
             } else {
                 self.split.push(callee);
             }
@@ -122,8 +143,8 @@ impl<'r> Calls<'r, '_> {
         }
     }
 
-    fn is_measured(&self, position: Option<u32>) -> Option<u32> {
-        position.filter(|&position| self.measure.iter().any(|measured| measured.position == position))
+    fn is_measured(&self, position: Option<u32>) -> bool {
+        self.measure.iter().any(|measured| Some(measured.position) == position)
     }
 
     fn expr(&mut self, expr: &Expr, known: &Known) {
@@ -133,18 +154,23 @@ impl<'r> Calls<'r, '_> {
         match &expr.kind {
             ExprKind::Fn(value, body) => {
                 let mut inner = bound();
-                inner.hypotheses.measured_values.extend(self.is_measured(known.next).map(|it| (*value, it)));
+                inner.hypotheses.bind_value(*value, self.is_measured(known.next));
                 self.expr(body, &inner);
             }
             ExprKind::Mlam(variable, body) => {
                 let mut inner = bound();
-                inner.hypotheses.context.push(*variable);
-                inner.hypotheses.measured.extend(self.is_measured(known.next).map(|_| *variable));
+                inner.hypotheses.bind_meta(*variable, self.is_measured(known.next));
                 self.expr(body, &inner);
             }
             ExprKind::Fun(clauses, _) => self.fun(expr.span, clauses, known),
             ExprKind::Case(case) => self.case(case, known),
-            ExprKind::Annotated(body, _) => self.expr(body, known),
+            ExprKind::Annotated(body, _) => {
+                let mut inner = known.clone();
+                if let Some(binder) = self.namings.get(&body.span) {
+                    inner.hypotheses.bind_function(&self.review.store, matches!(binder, Binder::Branch));
+                }
+                self.expr(body, &inner);
+            }
             ExprKind::Tuple(components) => components.iter().for_each(|component| self.expr(component, &inner())),
             ExprKind::Apply(head, steps) => {
                 let inner = inner();
@@ -178,7 +204,7 @@ impl<'r> Calls<'r, '_> {
     fn case(&mut self, case: &Case, known: &Known) {
         self.expr(&case.scrutinee, &Known { next: None, ..known.clone() });
         let is_inductive = known.hypotheses.is_inductive(&self.review.store, &case.scrutinee)
-            && !matches!(&case.scrutinee.bare().kind, ExprKind::Box(it, _) if self.is_alias(case.scrutinee.span, it));
+            && !self.review.is_indirect(&case.scrutinee, &self.aliases);
         let positions: FxHashSet<u32> = self.measure.iter().map(|measured| measured.position).collect();
         if is_inductive
             && positions.len() < self.measure.len()
@@ -187,67 +213,41 @@ impl<'r> Calls<'r, '_> {
             let message = "Beluga fails on this match, since the measure names an argument twice\nName each once.";
             self.review.refuse(case.header, "portable/measure", message);
         }
-        let (store, mut unsplit) = (&self.review.store, known.hypotheses.measured.clone());
-        unsplit.retain(|&variable| variable_of(store, &store.object(variable)).is_some());
         for clause in &case.clauses {
-            let unsettles = !self.only_names(case, clause)
-                && known.hypotheses.unsettles(&self.review.store, &case.scrutinee, clause, self.measure.len() > 1);
+            let written = self.binders.get(&clause.span).copied();
+            let binder = written.unwrap_or(match (case.form, &clause.copatterns[..]) {
+                (CaseForm::Let, [Copattern::Argument(Argument::Value(Pattern::Box(_)))]) => Binder::Names(0),
+                (CaseForm::Let, _) => Binder::Names(1),
+                _ => Binder::Branch,
+            });
+            let split = Split { ty: &case.ty, is_inductive, is_script: written.is_none() };
+            let mut inner = known.clone();
+            if let Binder::Branch = binder {
+                inner.hypotheses.note_tuple(&self.review.store, &case.scrutinee);
+            }
             self.refined(clause, |this| {
-                let mut inner = known.clone();
-                inner.hypotheses.is_unsettled |= unsettles;
-                inner.hypotheses.measured.clone_from(&unsplit);
-                if !this.only_names(case, clause) {
-                    inner.hypotheses.enter(this.review.globals, &this.review.store, case, clause, is_inductive);
-                } else if let [Copattern::Argument(Argument::Value(Pattern::Variable(name)))] = clause.copatterns[..]
-                    && known.hypotheses.is_smaller_value(&case.scrutinee)
-                {
-                    inner.hypotheses.renamed.push(name);
-                    inner
-                        .hypotheses
-                        .doubtful
-                        .extend(matches!(case.scrutinee.kind, ExprKind::Variable(_)).then_some(name));
-                    let own = known.hypotheses.families.iter().find(|it| Some(it.0) == head_value(&case.scrutinee));
-                    inner.hypotheses.families.extend(own.map(|it| (name, it.1)));
+                let review = &*this.review;
+                match binder {
+                    Binder::Branch => inner.hypotheses.enter(review.globals, &review.store, clause, split),
+                    Binder::Names(count) => inner.hypotheses.bind_clause(review.globals, clause, count),
                 }
                 this.expr(&clause.body, &inner);
             });
         }
     }
 
-    /// Whether an object is written, within `span`, as a variable of a tuple or a script.
-    fn is_alias(&self, span: Span, object: &Object) -> bool {
-        let store = &self.review.store;
-        let within = self.aliases.iter().filter(|alias| span.cover(**alias) == span);
-        let mut written = within.filter_map(|alias| self.review.variable(*alias));
-        let Object::Term(own) = object else { return false };
-        written.any(|variable| matches!(store.object(variable), Object::Term(term) if are_alike(store, &term, own)))
-    }
-
-    /// Whether a match is `let x = e`, with no type written for `x`.
-    fn only_names(&self, case: &Case, clause: &Clause) -> bool {
-        let is_name = matches!(
-            clause.copatterns[..],
-            [Copattern::Argument(Argument::Value(Pattern::Variable(_) | Pattern::Wildcard))]
-        );
-        let is_annotated = case.header.start + 3 < case.scrutinee.span.start;
-        case.form == CaseForm::Let && is_name && !is_annotated
-    }
-
-    /// The patterns of a `fun` give no hypothesis, and its clauses lose the marks of the values outside.
+    /// The patterns of a `fun` give no hypothesis, and Beluga takes each clause to bind one value.
     fn fun(&mut self, span: Span, clauses: &[Clause], known: &Known) {
         let keyword = Span { start: span.start, end: span.start + 1 };
         let is_unary = clauses.iter().all(|it| matches!(it.copatterns[..], [Copattern::Argument(Argument::Value(_))]));
         for clause in clauses {
             let mut inner = known.clone();
-            inner.hypotheses.measured_values.clear();
-            inner.hypotheses.outside.extend(&known.hypotheses.smaller_values);
+            inner.hypotheses.unmark();
+            inner.hypotheses.bind_clause(self.review.globals, clause, 1);
             for copattern in &clause.copatterns {
                 match copattern {
-                    Copattern::Observe(..) => {
-                        (inner.next, inner.is_observed) = (None, true);
-                        inner.hypotheses.smaller_values.clear();
-                    }
-                    Copattern::Argument(argument) if self.is_measured(inner.next).is_some() => {
+                    Copattern::Observe(..) => (inner.next, inner.is_observed) = (None, true),
+                    Copattern::Argument(argument) if self.is_measured(inner.next) => {
                         inner.fun = Some((keyword, is_unary));
                         if let Argument::Value(Pattern::Box(_)) = argument {
                             self.refuse_fun(keyword, is_unary);
@@ -275,11 +275,13 @@ impl<'r> Calls<'r, '_> {
 
     fn call(&mut self, span: Span, callee: DeclId, steps: &[Elimination], known: &Known) {
         let measure = self.measure_of(callee);
+        let Some(ty) = self.review.globals.type_of(callee) else { return };
         // An existential type has its own warning, and the type that replaces it may well suit Beluga.
-        if measure.iter().any(|it| matches!(self.parameter(callee, it.position as usize), Some(Type::Exists(..)))) {
+        if measure.iter().any(|it| matches!(ty.parameter(it.position as usize), Some(Type::Exists(..)))) {
             return;
         }
-        let Some(reason) = self.refusal(span, callee, measure, steps, &known.hypotheses) else { return };
+        let call = Call { span, ty, measure, steps };
+        let Some(reason) = self.review.objection(&call, &known.hypotheses, &self.aliases) else { return };
         let name = self.review.globals.environment.notation(callee).name;
         if let (Some((keyword, is_unary)), Reason::NoPart, false) = (known.fun, reason, known.is_observed) {
             return self.refuse_fun(keyword, is_unary);
@@ -310,109 +312,20 @@ impl<'r> Calls<'r, '_> {
                 "It offers the first part that a match exposes for any measured argument of that family. List the \
                  measure, and match, in the order of the function's type, and write `_` or a box for other parts."
             }
+            Reason::Instantiated => {
+                "It offers the result of a function only if each index is either one of that function's own arguments \
+                 or does not depend on them."
+            }
             Reason::Indirect => {
                 "Take the part from a `case` on the measured argument or on a part of it, and pass it under that name, \
-                 with no tuple, `let`, `fun` or unboxing in between."
+                 with no tuple, `let` or unboxing in between."
             }
         };
-        let message = match reason {
-            Reason::Order | Reason::Indirect => {
-                format!("Beluga may refuse this call to `{name}` as not on something smaller\n{advice}")
-            }
-            _ => format!("Beluga does not see that this call to `{name}` is on something smaller\n{advice}"),
+        let message = if reason.is_doubtful() {
+            format!("Beluga may refuse this call to `{name}` as not on something smaller\n{advice}")
+        } else {
+            format!("Beluga does not see that this call to `{name}` is on something smaller\n{advice}")
         };
-        self.review.refuse(span, RECURSION, message);
+        self.review.refuse(span, RECURSION, message).is_doubtful = reason.is_doubtful();
     }
-
-    /// Beluga takes a call in which any component is smaller, if that is the one which it picks.
-    fn refusal(
-        &self,
-        span: Span,
-        callee: DeclId,
-        measure: &[Measured],
-        steps: &[Elimination],
-        known: &Hypotheses,
-    ) -> Option<Reason> {
-        let store = &self.review.store;
-        let (mut reasons, mut components) = (Vec::new(), Vec::new());
-        for &Measured { position, .. } in measure {
-            let step = steps.get(position as usize);
-            let (part, is_indirect) = step.map_or((None, false), |step| self.passed(span, step, known));
-            let reason = steps.get(..=position as usize).and_then(|steps| self.argument(callee, steps, known));
-            let reason = reason.or((is_indirect || known.is_unsettled).then_some(Reason::Indirect));
-            let family = self.parameter(callee, position as usize).and_then(|ty| family(store, &ty));
-            components.push(Component { position, family, is_smaller: reason.is_none(), part });
-            reasons.push(reason);
-        }
-        if reasons.iter().all(Option::is_some) {
-            return reasons.iter().flatten().find(|it| matches!(it, Reason::Indirect)).copied().or(*reasons.first()?);
-        }
-        (!finds_smaller(store, known, &components)).then_some(Reason::Order)
-    }
-
-    /// The variable that an argument of the call at `span` is, and whether it has come there indirectly.
-    fn passed(&self, span: Span, step: &Elimination, known: &Hypotheses) -> (Option<Part>, bool) {
-        let boxed =
-            |span, object| (variable_of(&self.review.store, object).map(Part::Meta), self.is_alias(span, object));
-        match step {
-            Elimination::Meta(object) => boxed(span, object),
-            Elimination::Value(value) => match (&value.bare().kind, head_value(value)) {
-                (ExprKind::Box(object, _), _) => boxed(value.span, object),
-                (ExprKind::Apply(head, _), _) if self.aliases.contains(&head.span) => (None, true),
-                (_, head) => (head.map(Part::Value), head.is_some_and(|it| known.doubtful.contains(&it))),
-            },
-            Elimination::Observe(..) => (None, false),
-        }
-    }
-
-    /// Why the last of `steps` is no hypothesis.
-    fn argument(&self, callee: DeclId, steps: &[Elimination], known: &Hypotheses) -> Option<Reason> {
-        let (store, (step, earlier)) = (&self.review.store, steps.split_last()?);
-        let (object, ty) = match step {
-            Elimination::Value(value) => match &value.bare().kind {
-                ExprKind::Box(object, ty) => (object, ty.clone()),
-                ExprKind::Hole | ExprKind::Error => return None,
-                ExprKind::Variable(_) => return (!known.is_smaller_value(value)).then_some(Reason::NoPart),
-                _ => return (!known.is_smaller_value(value)).then_some(Reason::Rebuilt),
-            },
-            Elimination::Meta(object) => {
-                let mut telescope = Telescope::new(self.review.globals.type_of(callee)?.clone());
-                earlier.iter().for_each(|step| match step {
-                    Elimination::Meta(object) => telescope.supply(object.clone()),
-                    _ => telescope.skip(),
-                });
-                let Parameter::Meta(_, ty) = telescope.parameter()? else { return None };
-                (object, ty)
-            }
-            Elimination::Observe(..) => return None,
-        };
-        let root = if let Object::Term(term) = object { term.as_root() } else { None };
-        if !known.is_part(store, object) {
-            let is_built = root.is_some_and(|root| root.head.closure().is_none());
-            return Some(if is_built { Reason::Rebuilt } else { Reason::NoPart });
-        }
-        let Head::Meta(MetaVar::Free(variable), sub) = &root?.head else { return None };
-        let own = store[*variable].ty.context();
-        if !store[*variable].named || !known.parts.contains(variable) || store[*variable].value.is_some() {
-            return None;
-        }
-        let Type::Box(stated) = self.parameter(callee, earlier.len())? else { return None };
-        let is_too_short = store.flatten(own).entries.len() < declarations(stated.context());
-        let is_moved = !is_passed_as_it_is(store, *variable, sub, ty.context());
-        (is_too_short || is_moved).then_some(Reason::Substituted)
-    }
-
-    /// The type of an argument of a function, in which the earlier ones are loose. That of a meta-level one is boxed.
-    fn parameter(&self, function: DeclId, position: usize) -> Option<Type> {
-        match remainders(self.review.globals.type_of(function)).nth(position)? {
-            Type::Pi(binder, _) => Some(Type::Box(binder.domain.clone())),
-            Type::Arrow(domain, _) => Some(Type::clone(domain)),
-            _ => None,
-        }
-    }
-}
-
-/// How many declarations a context has after its variable, which may be loose.
-fn declarations(context: &Ctx) -> usize {
-    if let Ctx::Snoc(snoc) = context { 1 + declarations(&snoc.rest) } else { 0 }
 }

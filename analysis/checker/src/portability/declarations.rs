@@ -6,7 +6,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::Review;
 use super::terms::RECONSTRUCTION;
 use super::written::{Event, Place};
-use crate::core::{Ctx, Environment, Globals, Plicities, Span, Term, TermKind, Type, Var, tick};
+use crate::core::{Arguments, Ctx, Environment, Globals, Span, Term, TermKind, Type, Var, tick};
 use crate::elaborate::{Entry, Site, Subject};
 
 /// The bound variable that a term is, perhaps η-expanded.

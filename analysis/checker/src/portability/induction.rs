@@ -1,52 +1,62 @@
-//! Beluga's induction hypotheses: what a `case` on the measured argument, or on a part of it, makes available.
+//! Beluga's induction hypotheses, as it keeps them from one binder to the next.
 //!
-//! Beluga compares no sizes. It marks the variables of such patterns, and a call must pass one of them on as it is.
+//! It compares no sizes. A match marks variables, and on entering any branch it offers a call on each marked one.
+//! An offer names a value by its distance from the last one in scope. Only `fn` and a `let` of one or two names keep
+//! that right, so an old offer can come to name another value.
 
-use super::order::family;
+use super::likeness::variable_of;
 use crate::core::{
-    Argument, Case, Clause, Copattern, Ctx, DeclId, Expr, ExprKind, Globals, Head, MetaType, Object, Pattern, Root,
-    Store, Sub, Term, TermKind, Type, ValueId, Var, for_each_object, tick,
+    Argument, Clause, Copattern, Expr, ExprKind, Globals, MetaType, Object, Parameter, Pattern, Store, Telescope, Type,
+    ValueId, Var, for_each_object, tick,
 };
+
+/// A value in scope. A `_` binds one too.
+#[derive(Clone)]
+struct Value {
+    name: Option<ValueId>,
+    /// Whether a match on it is an induction.
+    is_inductive: bool,
+    /// Its type, if a call on it is offered.
+    offered: Option<Type>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Place {
+    /// The value that the offer names now, and the one that it was made for, counted from the outermost.
+    Value {
+        now: usize,
+        first: usize,
+    },
+    Meta(Var),
+}
+
+/// What a call may pass on.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Part {
+    Value(ValueId),
+    /// What has become of a meta-level variable.
+    Meta(Var),
+    Unnamed,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Split<'t> {
+    pub ty: &'t Type,
+    pub is_inductive: bool,
+    /// A script binds the values of a constructor from right to left.
+    pub is_script: bool,
+}
 
 #[derive(Clone, Default)]
 pub(super) struct Hypotheses {
-    /// The measured meta-level arguments. The first match that leaves one a variable makes it a part.
-    pub measured: Vec<Var>,
-    /// The meta-level variables that a call may pass on.
-    pub parts: Vec<Var>,
-    /// The measured values, each with its position among the arguments.
-    pub measured_values: Vec<(ValueId, u32)>,
-    pub smaller_values: Vec<ValueId>,
-    /// The variables that have matched a whole measured value. Beluga may take a copy of such a copy for smaller.
-    pub copies: Vec<ValueId>,
-    /// The names that `let` has given to smaller values. The next match makes them smaller, unless it splits them.
-    pub renamed: Vec<ValueId>,
-    /// Whether a match has given a smaller value a new name. The next split of a value then unsettles them.
-    pub has_restated: bool,
-    /// The smaller values that Beluga takes for such only at times.
-    pub doubtful: Vec<ValueId>,
-    /// The smaller values from outside a `fun`. The next match makes them doubtful.
-    pub outside: Vec<ValueId>,
-    /// Whether a match has been met after which what Beluga offers follows no rule that is known.
-    pub is_unsettled: bool,
-    /// The family of each variable of a pattern, in the order of their binding.
-    pub families: Vec<(ValueId, DeclId)>,
+    values: Vec<Value>,
     /// The meta-level variables, in the order of their binding.
-    pub context: Vec<Var>,
-}
-
-/// The variable that an object is, under some substitution.
-pub(super) fn variable_of(store: &Store, object: &Object) -> Option<Var> {
-    match object {
-        Object::Term(term) => match store.whnf(term).as_root()? {
-            root if root.spine.is_empty() => root.head.closure().map(|(variable, _)| variable),
-            _ => None,
-        },
-        Object::Ctx(context) => Some(store.flatten(context)).filter(|flat| flat.entries.is_empty())?.head,
-        // Beluga reads `$[Ψ ⊢ M]` as a term.
-        Object::Sub(Sub::Dot(dot)) if dot.rest == Sub::Empty => variable_of(store, &Object::Term(dot.term.clone())),
-        Object::Sub(_) => None,
-    }
+    context: Vec<Var>,
+    marked: Vec<Var>,
+    /// The marked variables that have been matched within a tuple. Beluga does not refine those.
+    unrefined: Vec<Var>,
+    /// The newest comes last.
+    offers: Vec<(Place, Type)>,
 }
 
 /// The value variable that an expression is or applies.
@@ -58,208 +68,170 @@ pub(super) fn head_value(expr: &Expr) -> Option<ValueId> {
     }
 }
 
-fn values_in(pattern: &Pattern, found: &mut Vec<ValueId>) {
+/// The values that a pattern for `ty` binds, from left to right.
+fn values_in(globals: &Globals<'_>, pattern: &Pattern, ty: &Type, found: &mut Vec<(Option<ValueId>, Type)>) {
     tick();
     match pattern {
-        Pattern::Variable(value) => found.push(*value),
-        Pattern::Constructor(_, arguments) => arguments.iter().for_each(|argument| {
-            if let Argument::Value(inner) = argument {
-                values_in(inner, found);
-            }
-        }),
-        Pattern::Tuple(components) => components.iter().for_each(|component| values_in(component, found)),
-        Pattern::Wildcard | Pattern::Box(_) => {}
-    }
-}
-
-/// The variables of a pattern for `ty`, each with its family.
-fn families_in(globals: &Globals<'_>, store: &Store, pattern: &Pattern, ty: &Type, found: &mut Vec<(ValueId, DeclId)>) {
-    tick();
-    match (pattern, ty) {
-        // Beluga offers the results of a function for an argument only if their indices fit.
-        (Pattern::Variable(_), Type::Arrow(..) | Type::Pi(..)) if matches!(remainders(Some(ty)).last(), Some(Type::Data(_, indices)) if !indices.is_empty()) =>
-            {}
-        (Pattern::Variable(value), _) => found.extend(family(store, ty).map(|family| (*value, family))),
-        (Pattern::Constructor(constructor, arguments), _) => {
-            for (argument, rest) in arguments.iter().zip(remainders(globals.type_of(*constructor))) {
-                if let (Argument::Value(inner), Type::Arrow(domain, _)) = (argument, rest) {
-                    families_in(globals, store, inner, domain, found);
+        Pattern::Variable(value) => found.push((Some(*value), ty.clone())),
+        Pattern::Wildcard => found.push((None, ty.clone())),
+        Pattern::Box(_) => {}
+        Pattern::Constructor(constructor, arguments) => {
+            let mut telescope = Telescope::new(globals.type_of(*constructor).cloned().unwrap_or(Type::Error));
+            for argument in arguments {
+                match (argument, telescope.parameter()) {
+                    (Argument::Meta(object), _) => telescope.supply(object.clone()),
+                    (Argument::Value(inner), Some(Parameter::Value(ty))) => {
+                        values_in(globals, inner, &ty, found);
+                        telescope.skip();
+                    }
+                    (Argument::Value(_), _) => {}
                 }
             }
         }
-        (Pattern::Tuple(components), Type::Tuple(factors)) => {
-            components.iter().zip(factors.iter()).for_each(|(it, ty)| families_in(globals, store, it, ty, found));
+        Pattern::Tuple(components) => {
+            for (position, component) in components.iter().enumerate() {
+                let factor = if let Type::Tuple(factors) = ty { factors.get(position) } else { None };
+                values_in(globals, component, factor.unwrap_or(&Type::Error), found);
+            }
         }
-        _ => {}
     }
 }
 
-/// A type, and what is left of it after each argument.
-pub(super) fn remainders(ty: Option<&Type>) -> impl Iterator<Item = &Type> {
-    std::iter::successors(ty, |ty| if let Type::Arrow(_, rest) | Type::Pi(_, rest) = ty { Some(rest) } else { None })
+/// The boxes that are components of a tuple.
+fn boxes_in<'e>(expr: &'e Expr, found: &mut Vec<&'e Object>) {
+    let ExprKind::Tuple(components) = &expr.bare().kind else { return };
+    for component in components {
+        found.extend(if let ExprKind::Box(object, _) = &component.bare().kind { Some(object) } else { None });
+        boxes_in(component, found);
+    }
+}
+
+fn resolved(store: &Store, variable: Var) -> Option<Var> {
+    variable_of(store, &store.object(variable))
 }
 
 impl Hypotheses {
+    pub fn bind_value(&mut self, name: ValueId, is_measured: bool) {
+        self.values.push(Value { name: Some(name), is_inductive: is_measured, offered: None });
+    }
+
+    pub fn bind_meta(&mut self, variable: Var, is_measured: bool) {
+        self.context.push(variable);
+        self.marked.extend(is_measured.then_some(variable));
+    }
+
+    /// Binds the variables of a clause that is no branch of a match. Beluga reckons with so many new values.
+    pub fn bind_clause(&mut self, globals: &Globals<'_>, clause: &Clause, reckoned: usize) {
+        let mut found = Vec::new();
+        for copattern in &clause.copatterns {
+            if let Copattern::Argument(Argument::Value(pattern)) = copattern {
+                values_in(globals, pattern, &Type::Error, &mut found);
+            }
+        }
+        self.context.extend(&clause.variables);
+        self.push(found, false, reckoned);
+    }
+
+    /// Binds a new name for a function, which reconstruction has replaced by that function.
+    pub fn bind_function(&mut self, store: &Store, is_branch: bool) {
+        self.push(vec![(None, Type::Error)], false, usize::from(!is_branch));
+        if is_branch {
+            self.offer(store);
+        }
+    }
+
+    fn push(&mut self, values: Vec<(Option<ValueId>, Type)>, are_marked: bool, reckoned: usize) {
+        self.offers.retain_mut(|(place, _)| match place {
+            Place::Value { now, .. } => (*now + values.len()).checked_sub(reckoned).map(|it| *now = it).is_some(),
+            Place::Meta(_) => true,
+        });
+        let value = |(name, ty)| Value { name, is_inductive: are_marked, offered: are_marked.then_some(ty) };
+        self.values.extend(values.into_iter().map(value));
+    }
+
+    /// The clauses of a `fun` keep the offers, but not the marks.
+    pub fn unmark(&mut self) {
+        self.values.iter_mut().for_each(|value| (value.is_inductive, value.offered) = (false, None));
+        self.marked.clear();
+        self.unrefined.clear();
+    }
+
     /// Whether a match on this value is an induction.
     pub fn is_inductive(&self, store: &Store, scrutinee: &Expr) -> bool {
         if let ExprKind::Box(object, _) = &scrutinee.bare().kind {
             let own = variable_of(store, object);
-            let mut marked = self.measured.iter().chain(&self.parts);
-            return own.is_some() && marked.any(|&variable| variable_of(store, &store.object(variable)) == own);
+            return own.is_some() && self.marked.iter().any(|&variable| resolved(store, variable) == own);
         }
-        head_value(scrutinee)
-            .is_some_and(|value| self.smaller_values.contains(&value) || self.position(scrutinee).is_some())
+        let name = head_value(scrutinee);
+        name.is_some() && self.values.iter().any(|value| value.name == name && value.is_inductive)
     }
 
-    /// Whether a match is such: it has something marked in a tuple, or names it anew other than by a plain `let`.
-    pub fn unsettles(&self, store: &Store, scrutinee: &Expr, clause: &Clause, is_lexicographic: bool) -> bool {
-        let is_marked = |component: &Expr| match &component.bare().kind {
-            ExprKind::Box(object, _) => {
-                let mentions_part = store.mentions(object, &mut |variable| self.parts.contains(&variable));
-                is_lexicographic && (mentions_part || self.is_inductive(store, component))
-            }
-            _ => self.position(component).is_some() && (is_lexicographic || !self.smaller_values.is_empty()),
+    /// Looks at the subject of a match, before the refinement of any branch is in force.
+    pub fn note_tuple(&mut self, store: &Store, scrutinee: &Expr) {
+        let mut boxes = Vec::new();
+        boxes_in(scrutinee, &mut boxes);
+        let is_in_tuple = |variable: &&Var| {
+            let own = resolved(store, **variable);
+            boxes.iter().any(|object| store.mentions(*object, &mut |other| Some(other) == own))
         };
-        match (&scrutinee.bare().kind, &clause.copatterns[..]) {
-            (ExprKind::Tuple(components), _) => components.iter().any(is_marked),
-            (_, [Copattern::Argument(Argument::Value(Pattern::Variable(_)))]) => {
-                let is_result = matches!(scrutinee.bare().kind, ExprKind::Apply(..));
-                head_value(scrutinee).is_some_and(|value| self.copies.contains(&value))
-                    || self.is_smaller_value(scrutinee) && (is_lexicographic && is_result || !self.renamed.is_empty())
-            }
-            _ => false,
-        }
+        self.unrefined.extend(self.marked.iter().filter(is_in_tuple));
     }
 
-    fn position(&self, scrutinee: &Expr) -> Option<u32> {
-        let value = head_value(scrutinee)?;
-        self.measured_values.iter().find(|(own, _)| *own == value).map(|(_, position)| *position)
-    }
-
-    /// Enters a branch whose refinement is in force. `is_inductive` is about the scrutinee as it was before that.
-    pub fn enter(&mut self, globals: &Globals<'_>, store: &Store, case: &Case, clause: &Clause, is_inductive: bool) {
+    /// Enters a branch whose refinement is in force.
+    pub fn enter(&mut self, globals: &Globals<'_>, store: &Store, clause: &Clause, split: Split<'_>) {
         let [Copattern::Argument(Argument::Value(pattern))] = &clause.copatterns[..] else { return };
-        let is_variable = match pattern {
-            Pattern::Variable(_) | Pattern::Wildcard => true,
-            Pattern::Box(object) => variable_of(store, object).is_some(),
-            Pattern::Constructor(..) | Pattern::Tuple(_) => false,
-        };
-        let subject = head_value(&case.scrutinee);
-        families_in(globals, store, pattern, &case.ty, &mut self.families);
+        let mut values = Vec::new();
+        values_in(globals, pattern, split.ty, &mut values);
+        if split.is_script {
+            values.reverse();
+        }
+        self.push(values, matches!(pattern, Pattern::Constructor(..)), 0);
         self.context.extend(&clause.variables);
-        self.doubtful.append(&mut self.outside);
-        self.doubtful.extend(subject.filter(|it| is_variable && self.renamed.contains(it)));
-        self.smaller_values.extend(self.renamed.drain(..).filter(|&name| is_variable || Some(name) != subject));
-        if is_variable && self.position(&case.scrutinee).is_some() {
-            values_in(pattern, &mut self.copies);
-        }
-        let is_smaller = self.is_smaller_value(&case.scrutinee) || subject.is_some_and(|it| self.copies.contains(&it));
-        self.is_unsettled |= self.has_restated && matches!(pattern, Pattern::Constructor(..) | Pattern::Tuple(_));
-        self.has_restated |= is_smaller && is_variable;
-        if !is_variable && matches!(case.ty, Type::Data(..)) || is_smaller && is_variable {
-            values_in(pattern, &mut self.smaller_values);
-            if is_variable && subject.is_some_and(|it| self.doubtful.contains(&it) || self.copies.contains(&it)) {
-                values_in(pattern, &mut self.doubtful);
-            }
-        }
-        let mut found = self.measured.clone();
-        if let Pattern::Tuple(_) = pattern {
-            // Beluga does not refine the boxes of a tuple, so to it the measured ones are still variables.
-            self.parts.extend(&self.measured);
-            if !self.smaller_values.is_empty() {
-                // Within an induction, it sometimes takes a component for one of the smaller values.
-                values_in(pattern, &mut self.smaller_values);
-                values_in(pattern, &mut self.doubtful);
-            }
-        }
-        if is_inductive && !is_variable && !matches!(case.ty, Type::Tuple(_)) {
+        let is_split = match pattern {
+            Pattern::Constructor(..) => true,
+            Pattern::Box(object) => variable_of(store, object).is_none(),
+            Pattern::Variable(_) | Pattern::Wildcard | Pattern::Tuple(_) => false,
+        };
+        if split.is_inductive && is_split {
             let mut own = clause.variables.clone();
             for_each_object(&mut clause.copatterns[0].clone(), &mut |object| own.extend(store.variables_of(object)));
             let is_term = matches!(pattern, Pattern::Box(Object::Term(_)));
-            found.extend(own.into_iter().filter(|&it| !is_term || !matches!(store[it].ty, MetaType::Context(_))));
+            self.marked.extend(own.into_iter().filter(|&it| !is_term || !matches!(store[it].ty, MetaType::Context(_))));
         }
-        for variable in found {
-            let is_open = variable_of(store, &store.object(variable)).is_some();
-            if is_open && !store[variable].ty.holds_variables() && !self.parts.contains(&variable) {
-                self.parts.push(variable);
-            }
+        self.marked.retain(|&it| resolved(store, it).is_some_and(|it| !store[it].ty.holds_variables()));
+        self.offer(store);
+    }
+
+    /// The values come last, and of each sort the outermost.
+    fn offer(&mut self, store: &Store) {
+        let mut variables = Vec::new();
+        for &bound in &self.context {
+            variables.extend(self.unrefined.iter().filter(|&&it| it == bound));
+            let inner = store.variables_of(&store.object(bound));
+            variables.extend(
+                inner.into_iter().filter(|&it| self.marked.iter().any(|&own| resolved(store, own) == Some(it))),
+            );
+        }
+        let variables = variables.into_iter().map(|it: Var| (Place::Meta(it), Type::Box(store[it].ty.clone())));
+        let values = self.values.iter().enumerate();
+        let values =
+            values.filter_map(|(at, value)| Some((Place::Value { now: at, first: at }, value.offered.clone()?)));
+        for offer in values.chain(variables).collect::<Vec<_>>().into_iter().rev() {
+            self.offers.retain(|(place, _)| *place != offer.0);
+            self.offers.push(offer);
         }
     }
 
-    pub fn is_smaller_value(&self, expr: &Expr) -> bool {
-        head_value(expr).is_some_and(|value| self.smaller_values.contains(&value))
-    }
-
-    /// Whether an object is one of the parts, whatever its substitution.
-    pub fn is_part(&self, store: &Store, object: &Object) -> bool {
-        self.parts.iter().any(|&part| match (object, &store.object(part)) {
-            (Object::Term(term), Object::Term(part)) => are_alike(store, term, part),
-            (Object::Ctx(context), Object::Ctx(part)) => store.flatten(context).head == store.flatten(part).head,
-            _ => false,
+    /// What is on offer, with the type that it was offered at. The newest comes first.
+    pub fn offers(&self) -> impl Iterator<Item = (Part, &Type)> {
+        self.offers.iter().rev().map(|(place, ty)| {
+            let part = match *place {
+                Place::Meta(variable) => Part::Meta(variable),
+                Place::Value { now, .. } => {
+                    self.values.get(now).and_then(|it| it.name).map_or(Part::Unnamed, Part::Value)
+                }
+            };
+            (part, ty)
         })
     }
-}
-
-/// Whether two terms are the same but for their substitutions and bound variables.
-pub(super) fn are_alike(store: &Store, one: &Term, other: &Term) -> bool {
-    tick();
-    match (store.whnf(one).kind(), store.whnf(other).kind()) {
-        (TermKind::Root(one), TermKind::Root(other)) => match (&one.head, &other.head) {
-            (Head::Variable(_), Head::Variable(_)) => true,
-            (Head::Constant(own), Head::Constant(constant)) => {
-                own == constant && one.spine.iter().zip(&other.spine).all(|(one, other)| are_alike(store, one, other))
-            }
-            (one, other) => one.closure().zip(other.closure()).is_some_and(|((one, _), (other, _))| one == other),
-        },
-        (TermKind::Lambda(_, one), TermKind::Lambda(_, other)) => are_alike(store, one, other),
-        (TermKind::Lambda(_, body), _) => are_alike(store, body, other),
-        (_, TermKind::Lambda(_, body)) => are_alike(store, one, body),
-        _ => true,
-    }
-}
-
-/// Whether Beluga takes `X[sub]`, in `context`, for `X` itself.
-///
-/// The variables of `X` must go to the last ones of the context. If what is left of the context ends in a block, the
-/// others may go to fields instead, each to the first of its type, and to a later block only after the last field of one.
-pub(super) fn is_passed_as_it_is(store: &Store, variable: Var, sub: &Sub, context: &Ctx) -> bool {
-    let MetaType::Term(own, _) = &store[variable].ty else { return true };
-    let (own, context, sub) = (store.flatten(own), store.flatten(context), store.resolve_sub(sub));
-    if own.head.is_none() && own.entries.is_empty() {
-        return context.head.is_none() && context.entries.is_empty();
-    } else if matches!(store.resolve_sub(&sub.without(own.len())), Sub::Variable(_)) {
-        return false;
-    }
-    let entries = (0..own.len()).rev().map(|index| store.as_variable(&sub.lookup(index)));
-    let Some(mut entries) = entries.collect::<Option<Vec<_>>>() else { return true };
-    let mut kept = 0;
-    while entries.pop_if(|last| *last == (kept, None)).is_some() {
-        kept += 1;
-    }
-    let rest = &context.entries[..context.entries.len().saturating_sub(kept as usize)];
-    if entries.is_empty() || !rest.last().is_some_and(|(_, ty)| store.is_block(ty)) {
-        return entries.is_empty();
-    }
-    // Only families without indices are compared, since it takes unification to tell the others apart.
-    let simple = |ty: &Term| store.whnf(ty).as_root().filter(|root| root.spine.is_empty()).and_then(Root::constant);
-    let mut unused = Vec::new();
-    for ((_, ty), index) in rest.iter().zip((0..context.len()).rev()) {
-        match store.whnf(ty).kind() {
-            TermKind::Sigma(fields) => {
-                unused.extend(fields.iter().zip(0..).map(|((_, ty), field)| ((index, Some(field)), simple(ty))));
-            }
-            _ => unused.push(((index, None), simple(ty))),
-        }
-    }
-    let is_unfinished = |(block, field): (u32, Option<u32>)| {
-        field.is_some_and(|field| unused.iter().any(|(place, _)| *place == (block, Some(field + 1))))
-    };
-    if entries.windows(2).any(|pair| pair[0].0 != pair[1].0 && is_unfinished(pair[0])) {
-        return false;
-    }
-    entries.into_iter().all(|entry| {
-        let Some(position) = unused.iter().position(|(place, _)| *place == entry) else { return true };
-        let (_, family) = unused.remove(position);
-        family.is_none() || unused[..position].iter().all(|(_, earlier)| *earlier != family)
-    })
 }

@@ -1,10 +1,11 @@
 //! Matches that Beluga cannot type or show to cover. They are read in the kernel's form, which has their case trees.
 
-use beluga_kernel::{Case, Elimination, Expr, ExprKind, Tree};
+use beluga_kernel::{Case, Clause, Elimination, Expr, ExprKind, Tree};
+use beluga_resolve::hir::CaseForm;
 
 use super::Review;
 use crate::core::{
-    self, Argument, Copattern, Ctx, MetaType, Object, Pattern, Store, Sub, TermKind, Type, span_of, tick,
+    self, Argument, Copattern, Ctx, MetaType, Object, Pattern, Root, Store, Sub, Term, TermKind, Type, span_of, tick,
 };
 use crate::print::Names;
 use crate::totality::Walk;
@@ -38,30 +39,63 @@ fn boxes(case: &Case) -> impl Iterator<Item = &Object> {
 impl Review<'_> {
     /// `must_cover` says whether Beluga checks coverage here.
     pub(super) fn matches(&mut self, body: &core::Expr, must_cover: bool) {
+        let (certified, _) = self.certify(body);
+        self.matches_in(&certified, must_cover);
+    }
+
+    /// An expression in the kernel's form, and whether its matches cover.
+    fn certify(&self, expr: &core::Expr) -> (Expr, bool) {
         let (mut store, names) = (self.store.clone(), |_: &Store, _| Names::default());
         store.freeze();
-        let certified = Walk::new(self.globals, store, &names).body(body);
-        self.matches_in(&certified, must_cover);
+        let mut walk = Walk::new(self.globals, store, &names);
+        (walk.body(expr), walk.gaps.is_empty())
     }
 
     fn matches_in(&mut self, expr: &Expr, must_cover: bool) {
         tick();
-        let parts: Vec<&Expr> = match &expr.kind {
-            ExprKind::Fn(_, body) | ExprKind::Mlam(_, body) | ExprKind::Annotated(body, _) => vec![body],
-            ExprKind::Fun(clauses, ..) => clauses.iter().map(|clause| &clause.body).collect(),
+        let (parts, clauses): (Vec<&Expr>, &[Clause]) = match &expr.kind {
+            ExprKind::Fn(_, body) | ExprKind::Mlam(_, body) | ExprKind::Annotated(body, _) => (vec![body], &[]),
+            ExprKind::Fun(clauses, ..) => (Vec::new(), clauses),
             ExprKind::Case(case) => {
                 self.case(case, must_cover);
-                case.clauses.iter().map(|clause| &clause.body).chain([&case.scrutinee]).collect()
+                (vec![&case.scrutinee], &case.clauses)
             }
-            ExprKind::Tuple(components) => components.iter().collect(),
+            ExprKind::Tuple(components) => (components.iter().collect(), &[]),
             ExprKind::Apply(head, steps) => {
                 let values =
                     steps.iter().filter_map(|it| if let Elimination::Value(it) = it { Some(it) } else { None });
-                values.chain([&**head]).collect()
+                (values.chain([&**head]).collect(), &[])
             }
-            ExprKind::Variable(_) | ExprKind::Constant(..) | ExprKind::Box(..) | ExprKind::Missing => Vec::new(),
+            ExprKind::Variable(_) | ExprKind::Constant(..) | ExprKind::Box(..) | ExprKind::Missing => return,
         };
         parts.into_iter().for_each(|part| self.matches_in(part, must_cover));
+        for clause in clauses {
+            let mark = self.store.mark();
+            clause.refinement.iter().for_each(|(variable, value)| self.store.assign(*variable, value.clone()));
+            self.matches_in(&clause.body, must_cover);
+            self.store.rollback(mark);
+        }
+    }
+
+    /// Whether a match covers only because of what its subject is written as. Beluga makes each pattern an instance of a
+    /// box that it matches, and then asks them to cover the whole type.
+    fn rests_on_subject(&mut self, case: &Case) -> bool {
+        let ExprKind::Box(Object::Term(term), _) = case.scrutinee.bare() else { return false };
+        let (term, span) = (self.store.normalize(term), span_of(case.scrutinee.site));
+        let is_built = term.as_root().and_then(Root::constant).is_some() && !substitutes(&term);
+        if !is_built || self.is_script || case.clauses.is_empty() || boxes(case).count() < case.clauses.len() {
+            return false;
+        }
+        let object = Object::Term(term);
+        let (indices, mut variables) = (self.store.variables_of(&case.ty), self.store.variables_of(&object));
+        variables.retain(|variable| !indices.contains(variable));
+        let copatterns = vec![Copattern::Argument(Argument::Value(Pattern::Box(object)))];
+        let hole = core::Expr::new(span, core::ExprKind::Hole);
+        let clause =
+            core::Clause { span, variables, refinement: Vec::new(), copatterns, body: hole.clone(), faulty: false };
+        let (form, ty, clauses) = (CaseForm::Let, case.ty.clone(), vec![clause]);
+        let alone = core::Case { form, header: span, scrutinee: hole, ty, clauses, faulty: false };
+        !self.certify(&core::Expr::new(span, core::ExprKind::Case(Box::new(alone)))).1
     }
 
     fn case(&mut self, case: &Case, must_cover: bool) {
@@ -103,10 +137,23 @@ impl Review<'_> {
                 "Beluga misses a case of this match, since it takes several splits to rule that out\n\
                  Add a branch for it, which matches further and ends in `impossible`.",
             ),
+            _ if must_cover && self.rests_on_subject(case) => (
+                COVERAGE,
+                "Beluga wants the patterns to cover every value of this type, whatever is written here\n\
+                 Use the term itself in place of a name for it, or name the box with `let x = ... in` and match on `x`.",
+            ),
             _ => return,
         };
         self.refuse(span, code, message);
     }
+}
+
+/// Whether a variable in a term has a substitution that does more than weaken. Beluga overlooks some of those.
+fn substitutes(term: &Term) -> bool {
+    tick();
+    let closure = term.as_root().and_then(|root| root.head.closure());
+    closure.is_some_and(|(_, sub)| !matches!(sub, Sub::Empty | Sub::Shift(_)))
+        || term.any_child(|child, _| substitutes(child))
 }
 
 /// Whether a pattern is `$S, M`.

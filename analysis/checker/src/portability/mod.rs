@@ -4,11 +4,12 @@
 //! what it "may" do, and the others say nothing.
 
 mod calls;
+mod choice;
 mod declarations;
 mod induction;
+mod likeness;
 mod matches;
 mod names;
-mod order;
 mod patterns;
 mod terms;
 mod written;
@@ -16,11 +17,11 @@ mod written;
 pub use declarations::count_arguments;
 
 use beluga_resolve::Hir;
-use beluga_resolve::hir::{Local, LocalId};
+use beluga_resolve::hir::{ExprKind, Local, LocalId};
 use rustc_hash::FxHashMap;
 
 use crate::Options;
-use crate::core::{DeclId, Environment, Globals, Name, Span, Store, Totality, Type, Var};
+use crate::core::{Arguments, DeclId, Environment, Globals, Name, Span, Store, Totality, Type, Var};
 use crate::elaborate::{Elaborator, Site, Subject, elaborate_body, elaborate_signature, part_span};
 use crate::limits::within_limits;
 use crate::print::Printer;
@@ -31,16 +32,13 @@ pub struct Refusal {
     pub span: Span,
     pub code: &'static str,
     pub message: String,
+    /// Whether the program is only outside what Beluga is known to accept.
+    pub is_doubtful: bool,
     /// A title, and the text that is to replace each span.
     pub fix: Option<(String, Vec<(Span, String)>)>,
 }
 
 impl Refusal {
-    /// Whether the program is only outside what Beluga is known to accept.
-    pub fn is_doubtful(&self) -> bool {
-        self.message.starts_with("Beluga may ")
-    }
-
     fn fix(&mut self, title: impl Into<String>, edits: impl IntoIterator<Item = (Span, String)>) {
         self.fix = Some((title.into(), edits.into_iter().collect()));
     }
@@ -78,9 +76,10 @@ pub fn refusals(
             let mut elaborator = Elaborator::new(&globals, &part.locals, options, true);
             let body = elaborate_body(&mut elaborator, function, part);
             let mut review = Review::new(&globals, &part.locals, &mut elaborator);
-            for ty in induction::remainders(globals.type_of(function)) {
+            for ty in globals.type_of(function).into_iter().flat_map(Arguments::remainders) {
                 review.binders.extend(if let Type::Pi(binder, _) = ty { Some(binder.name.clone()) } else { None });
             }
+            review.is_script = matches!(part.root.kind, ExprKind::Proof(_));
             let events = written::of_body(&part.root);
             review.text(&events);
             // Beluga checks the coverage of a total function only if it has a measure.
@@ -107,6 +106,8 @@ struct Review<'a> {
     rearranged: Vec<Span>,
     /// The names of the function's implicit arguments, and of its other binders.
     binders: Vec<Name>,
+    /// Whether the part is a Harpoon script.
+    is_script: bool,
     found: Vec<Refusal>,
 }
 
@@ -118,7 +119,7 @@ impl<'a> Review<'a> {
         }
         let (store, rearranged) =
             (std::mem::take(&mut elaborator.unifier.store), std::mem::take(&mut elaborator.rearranged));
-        Review { globals, locals, store, sites, rearranged, binders: Vec::new(), found: Vec::new() }
+        Review { globals, locals, store, sites, rearranged, binders: Vec::new(), is_script: false, found: Vec::new() }
     }
 
     fn text(&mut self, events: &[written::Event<'_>]) {
@@ -136,7 +137,7 @@ impl<'a> Review<'a> {
 
     fn refuse(&mut self, span: Span, code: &'static str, message: impl Into<String>) -> &mut Refusal {
         let position = self.found.len();
-        self.found.push(Refusal { span, code, message: message.into(), fix: None });
+        self.found.push(Refusal { span, code, message: message.into(), is_doubtful: false, fix: None });
         &mut self.found[position]
     }
 

@@ -1,10 +1,10 @@
 //! Names that mean something else to Beluga: those that it makes up for a `_`, those used twice, and aliases.
 
-use beluga_resolve::hir::{CaseForm, Copattern, ExprKind, HeadKind, Lf, LfKind, LocalId, PatternKind};
+use beluga_resolve::hir::{Clause, Copattern, ExprKind, HeadKind, Lf, LfKind, LocalId, PatternKind};
 use rustc_hash::FxHashMap;
 
 use super::Review;
-use super::induction::are_alike;
+use super::likeness::are_alike;
 use super::written::Event;
 use crate::core::{DeclId, Span, Store, Term, Var, tick};
 
@@ -31,6 +31,13 @@ fn is_instance(store: &Store, specific: &Term, general: &Term, values: &mut FxHa
     })
 }
 
+/// The variable that is all of a pattern, but for its type.
+pub(super) fn whole_name(clause: &Clause) -> Option<LocalId> {
+    let [Copattern::Pattern(pattern)] = &clause.copatterns[..] else { return None };
+    let pattern = if let PatternKind::Annotated(inner, _) = &pattern.kind { inner } else { pattern };
+    if let PatternKind::Variable(local) = pattern.kind { Some(local) } else { None }
+}
+
 impl Review<'_> {
     /// The uses of the meta-variables that a tuple or a script binds, and of the functions that get a name later on.
     pub(super) fn aliases(&self, events: &[Event]) -> Vec<Span> {
@@ -39,13 +46,7 @@ impl Review<'_> {
             match event {
                 Event::Tuple(span) => tuples.push(*span),
                 Event::Named(local) => named.push(*local),
-                Event::Patterns(clause, Some(CaseForm::Let)) => {
-                    if let [Copattern::Pattern(pattern)] = &clause.copatterns[..]
-                        && let PatternKind::Variable(local) = pattern.kind
-                    {
-                        named.push(local);
-                    }
-                }
+                Event::Patterns(clause, Some(_)) => named.extend(whole_name(clause)),
                 Event::Applied(head, _) if matches!(head.kind, ExprKind::Variable(it) if named.contains(&it)) => {
                     uses.push(head.span);
                 }
@@ -108,7 +109,9 @@ impl Review<'_> {
                 "Beluga may refuse this `_`, since it can call it `{name}`, which hides the `{name}` of the pattern\n\
                  Write `{other}` for the `_`."
             );
-            self.refuse(span, "portable/scope", message).fix(format!("Change to {other}"), [(span, other.into())]);
+            let refusal = self.refuse(span, "portable/scope", message);
+            refusal.is_doubtful = true;
+            refusal.fix(format!("Change to {other}"), [(span, other.into())]);
         }
     }
 }

@@ -2,11 +2,12 @@
 
 use beluga_resolve::hir::{
     CaseForm, Clause, ContextHead, Copattern, DeclId, Flavour, HeadKind, Lf, LfKind, Local, LocalId, LocalKind,
-    Pattern, PatternKind,
+    MetaTypeKind, Pattern, PatternKind, TypeKind,
 };
 use rustc_hash::FxHashMap;
 
 use super::Review;
+use super::terms::RECONSTRUCTION;
 use super::written::{Around, Event, Place};
 use crate::core::{MetaType, Name, Object, Span, Var};
 
@@ -35,7 +36,10 @@ impl Review<'_> {
                     for (local, _) in &clause.declarations {
                         remembered.remove(&self.local(*local).name);
                     }
-                    funs.extend(form.is_none().then_some(*clause));
+                    match form {
+                        Some(_) => self.annotated_name(clause, |name| remembered.contains_key(name)),
+                        None => funs.push(*clause),
+                    }
                     continue;
                 }
                 Event::Body => {
@@ -153,6 +157,30 @@ impl Review<'_> {
                 }
                 _ => {}
             }
+        }
+    }
+
+    /// Beluga finds the schema of a context variable in a box of the pattern, and not in the type of a mere name.
+    fn annotated_name(&mut self, clause: &Clause, is_remembered: impl Fn(&Name) -> bool) {
+        let [Copattern::Pattern(Pattern { kind: PatternKind::Annotated(inner, ty), .. })] = &clause.copatterns[..]
+        else {
+            return;
+        };
+        let (PatternKind::Variable(_) | PatternKind::Wildcard, TypeKind::Box(boxed)) = (&inner.kind, &ty.kind) else {
+            return;
+        };
+        let MetaTypeKind::Term(context, _) = &boxed.kind else { return };
+        let is_unknown = match context.head {
+            ContextHead::Variable(_, local) => {
+                self.local(local).kind == LocalKind::Free && !is_remembered(&self.local(local).name)
+            }
+            ContextHead::Wildcard => true,
+            ContextHead::Empty | ContextHead::Error => false,
+        };
+        if is_unknown {
+            let message = "Beluga cannot find the schema of a context that only the type of a name mentions\n\
+                           Write a box as the pattern, or leave out the type.";
+            self.refuse(ty.span, RECONSTRUCTION, message);
         }
     }
 

@@ -2,7 +2,7 @@
 
 use super::{Printer, Text, Tightness};
 use crate::core::{
-    Argument, Copattern, DeclId, MetaType, Name, Parameter, Pattern, Plicities, Telescope, Term, TermKind, Type, Var,
+    Argument, Arguments, Copattern, DeclId, MetaType, Name, Parameter, Pattern, Telescope, Term, TermKind, Type, Var,
     written_components,
 };
 

@@ -9,7 +9,7 @@ use beluga_kernel::{Alternative, Equation, Goal, Unknown};
 use rustc_hash::FxHashMap;
 
 use crate::core::{
-    Ctx, DeclId, Flavour, Globals, Head, Mark, MetaType, Object, Plicities, Relevance, Root, Store, Term, TermKind,
+    Arguments, Ctx, DeclId, Flavour, Globals, Head, Mark, MetaType, Object, Relevance, Root, Store, Term, TermKind,
     Type, Var, tick,
 };
 

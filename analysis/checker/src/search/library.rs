@@ -10,7 +10,7 @@ use super::Lemma;
 use super::proof::Callee;
 use super::relation::Relation as Transitive;
 use super::terms::{factors, family_of};
-use crate::core::{DeclId, Flavour, Globals, Store, Term, TermKind, Type};
+use crate::core::{Arguments, DeclId, Flavour, Globals, Store, Term, TermKind, Type};
 use crate::totality::Relation;
 
 /// A function that can be called.
@@ -45,11 +45,7 @@ impl Rule {
 }
 
 fn premises(ty: &Type) -> impl Iterator<Item = &Type> {
-    let remainders = std::iter::successors(Some(ty), |ty| match ty {
-        Type::Arrow(_, codomain) | Type::Pi(_, codomain) => Some(&**codomain),
-        _ => None,
-    });
-    remainders.filter_map(|ty| if let Type::Arrow(domain, _) = ty { Some(&**domain) } else { None })
+    ty.remainders().filter_map(|ty| if let Type::Arrow(domain, _) = ty { Some(&**domain) } else { None })
 }
 
 pub(super) struct Library {

@@ -7,7 +7,7 @@ use super::library::{Library, Theory};
 use super::meter::Meter;
 use super::proof::{Step, Value};
 use super::state::{Fact, Source, State};
-use crate::core::{Flavour, MetaType, Plicities, Type};
+use crate::core::{Arguments, Flavour, MetaType, Type};
 use crate::totality::coverage::Alternative;
 use crate::totality::{Relation, Shape};
 

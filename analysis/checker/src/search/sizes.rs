@@ -3,7 +3,7 @@
 use beluga_kernel::Facts;
 
 use super::state::State;
-use crate::core::{DeclId, Globals, Type};
+use crate::core::{Arguments, DeclId, Globals, Type};
 use crate::totality::{Relation, Shape, Sizes};
 
 impl State {
@@ -22,8 +22,8 @@ impl State {
         let relate = |position: usize| {
             let Some(whole) = self.parameters.get(position) else { return Vec::new() };
             let mut parts = Vec::new();
-            match globals.type_of(function).and_then(|ty| domain(ty, position)) {
-                Some(ty @ Type::Exists(..)) => components(&self.sizes, whole, ty, &mut parts),
+            match globals.type_of(function).and_then(|ty| ty.parameter(position)) {
+                Some(ty @ Type::Exists(..)) => components(&self.sizes, whole, &ty, &mut parts),
                 _ => parts.push(whole),
             }
             let relations = self.facts.iter().zip(&shapes).map(|(fact, shape)| match fact.ty {
@@ -33,15 +33,6 @@ impl State {
             relations.collect()
         };
         positions.map(relate).collect()
-    }
-}
-
-/// The type of an argument that is a value.
-fn domain(function: &Type, position: usize) -> Option<&Type> {
-    match (function, position.checked_sub(1)) {
-        (Type::Arrow(domain, _), None) => Some(domain),
-        (Type::Arrow(_, rest) | Type::Pi(_, rest), Some(position)) => domain(rest, position),
-        _ => None,
     }
 }
 

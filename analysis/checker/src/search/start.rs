@@ -9,7 +9,7 @@ use super::backward::LEVEL;
 use super::proof::Local;
 use super::state::{Source, State};
 use crate::core::{
-    Faulty, Globals, Mappable, MetaVar, Name, Object, Plicities, Replacement, Store, TermKind, Type, ValueId, Var,
+    Arguments, Faulty, Globals, Mappable, MetaVar, Name, Object, Replacement, Store, TermKind, Type, ValueId, Var,
 };
 use crate::elaborate::Entry;
 use crate::inspect::Situation;

@@ -9,7 +9,7 @@ use rustc_hash::FxHashSet;
 
 use super::calls::Call;
 use super::{Claim, sample};
-use crate::core::{DeclId, Globals, Mark, Object, Plicities, Type, Var};
+use crate::core::{Arguments, DeclId, Globals, Mark, Object, Type, Var};
 use crate::enumerate::{Bounds, End, Goal, Instance, argument_types, confirm_objects, enumerate_solutions, is_opaque};
 use crate::eval::code::{Clause, Code};
 use crate::eval::machine::{FAULTY, Reply, Stop, Supervisor};

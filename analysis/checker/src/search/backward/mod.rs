@@ -25,7 +25,7 @@ use super::meter::Meter;
 use super::proof::{Callee, Local, Value};
 use super::state::{Fact, State};
 use super::terms::{is_function, leaves};
-use crate::core::{Ctx, Mark, MetaType, Object, Pattern, Plicities, Sub, Term, Type, Var};
+use crate::core::{Arguments, Ctx, Mark, MetaType, Object, Pattern, Sub, Term, Type, Var};
 use crate::totality::Relation;
 use crate::unify::{Mode, Snapshot, Unifier};
 

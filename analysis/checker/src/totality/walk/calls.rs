@@ -4,7 +4,7 @@ use beluga_kernel::{Change, Elimination, Relation, Shape, Sizes};
 
 use super::{Pairs, Position, Walk};
 use crate::core::{
-    Ctx, DeclId, Expr, Mappable, Measured, Name, Notes, Object, Plicities, Span, Term, ValueId, Var, span_of,
+    Arguments, Ctx, DeclId, Expr, Mappable, Measured, Name, Notes, Object, Span, Term, ValueId, Var, span_of,
 };
 use crate::print::{Names, Printer};
 use crate::totality::recursion::{Call, Component};

@@ -6,7 +6,7 @@ use beluga_kernel::{Change, Shape};
 use beluga_resolve::diagnostic::Severity;
 
 use super::{Position, Walk};
-use crate::core::{DeclId, Expr, Measured, Plicities, Type};
+use crate::core::{Arguments, DeclId, Expr, Measured, Type};
 use crate::totality::recursion::{Call, check_recursion};
 
 /// What is compared in a function that only calls itself.

@@ -1,0 +1,180 @@
+//! Whether Beluga finds a hypothesis for a call.
+//!
+//! Each part is offered for every measured argument that its type fits. Beluga reads a call from left to right, and
+//! drops the offers that it departs from. It stops only where the newest one that is left is for the argument at hand.
+
+use super::Review;
+use super::induction::{Hypotheses, Part, head_value};
+use super::likeness::{Fit, are_alike, fit, is_passed_as_it_is, variable_of};
+use crate::core::{
+    Arguments, Ctx, Elimination, Expr, ExprKind, Head, Mappable, Measured, MetaType, MetaVar, Object, Parameter, Span,
+    Store, Telescope, Type, Var,
+};
+
+/// Why an argument is no induction hypothesis.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Reason {
+    NoPart,
+    Rebuilt,
+    Substituted,
+    /// The result of a function, at indices that depend on what that is applied to.
+    Instantiated,
+    /// A newer offer is for a later argument.
+    Order,
+    /// Only a tuple, a script or a new name for a function has made the argument equal to a part.
+    Indirect,
+}
+
+impl Reason {
+    /// Whether Beluga accepts some of the calls that have it.
+    pub fn is_doubtful(self) -> bool {
+        matches!(self, Reason::Instantiated | Reason::Order | Reason::Indirect)
+    }
+}
+
+pub(super) struct Call<'c> {
+    pub span: Span,
+    /// That of the function which is called.
+    pub ty: &'c Type,
+    pub measure: &'c [Measured],
+    pub steps: &'c [Elimination],
+}
+
+impl Call<'_> {
+    /// What is left of the function's type after so many arguments.
+    fn after(&self, count: usize) -> Telescope {
+        let mut telescope = Telescope::new(self.ty.clone());
+        self.steps.iter().take(count).for_each(|step| match step {
+            Elimination::Meta(object) => telescope.supply(object.clone()),
+            _ => telescope.skip(),
+        });
+        telescope
+    }
+}
+
+impl Review<'_> {
+    /// `None` if Beluga takes the call. Any component of the measure will do for it.
+    pub(super) fn objection(&mut self, call: &Call<'_>, known: &Hypotheses, aliases: &[Span]) -> Option<Reason> {
+        let mut reasons = Vec::new();
+        for rank in 0..call.measure.len() {
+            let reason = match self.offer_for(call, call.measure[rank].position as usize, known, aliases) {
+                Ok(age) => self.is_outbid(call, rank, age, known).then_some(Reason::Order)?,
+                Err(reason) => reason,
+            };
+            reasons.push(reason);
+        }
+        reasons.iter().find(|reason| reason.is_doubtful()).or(reasons.first()).copied()
+    }
+
+    /// How many offers are newer than the one that the argument at `position` answers.
+    fn offer_for(
+        &mut self,
+        call: &Call<'_>,
+        position: usize,
+        known: &Hypotheses,
+        aliases: &[Span],
+    ) -> Result<usize, Reason> {
+        let (span, object, ty) = match (call.steps.get(position), call.after(position).parameter()) {
+            (Some(Elimination::Meta(object)), Some(Parameter::Meta(_, ty))) => (call.span, object, ty),
+            (Some(Elimination::Value(value)), _) => match &value.bare().kind {
+                ExprKind::Box(object, ty) => (value.span, object, ty.clone()),
+                ExprKind::Hole | ExprKind::Error => return Ok(0),
+                _ if self.is_indirect(value, aliases) => return Err(Reason::Indirect),
+                _ => return self.offer_of_value(call, position, value, known),
+            },
+            _ => return Ok(0),
+        };
+        let store = &self.store;
+        let is_answered = |(part, _)| matches!(part, Part::Meta(variable) if is_like(store, object, variable));
+        let is_built =
+            matches!(object, Object::Term(term) if term.as_root().is_some_and(|it| it.head.closure().is_none()));
+        let age =
+            known.offers().position(is_answered).ok_or(if is_built { Reason::Rebuilt } else { Reason::NoPart })?;
+        if call.ty.parameter(position).is_some_and(|stated| is_moved(store, object, &ty, &stated)) {
+            Err(Reason::Substituted)
+        } else if self.is_alias(span, object, aliases) {
+            Err(Reason::Indirect)
+        } else {
+            Ok(age)
+        }
+    }
+
+    fn offer_of_value(
+        &mut self,
+        call: &Call<'_>,
+        position: usize,
+        value: &Expr,
+        known: &Hypotheses,
+    ) -> Result<usize, Reason> {
+        let (name, rest) = (head_value(value).map(Part::Value), call.after(position).rest());
+        let mut reason = if let ExprKind::Variable(_) = value.bare().kind { Reason::NoPart } else { Reason::Rebuilt };
+        for (age, (part, ty)) in known.offers().enumerate() {
+            if Some(part) == name && fit(&mut self.store, ty, &rest, 0) != Fit::Never {
+                if fit(&mut self.store, ty, call.ty, position) == Fit::Fits {
+                    return Ok(age);
+                }
+                reason = Reason::Instantiated;
+            }
+        }
+        Err(reason)
+    }
+
+    /// Whether an offer for a later argument may come before the one of this `age` for the component of this `rank`.
+    fn is_outbid(&mut self, call: &Call<'_>, rank: usize, age: usize, known: &Hypotheses) -> bool {
+        let read = call.measure[rank].position as usize + 1;
+        let rest = call.after(read).rest();
+        known.offers().take(age + 1).enumerate().any(|(own, (_, ty))| {
+            let rivals = if own == age { &call.measure[..rank] } else { call.measure };
+            rivals.iter().map(|rival| rival.position as usize).filter(|&position| position >= read).any(|position| {
+                fit(&mut self.store, ty, call.ty, position) != Fit::Never
+                    && fit(&mut self.store, ty, &rest, position - read) != Fit::Never
+            })
+        })
+    }
+
+    /// Whether a value is written with one of the `aliases`, which reconstruction has seen through.
+    pub(super) fn is_indirect(&self, value: &Expr, aliases: &[Span]) -> bool {
+        match &value.bare().kind {
+            ExprKind::Box(object, _) => self.is_alias(value.span, object, aliases),
+            ExprKind::Apply(head, _) => aliases.contains(&head.span),
+            _ => false,
+        }
+    }
+
+    /// Whether an object is written, within `span`, with a variable of a tuple or a script.
+    fn is_alias(&self, span: Span, object: &Object, aliases: &[Span]) -> bool {
+        let (store, own) = (&self.store, self.store.normalize(object));
+        let mut written =
+            aliases.iter().filter(|alias| span.cover(**alias) == span).filter_map(|it| self.variable(*it));
+        written.any(|alias| {
+            let is_within = |variable| own.any_variable(&mut |other| other == variable);
+            is_like(store, object, alias) || variable_of(store, &store.object(alias)).is_some_and(is_within)
+        })
+    }
+}
+
+/// Whether an object is what has become of a variable, whatever its substitution.
+fn is_like(store: &Store, object: &Object, variable: Var) -> bool {
+    match (object, &store.object(variable)) {
+        (Object::Term(term), Object::Term(part)) => are_alike(store, term, part),
+        (Object::Ctx(context), Object::Ctx(part)) => store.flatten(context).head == store.flatten(part).head,
+        _ => false,
+    }
+}
+
+/// Whether a part is passed at `ty` under a substitution that Beluga does not follow. The callee has `stated` for it.
+fn is_moved(store: &Store, object: &Object, ty: &MetaType, stated: &Type) -> bool {
+    let (Object::Term(term), Type::Box(stated)) = (object, stated) else { return false };
+    let Some(Head::Meta(MetaVar::Free(variable), sub)) = term.as_root().map(|root| &root.head) else { return false };
+    let entry = &store[*variable];
+    if !entry.named || entry.value.is_some() {
+        return false;
+    }
+    store.flatten(entry.ty.context()).entries.len() < declarations(stated.context())
+        || !is_passed_as_it_is(store, *variable, sub, ty.context())
+}
+
+/// How many declarations a context has after its variable, which may be loose.
+fn declarations(context: &Ctx) -> usize {
+    if let Ctx::Snoc(snoc) = context { 1 + declarations(&snoc.rest) } else { 0 }
+}

@@ -1,0 +1,188 @@
+//! When Beluga takes one object for another, and a part for an argument of a function.
+
+use crate::core::{
+    Arguments, Ctx, Head, Mappable, Mark, MetaType, Object, Root, Store, Sub, Term, TermKind, Type, Var, tick,
+};
+
+/// The variable that an object is, under some substitution.
+pub(super) fn variable_of(store: &Store, object: &Object) -> Option<Var> {
+    match object {
+        Object::Term(term) => match store.whnf(term).as_root()? {
+            root if root.spine.is_empty() => root.head.closure().map(|(variable, _)| variable),
+            _ => None,
+        },
+        Object::Ctx(context) => Some(store.flatten(context)).filter(|flat| flat.entries.is_empty())?.head,
+        // Beluga reads `$[Ψ ⊢ M]` as a term.
+        Object::Sub(Sub::Dot(dot)) if dot.rest == Sub::Empty => variable_of(store, &Object::Term(dot.term.clone())),
+        Object::Sub(_) => None,
+    }
+}
+
+/// Whether two terms are the same but for their substitutions and bound variables.
+pub(super) fn are_alike(store: &Store, one: &Term, other: &Term) -> bool {
+    tick();
+    match (store.whnf(one).kind(), store.whnf(other).kind()) {
+        (TermKind::Root(one), TermKind::Root(other)) => match (&one.head, &other.head) {
+            (Head::Variable(_), Head::Variable(_)) => true,
+            (Head::Constant(own), Head::Constant(constant)) => {
+                own == constant && one.spine.iter().zip(&other.spine).all(|(one, other)| are_alike(store, one, other))
+            }
+            (one, other) => one.closure().zip(other.closure()).is_some_and(|((one, _), (other, _))| one == other),
+        },
+        (TermKind::Lambda(_, one), TermKind::Lambda(_, other)) => are_alike(store, one, other),
+        (TermKind::Lambda(_, body), _) => are_alike(store, body, other),
+        (_, TermKind::Lambda(_, body)) => are_alike(store, one, body),
+        _ => true,
+    }
+}
+
+/// Whether Beluga takes `X[sub]`, in `context`, for `X` itself.
+///
+/// The variables of `X` must go to the last ones of the context. If what is left of the context ends in a block, the
+/// others may go to fields instead, each to the first of its type, and to a later block only after the last field of one.
+pub(super) fn is_passed_as_it_is(store: &Store, variable: Var, sub: &Sub, context: &Ctx) -> bool {
+    let MetaType::Term(own, _) = &store[variable].ty else { return true };
+    let (own, context, sub) = (store.flatten(own), store.flatten(context), store.resolve_sub(sub));
+    if own.head.is_none() && own.entries.is_empty() {
+        return context.head.is_none() && context.entries.is_empty();
+    } else if matches!(store.resolve_sub(&sub.without(own.len())), Sub::Variable(_)) {
+        return false;
+    }
+    let entries = (0..own.len()).rev().map(|index| store.as_variable(&sub.lookup(index)));
+    let Some(mut entries) = entries.collect::<Option<Vec<_>>>() else { return true };
+    let mut kept = 0;
+    while entries.pop_if(|last| *last == (kept, None)).is_some() {
+        kept += 1;
+    }
+    let rest = &context.entries[..context.entries.len().saturating_sub(kept as usize)];
+    if entries.is_empty() || !rest.last().is_some_and(|(_, ty)| store.is_block(ty)) {
+        return entries.is_empty();
+    }
+    // Only families without indices are compared, since it takes unification to tell the others apart.
+    let simple = |ty: &Term| store.whnf(ty).as_root().filter(|root| root.spine.is_empty()).and_then(Root::constant);
+    let mut unused = Vec::new();
+    for ((_, ty), index) in rest.iter().zip((0..context.len()).rev()) {
+        match store.whnf(ty).kind() {
+            TermKind::Sigma(fields) => {
+                unused.extend(fields.iter().zip(0..).map(|((_, ty), field)| ((index, Some(field)), simple(ty))));
+            }
+            _ => unused.push(((index, None), simple(ty))),
+        }
+    }
+    let is_unfinished = |(block, field): (u32, Option<u32>)| {
+        field.is_some_and(|field| unused.iter().any(|(place, _)| *place == (block, Some(field + 1))))
+    };
+    if entries.windows(2).any(|pair| pair[0].0 != pair[1].0 && is_unfinished(pair[0])) {
+        return false;
+    }
+    entries.into_iter().all(|entry| {
+        let Some(position) = unused.iter().position(|(place, _)| *place == entry) else { return true };
+        let (_, family) = unused.remove(position);
+        family.is_none() || unused[..position].iter().all(|(_, earlier)| *earlier != family)
+    })
+}
+
+/// How the type of a part compares with that of an argument.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Fit {
+    Never,
+    /// The part is a function, and an index of the argument would have to be built from what that is applied to.
+    Open,
+    Fits,
+}
+
+/// Compares the result of `part` with an argument of `function`. Substitutions are ignored, so it errs towards a fit.
+pub(super) fn fit(store: &mut Store, part: &Type, function: &Type, position: usize) -> Fit {
+    let own = store.mark();
+    let part = opened(store, part, usize::MAX);
+    let unknown = store.mark();
+    let parameter = opened(store, function, position).parameter(0);
+    let fit = parameter.map_or(Fit::Never, |parameter| Fitting { store, own, unknown }.types(&part, &parameter));
+    store.rollback(own);
+    fit
+}
+
+/// What is left of a type after `count` arguments, with a new variable for each meta-level one.
+fn opened(store: &mut Store, ty: &Type, count: usize) -> Type {
+    let mut rest = ty.clone();
+    for _ in 0..count {
+        rest = match &rest {
+            Type::Pi(binder, body) => store.open(binder, body),
+            Type::Arrow(_, body) => Type::clone(body),
+            _ => break,
+        };
+    }
+    rest
+}
+
+struct Fitting<'s> {
+    store: &'s Store,
+    /// The variables that a function binds come after this, and those that the callee binds after `unknown`.
+    own: Mark,
+    unknown: Mark,
+}
+
+impl Fitting<'_> {
+    fn types(&self, part: &Type, parameter: &Type) -> Fit {
+        match (part, parameter) {
+            (Type::Box(MetaType::Context(_)), Type::Box(MetaType::Context(_)))
+            | (Type::Box(MetaType::Substitution { .. }), Type::Box(MetaType::Substitution { .. })) => Fit::Fits,
+            (Type::Box(part), Type::Box(parameter)) => match (part.classifier(), parameter.classifier()) {
+                (Some(own), Some(other)) => {
+                    self.contexts(part.context(), parameter.context()).min(self.terms(own, other))
+                }
+                _ => Fit::Never,
+            },
+            (Type::Data(own, indices), Type::Data(family, others)) if own == family => {
+                let each = indices.iter().zip(others.iter()).map(|pair| match pair {
+                    (Object::Term(own), Object::Term(other)) => self.terms(own, other),
+                    (Object::Ctx(own), Object::Ctx(other)) => self.contexts(own, other),
+                    (own, _) => self.as_a_whole(own, variable_of(self.store, own)),
+                });
+                each.min().unwrap_or(Fit::Fits)
+            }
+            _ => Fit::Never,
+        }
+    }
+
+    /// An unknown of the callee takes `value`, which may be a `variable`.
+    fn as_a_whole(&self, value: &impl Mappable, variable: Option<Var>) -> Fit {
+        let is_own = |variable| self.own.precedes(variable);
+        if variable.is_some_and(is_own) || !value.any_variable(&mut |it| is_own(it)) { Fit::Fits } else { Fit::Open }
+    }
+
+    /// Beluga weakens a part, and may gather its variables into blocks, so the number of declarations says little.
+    fn contexts(&self, part: &Ctx, parameter: &Ctx) -> Fit {
+        let (own, other) = (self.store.flatten(part), self.store.flatten(parameter));
+        let is_general = own.head.is_some_and(|head| self.own.precedes(head));
+        if other.head.is_some_and(|head| self.unknown.precedes(head)) {
+            let whole = own.head.filter(|_| own.entries.len() <= other.entries.len());
+            let is_short = !is_general && own.entries.is_empty() && !other.entries.is_empty();
+            return if is_short { Fit::Never } else { self.as_a_whole(part, whole) };
+        }
+        let has_head = is_general || own.head.is_none() || own.head == other.head;
+        if has_head && (own.entries.is_empty() || !other.entries.is_empty()) { Fit::Fits } else { Fit::Never }
+    }
+
+    fn terms(&self, part: &Term, parameter: &Term) -> Fit {
+        tick();
+        let (part, parameter) = (self.store.whnf(part), self.store.whnf(parameter));
+        let (own, other) = match (part.kind(), parameter.kind()) {
+            (TermKind::Root(own), TermKind::Root(other)) => (own, other),
+            (TermKind::Lambda(_, own), TermKind::Lambda(_, other)) => return self.terms(own, other),
+            (TermKind::Lambda(_, own), _) => return self.terms(own, &parameter),
+            (_, TermKind::Lambda(_, other)) => return self.terms(&part, other),
+            _ => return Fit::Fits,
+        };
+        match (own.head.closure(), other.head.closure()) {
+            (Some((variable, _)), _) if self.own.precedes(variable) => Fit::Fits,
+            (_, Some((variable, _))) if self.unknown.precedes(variable) => self.as_a_whole(&part, None),
+            (Some((variable, _)), Some((other, _))) if variable == other => self.as_a_whole(&part, None),
+            (None, None) if own.constant() == other.constant() => {
+                let each = own.spine.iter().zip(&other.spine).map(|(own, other)| self.terms(own, other));
+                each.min().unwrap_or(Fit::Fits)
+            }
+            _ => Fit::Never,
+        }
+    }
+}
