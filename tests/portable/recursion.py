@@ -15,16 +15,19 @@ from concurrent.futures import ThreadPoolExecutor
 
 PREAMBLE = (pathlib.Path(__file__).parent / "preamble.bel").read_text(encoding="utf-8") + r"""
 LF bin : type = | e : bin | o : bin -> bin -> bin;
+LF ex : nat -> type = | unit : ex N | ap : ex (s N) -> ex N -> ex N | abs : (ex N -> ex N) -> ex (s N);
+schema typed = some [n : nat] ex n;
 inductive Tree : ctype = | Leaf : Tree | Node : Tree -> ([ |- nat] -> Tree) -> Tree | Both : Tree * Tree -> Tree;
 inductive Rank : [ |- nat] -> ctype =
 | Low : Rank [ |- z]
 | High : ({N : [ |- nat]} Rank [ |- N]) -> ({N : [ |- nat]} Rank [ |- s N]) -> Rank [ |- s z];
 """
-BOXED = ["nat", "bin", "le", "tm"]
-SORTS = ["nat", "nat", "bin", "le", "tm", "List", "List", "Count", "Tree", "Rank"]
+BOXED = ["nat", "bin", "le", "tm", "ex", "is"]
+SORTS = [*BOXED, "nat", "nat", "List", "List", "Count", "Tree", "Rank"]
+CONTEXTS = {"tm": ("g", "ctx"), "ex": ("h", "typed"), "is": ("k", "bctx")}
 CLOSED = {
-    "nat": "[ |- z]", "bin": "[ |- e]", "le": "[ |- le_s le_z]", "tm": r"[_ |- lam \x. x]",
-    "List": "Nil", "Count": "Zero", "Tree": "Leaf", "Rank": "Low",
+    "nat": "[ |- z]", "bin": "[ |- e]", "le": "[ |- le_s le_z]", "tm": r"[_ |- lam \x. x]", "ex": "[_ |- unit]",
+    "is": r"[_ |- is_lam \x. \u. u]", "List": "Nil", "Count": "Zero", "Tree": "Leaf", "Rank": "Low",
 }
 SHOWN = 10
 
@@ -53,12 +56,11 @@ class Program:
         arguments = [(sort, sort in BOXED and self.chance(0.3)) for sort in sorts]
         return Function(name, arguments, sorted(measure) if self.chance(0.7) else measure)
 
-    def type(self, sort, index, context="g"):
+    def type(self, sort, context, index):
         if sort in ("Count", "Rank"):
             return f"{sort} [ |- {index()}]"
-        if sort == "le":
-            return f"[ |- le {index()} {index()}]"
-        return f"[{context if sort == 'tm' else ''} |- {sort}]" if sort in BOXED else sort
+        indices = {"le": f" {index()} {index()}", "ex": f" {index()}[]", "is": f" {self.fresh('T')}"}
+        return f"[{context} |- {sort}{indices.get(sort, '')}]" if sort in BOXED else sort
 
     def split(self, value):
         """A pattern, the values that it exposes, and the other patterns."""
@@ -76,14 +78,23 @@ class Program:
             return f"[ |- o {a} {b}]", [box(a), box(b)], ["[ |- e]"]
         if sort == "le":
             return f"[ |- le_s {a}]", [box(a)], ["[ |- le_z]"]
-        if sort == "tm":
-            pair, binder = box(f"app {a} {b}").text, box(rf"lam \{x}. {self.fresh('C')}").text
-            bound = [entry.split(":")[0] for entry in context.split(",")[1:]]
-            variables = [box(name).text for name in [f"#{self.fresh('p')}[..]", *bound]]
+        if sort == "is":
+            pair, binder = box(f"is_app {a} {b}").text, box(rf"is_lam \{x}. \{y}. {b}").text
+            variables = [box(f"#{self.fresh('p')}.2[..]").text]
             if self.chance(0.5):
-                return pair, [box(a), box(b)], [binder, *variables]
-            inner = f"{context}, {x} : tm"
-            return box(rf"lam \{x}. {a}").text, [Value(f"[{inner} |- {a}]", sort, inner)], [pair, *variables]
+                return pair, [box(a), box(b)], [binder.replace(b, self.fresh("C")), *variables]
+            inner = f"{context}, b : block (x : tm, u : is x)"
+            others = [box("is_app _ _").text, *variables]
+            return binder, [Value(f"[{inner} |- {b}[.., b.1, b.2]]", sort, inner)], others
+        if sort in ("tm", "ex"):
+            application, abstraction, domain = ("app", "lam", "tm") if sort == "tm" else ("ap", "abs", "ex _")
+            pair, binder = box(f"{application} {a} {b}").text, box(rf"{abstraction} \{x}. {self.fresh('C')}").text
+            bound = [entry.split(":")[0] for entry in context.split(",")[1:]]
+            leaves = [box(name).text for name in [f"#{self.fresh('p')}[..]", *bound, *["unit"] * (sort == "ex")]]
+            if self.chance(0.5):
+                return pair, [box(a), box(b)], [binder, *leaves]
+            inner, c = f"{context}, {x} : {domain}", self.fresh("C")
+            return box(rf"{abstraction} \{x}. {c}").text, [Value(f"[{inner} |- {c}]", sort, inner)], [pair, *leaves]
         if sort == "List":
             head = self.rng.choice([x, "_", f"[ |- {a}]"])
             return f"(Cons {head} {y})", [Value(head, "nat")] * (head != "_") + [Value(y, sort)], ["Nil"]
@@ -98,9 +109,9 @@ class Program:
     def call(self, scope):
         def argument(sort, is_meta):
             own = [it.text for it in scope if it.sort == sort and (not is_meta or it.text.startswith("["))]
-            if own and self.chance(0.93):
+            if own and self.chance(0.85):
                 return own[-1] if self.chance(0.55) else self.rng.choice(own)
-            return CLOSED[sort]
+            return "_" if is_meta and self.chance(0.5) else CLOSED[sort]
 
         callee = self.rng.choice(self.functions)
         return " ".join([callee.name, *(argument(*it) for it in callee.arguments)])
@@ -119,7 +130,7 @@ class Program:
             pattern = f"[{value.context} |- {self.fresh('A')}]"
             start, new = f"let {pattern} = {subject} in", [value._replace(text=pattern)]
         elif form == "typed" and not subject.startswith("["):
-            ty = self.type(value.sort, lambda: self.fresh("K"), value.context)
+            ty = self.type(value.sort, value.context, lambda: self.fresh("K"))
             start, new = f"let ({name} : {ty}) = {subject} in", renamed
         elif form == "rename" and not subject.startswith("["):
             start, new = f"case {subject} of {name} =>", renamed
@@ -140,12 +151,14 @@ class Program:
         return f"{start} {self.body(scope + new, depth - 1)}"
 
     def declaration(self, function):
-        ty, binders, scope = "(g : ctx) " if any(sort == "tm" for sort, _ in function.arguments) else "", "", []
+        sorts, binders, scope, indices = {sort for sort, _ in function.arguments}, "", [], ["I"]
+        ty = "".join(f"({name} : {schema}) " for sort, (name, schema) in CONTEXTS.items() if sort in sorts)
         for sort, is_meta in function.arguments:
-            context = "g" if sort == "tm" else ""
-            own = self.type(sort, lambda: "I" if self.chance(0.2) else self.fresh("I"))
+            context = CONTEXTS.get(sort, [""])[0]
+            own = self.type(sort, context, lambda: indices[-1] if self.chance(0.4) else self.fresh("I"))
             name = self.fresh("M" if is_meta else "a")
             ty += f"{{{name} : {own}}} " if is_meta else f"{own} -> "
+            indices += [name] * (is_meta and sort == "nat")
             binders += f"{'mlam' if is_meta else 'fun' if self.chance(0.05) else 'fn'} {name} => "
             scope.append(Value(f"[{context and '_'} |- {name}]" if is_meta else name, sort, context))
         is_recursive = function.name == "f" or self.chance(0.6)

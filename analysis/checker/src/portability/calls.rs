@@ -203,10 +203,10 @@ impl<'r> Calls<'r, '_> {
 
     fn case(&mut self, case: &Case, known: &Known) {
         self.expr(&case.scrutinee, &Known { next: None, ..known.clone() });
-        let is_inductive = known.hypotheses.is_inductive(&self.review.store, &case.scrutinee)
-            && !self.review.is_indirect(&case.scrutinee, &self.aliases);
+        let is_indirect = self.review.is_indirect(&case.scrutinee, &self.aliases);
+        let induction = known.hypotheses.induction(&self.review.store, &case.scrutinee).filter(|_| !is_indirect);
         let positions: FxHashSet<u32> = self.measure.iter().map(|measured| measured.position).collect();
-        if is_inductive
+        if induction.is_some()
             && positions.len() < self.measure.len()
             && matches!((&case.ty, &case.scrutinee.kind), (Type::Box(_), ExprKind::Variable(_)))
         {
@@ -220,10 +220,10 @@ impl<'r> Calls<'r, '_> {
                 (CaseForm::Let, _) => Binder::Names(1),
                 _ => Binder::Branch,
             });
-            let split = Split { ty: &case.ty, is_inductive, is_script: written.is_none() };
+            let split = Split { ty: &case.ty, induction, is_script: written.is_none() };
             let mut inner = known.clone();
             if let Binder::Branch = binder {
-                inner.hypotheses.note_tuple(&self.review.store, &case.scrutinee);
+                inner.hypotheses.approach(&self.review.store, case);
             }
             self.refined(clause, |this| {
                 let review = &*this.review;
@@ -315,6 +315,14 @@ impl<'r> Calls<'r, '_> {
             Reason::Instantiated => {
                 "It offers the result of a function only if each index is either one of that function's own arguments \
                  or does not depend on them."
+            }
+            Reason::Parameter => {
+                "It has no hypothesis if a parameter variable comes before the measured argument, and is no index of \
+                 its type. Take that variable later."
+            }
+            Reason::Unmarked => {
+                "It can lose track of a variable when a value is matched whose type has that variable in a larger \
+                 context, as in `[g |- tm A[]]`. Match on the measured argument and its parts first."
             }
             Reason::Indirect => {
                 "Take the part from a `case` on the measured argument or on a part of it, and pass it under that name, \

@@ -4,8 +4,8 @@
 //! drops the offers that it departs from. It stops only where the newest one that is left is for the argument at hand.
 
 use super::Review;
-use super::induction::{Hypotheses, Part, head_value};
-use super::likeness::{Fit, are_alike, fit, is_passed_as_it_is, variable_of};
+use super::induction::{Hypotheses, Mark, Part, head_value};
+use super::likeness::{Fit, are_alike, fit, has_open_parameter, is_passed_as_it_is, variable_of};
 use crate::core::{
     Arguments, Ctx, Elimination, Expr, ExprKind, Head, Mappable, Measured, MetaType, MetaVar, Object, Parameter, Span,
     Store, Telescope, Type, Var,
@@ -19,6 +19,10 @@ pub(super) enum Reason {
     Substituted,
     /// The result of a function, at indices that depend on what that is applied to.
     Instantiated,
+    /// An earlier parameter variable is left open in the offer, and so agrees with nothing.
+    Parameter,
+    /// The part has a mark that may have been lost.
+    Unmarked,
     /// A newer offer is for a later argument.
     Order,
     /// Only a tuple, a script or a new name for a function has made the argument equal to a part.
@@ -28,7 +32,7 @@ pub(super) enum Reason {
 impl Reason {
     /// Whether Beluga accepts some of the calls that have it.
     pub fn is_doubtful(self) -> bool {
-        matches!(self, Reason::Instantiated | Reason::Order | Reason::Indirect)
+        matches!(self, Reason::Instantiated | Reason::Unmarked | Reason::Order | Reason::Indirect)
     }
 }
 
@@ -57,7 +61,9 @@ impl Review<'_> {
     pub(super) fn objection(&mut self, call: &Call<'_>, known: &Hypotheses, aliases: &[Span]) -> Option<Reason> {
         let mut reasons = Vec::new();
         for rank in 0..call.measure.len() {
-            let reason = match self.offer_for(call, call.measure[rank].position as usize, known, aliases) {
+            let position = call.measure[rank].position as usize;
+            let reason = match self.offer_for(call, position, known, aliases) {
+                Ok(_) if has_open_parameter(&mut self.store, call.ty, position) => Reason::Parameter,
                 Ok(age) => self.is_outbid(call, rank, age, known).then_some(Reason::Order)?,
                 Err(reason) => reason,
             };
@@ -82,14 +88,18 @@ impl Review<'_> {
                 _ if self.is_indirect(value, aliases) => return Err(Reason::Indirect),
                 _ => return self.offer_of_value(call, position, value, known),
             },
-            _ => return Ok(0),
+            _ => return Err(Reason::NoPart),
         };
         let store = &self.store;
-        let is_answered = |(part, _)| matches!(part, Part::Meta(variable) if is_like(store, object, variable));
-        let is_built =
-            matches!(object, Object::Term(term) if term.as_root().is_some_and(|it| it.head.closure().is_none()));
-        let age =
-            known.offers().position(is_answered).ok_or(if is_built { Reason::Rebuilt } else { Reason::NoPart })?;
+        let answered = |is_certain| {
+            let is_answered = |mark: Mark| mark.is_certain == is_certain && is_like(store, object, mark.variable);
+            known.offers().position(|(part, _)| matches!(part, Part::Meta(mark) if is_answered(mark)))
+        };
+        let age = answered(true).ok_or_else(|| match object {
+            _ if answered(false).is_some() => Reason::Unmarked,
+            Object::Term(term) if term.as_root().is_some_and(|root| root.head.closure().is_none()) => Reason::Rebuilt,
+            _ => Reason::NoPart,
+        })?;
         if call.ty.parameter(position).is_some_and(|stated| is_moved(store, object, &ty, &stated)) {
             Err(Reason::Substituted)
         } else if self.is_alias(span, object, aliases) {
@@ -126,8 +136,11 @@ impl Review<'_> {
         known.offers().take(age + 1).enumerate().any(|(own, (_, ty))| {
             let rivals = if own == age { &call.measure[..rank] } else { call.measure };
             rivals.iter().map(|rival| rival.position as usize).filter(|&position| position >= read).any(|position| {
-                fit(&mut self.store, ty, call.ty, position) != Fit::Never
-                    && fit(&mut self.store, ty, &rest, position - read) != Fit::Never
+                match (fit(&mut self.store, ty, call.ty, position), fit(&mut self.store, ty, &rest, position - read)) {
+                    // The index that is left open is one that the call has already given.
+                    (Fit::Open, Fit::Fits) | (Fit::Never, _) | (_, Fit::Never) => false,
+                    _ => true,
+                }
             })
         })
     }

@@ -4,10 +4,12 @@
 //! An offer names a value by its distance from the last one in scope. Only `fn` and a `let` of one or two names keep
 //! that right, so an old offer can come to name another value.
 
-use super::likeness::variable_of;
+use rustc_hash::FxHashMap;
+
+use super::likeness::{strengthened_in, variable_of};
 use crate::core::{
-    Argument, Clause, Copattern, Expr, ExprKind, Globals, MetaType, Object, Parameter, Pattern, Store, Telescope, Type,
-    ValueId, Var, for_each_object, tick,
+    Argument, Case, Clause, Copattern, Expr, ExprKind, Globals, MetaType, Object, Parameter, Pattern, Store, Telescope,
+    Type, ValueId, Var, for_each_object, tick,
 };
 
 /// A value in scope. A `_` binds one too.
@@ -20,6 +22,14 @@ struct Value {
     offered: Option<Type>,
 }
 
+/// A meta-level variable that is measured, or is part of what is.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) struct Mark {
+    pub variable: Var,
+    /// False once a pattern may have put a new variable in its place.
+    pub is_certain: bool,
+}
+
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Place {
     /// The value that the offer names now, and the one that it was made for, counted from the outermost.
@@ -27,7 +37,7 @@ enum Place {
         now: usize,
         first: usize,
     },
-    Meta(Var),
+    Meta(Mark),
 }
 
 /// What a call may pass on.
@@ -35,14 +45,15 @@ enum Place {
 pub(super) enum Part {
     Value(ValueId),
     /// What has become of a meta-level variable.
-    Meta(Var),
+    Meta(Mark),
     Unnamed,
 }
 
 #[derive(Clone, Copy)]
 pub(super) struct Split<'t> {
     pub ty: &'t Type,
-    pub is_inductive: bool,
+    /// Whether it is an induction, and if so, whether that is certain.
+    pub induction: Option<bool>,
     /// A script binds the values of a constructor from right to left.
     pub is_script: bool,
 }
@@ -52,9 +63,9 @@ pub(super) struct Hypotheses {
     values: Vec<Value>,
     /// The meta-level variables, in the order of their binding.
     context: Vec<Var>,
-    marked: Vec<Var>,
+    marked: Vec<Mark>,
     /// The marked variables that have been matched within a tuple. Beluga does not refine those.
-    unrefined: Vec<Var>,
+    unrefined: Vec<Mark>,
     /// The newest comes last.
     offers: Vec<(Place, Type)>,
 }
@@ -117,7 +128,7 @@ impl Hypotheses {
 
     pub fn bind_meta(&mut self, variable: Var, is_measured: bool) {
         self.context.push(variable);
-        self.marked.extend(is_measured.then_some(variable));
+        self.marked.extend(is_measured.then_some(Mark { variable, is_certain: true }));
     }
 
     /// Binds the variables of a clause that is no branch of a match. Beluga reckons with so many new values.
@@ -156,25 +167,29 @@ impl Hypotheses {
         self.unrefined.clear();
     }
 
-    /// Whether a match on this value is an induction.
-    pub fn is_inductive(&self, store: &Store, scrutinee: &Expr) -> bool {
+    /// Whether a match on this value is an induction, and if so, whether that is certain.
+    pub fn induction(&self, store: &Store, scrutinee: &Expr) -> Option<bool> {
         if let ExprKind::Box(object, _) = &scrutinee.bare().kind {
-            let own = variable_of(store, object);
-            return own.is_some() && self.marked.iter().any(|&variable| resolved(store, variable) == own);
+            let own = variable_of(store, object)?;
+            let marks = self.marked.iter().filter(|mark| resolved(store, mark.variable) == Some(own));
+            return marks.map(|mark| mark.is_certain).max();
         }
-        let name = head_value(scrutinee);
-        name.is_some() && self.values.iter().any(|value| value.name == name && value.is_inductive)
+        let name = head_value(scrutinee)?;
+        self.values.iter().any(|value| value.name == Some(name) && value.is_inductive).then_some(true)
     }
 
-    /// Looks at the subject of a match, before the refinement of any branch is in force.
-    pub fn note_tuple(&mut self, store: &Store, scrutinee: &Expr) {
+    /// Looks at the subject of a match, before the refinement of a branch is in force.
+    pub fn approach(&mut self, store: &Store, case: &Case) {
         let mut boxes = Vec::new();
-        boxes_in(scrutinee, &mut boxes);
-        let is_in_tuple = |variable: &&Var| {
-            let own = resolved(store, **variable);
-            boxes.iter().any(|object| store.mentions(*object, &mut |other| Some(other) == own))
-        };
-        self.unrefined.extend(self.marked.iter().filter(is_in_tuple));
+        boxes_in(&case.scrutinee, &mut boxes);
+        let replaced = if self.marked.is_empty() { Vec::new() } else { strengthened_in(store, &case.ty) };
+        for mark in &mut self.marked {
+            let Some(own) = resolved(store, mark.variable) else { continue };
+            mark.is_certain &= !replaced.contains(&own);
+            if boxes.iter().any(|object| store.mentions(*object, &mut |other| other == own)) {
+                self.unrefined.push(*mark);
+            }
+        }
     }
 
     /// Enters a branch whose refinement is in force.
@@ -192,27 +207,34 @@ impl Hypotheses {
             Pattern::Box(object) => variable_of(store, object).is_none(),
             Pattern::Variable(_) | Pattern::Wildcard | Pattern::Tuple(_) => false,
         };
-        if split.is_inductive && is_split {
+        if let (Some(is_certain), true) = (split.induction, is_split) {
             let mut own = clause.variables.clone();
             for_each_object(&mut clause.copatterns[0].clone(), &mut |object| own.extend(store.variables_of(object)));
             let is_term = matches!(pattern, Pattern::Box(Object::Term(_)));
-            self.marked.extend(own.into_iter().filter(|&it| !is_term || !matches!(store[it].ty, MetaType::Context(_))));
+            own.retain(|&it| !is_term || !matches!(store[it].ty, MetaType::Context(_)));
+            self.marked.extend(own.into_iter().map(|variable| Mark { variable, is_certain }));
         }
-        self.marked.retain(|&it| resolved(store, it).is_some_and(|it| !store[it].ty.holds_variables()));
+        self.marked.retain(|mark| resolved(store, mark.variable).is_some_and(|it| !store[it].ty.holds_variables()));
         self.offer(store);
     }
 
     /// The values come last, and of each sort the outermost.
     fn offer(&mut self, store: &Store) {
-        let mut variables = Vec::new();
-        for &bound in &self.context {
-            variables.extend(self.unrefined.iter().filter(|&&it| it == bound));
-            let inner = store.variables_of(&store.object(bound));
-            variables.extend(
-                inner.into_iter().filter(|&it| self.marked.iter().any(|&own| resolved(store, own) == Some(it))),
-            );
+        let mut certainty = FxHashMap::<Var, bool>::default();
+        for mark in &self.marked {
+            resolved(store, mark.variable)
+                .into_iter()
+                .for_each(|it| *certainty.entry(it).or_default() |= mark.is_certain);
         }
-        let variables = variables.into_iter().map(|it: Var| (Place::Meta(it), Type::Box(store[it].ty.clone())));
+        let mut marks = Vec::new();
+        for &bound in &self.context {
+            marks.extend(self.unrefined.iter().filter(|mark| mark.variable == bound));
+            let inner = store.variables_of(&store.object(bound)).into_iter();
+            marks
+                .extend(inner.filter_map(|variable| Some(Mark { variable, is_certain: certainty.remove(&variable)? })));
+        }
+        let variables =
+            marks.into_iter().map(|mark: Mark| (Place::Meta(mark), Type::Box(store[mark.variable].ty.clone())));
         let values = self.values.iter().enumerate();
         let values =
             values.filter_map(|(at, value)| Some((Place::Value { now: at, first: at }, value.offered.clone()?)));
@@ -226,7 +248,7 @@ impl Hypotheses {
     pub fn offers(&self) -> impl Iterator<Item = (Part, &Type)> {
         self.offers.iter().rev().map(|(place, ty)| {
             let part = match *place {
-                Place::Meta(variable) => Part::Meta(variable),
+                Place::Meta(mark) => Part::Meta(mark),
                 Place::Value { now, .. } => {
                     self.values.get(now).and_then(|it| it.name).map_or(Part::Unnamed, Part::Value)
                 }

@@ -102,6 +102,58 @@ pub(super) fn fit(store: &mut Store, part: &Type, function: &Type, position: usi
     fit
 }
 
+/// Whether a function takes a parameter variable before an argument whose type does not mention it.
+pub(super) fn has_open_parameter(store: &mut Store, function: &Type, position: usize) -> bool {
+    let mark = store.mark();
+    let mentioned =
+        opened(store, function, position).parameter(0).map(|ty| store.variables_of(&ty)).unwrap_or_default();
+    let is_open = |variable| matches!(store[variable].ty, MetaType::Parameter(..)) && !mentioned.contains(&variable);
+    let found = store.declared_since(mark).any(is_open);
+    store.rollback(mark);
+    found
+}
+
+/// The variables that a type has in a larger context than their own, other than by adding declarations after theirs.
+pub(super) fn strengthened_in(store: &Store, ty: &Type) -> Vec<Var> {
+    fn collect(store: &Store, term: &Term, found: &mut Vec<Var>) {
+        tick();
+        let term = store.whnf(term);
+        if let Some((variable, sub)) = term.as_root().and_then(|root| root.head.closure()) {
+            let is_closed = *store.resolve_context(store[variable].ty.context()) == Ctx::Empty;
+            match store.resolve_sub(sub) {
+                Sub::Shift(count) if count == 0 || !is_closed => {}
+                _ => found.push(variable),
+            }
+        }
+        term.any_child(|child, _| {
+            collect(store, child, found);
+            false
+        });
+    }
+    let (mut found, mut types) = (Vec::new(), vec![ty.clone()]);
+    types.extend(store.variables_of(ty).into_iter().map(|variable| Type::Box(store[variable].ty.clone())));
+    while let Some(ty) = types.pop() {
+        match &ty {
+            Type::Box(boxed) => {
+                let declared = store.flatten(boxed.context()).entries;
+                declared
+                    .iter()
+                    .map(|(_, ty)| ty)
+                    .chain(boxed.classifier())
+                    .for_each(|it| collect(store, it, &mut found));
+            }
+            Type::Data(_, indices) => indices.iter().for_each(|index| {
+                if let Object::Term(term) = index {
+                    collect(store, term, &mut found);
+                }
+            }),
+            Type::Tuple(factors) => types.extend(factors.iter().cloned()),
+            _ => {}
+        }
+    }
+    found
+}
+
 /// What is left of a type after `count` arguments, with a new variable for each meta-level one.
 fn opened(store: &mut Store, ty: &Type, count: usize) -> Type {
     let mut rest = ty.clone();
@@ -177,7 +229,7 @@ impl Fitting<'_> {
         match (own.head.closure(), other.head.closure()) {
             (Some((variable, _)), _) if self.own.precedes(variable) => Fit::Fits,
             (_, Some((variable, _))) if self.unknown.precedes(variable) => self.as_a_whole(&part, None),
-            (Some((variable, _)), Some((other, _))) if variable == other => self.as_a_whole(&part, None),
+            (Some((variable, _)), Some((other, _))) if variable == other => Fit::Fits,
             (None, None) if own.constant() == other.constant() => {
                 let each = own.spine.iter().zip(&other.spine).map(|(own, other)| self.terms(own, other));
                 each.min().unwrap_or(Fit::Fits)
