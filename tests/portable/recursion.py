@@ -109,6 +109,8 @@ class Program:
     def call(self, scope):
         def argument(sort, is_meta):
             own = [it.text for it in scope if it.sort == sort and (not is_meta or it.text.startswith("["))]
+            if own and not is_meta and self.chance(0.03):
+                return f"(let {self.fresh('v')} = Nil in {self.rng.choice(own)})"
             if own and self.chance(0.85):
                 return own[-1] if self.chance(0.55) else self.rng.choice(own)
             return "_" if is_meta and self.chance(0.5) else CLOSED[sort]

@@ -5,7 +5,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Review;
 use super::choice::{Call, Reason};
-use super::induction::{Hypotheses, Split};
+use super::induction::{Hypotheses, Split, Target};
 use super::names::whole_name;
 use super::written::Event;
 use crate::core::{
@@ -109,7 +109,7 @@ impl Review<'_> {
             met: FxHashSet::default(),
             split: Vec::new(),
         };
-        calls.expr(body, &Known { next: Some(0), ..Known::default() });
+        calls.body(body);
         calls.split_applications(body, events);
     }
 }
@@ -139,8 +139,15 @@ impl<'r> Calls<'r, '_> {
             }
         }
         if !self.split.is_empty() {
-            self.expr(body, &Known { next: Some(0), ..Known::default() });
+            self.body(body);
         }
+    }
+
+    fn body(&mut self, body: &Expr) {
+        let targets = self.group.iter().flat_map(|&(function, ref totality)| {
+            totality.measure().iter().map(move |measured| Target { function, position: measured.position as usize })
+        });
+        self.expr(body, &Known { hypotheses: Hypotheses::new(targets), next: Some(0), ..Known::default() });
     }
 
     fn is_measured(&self, position: Option<u32>) -> bool {
@@ -167,7 +174,11 @@ impl<'r> Calls<'r, '_> {
             ExprKind::Annotated(body, _) => {
                 let mut inner = known.clone();
                 if let Some(binder) = self.namings.get(&body.span) {
-                    inner.hypotheses.bind_function(&self.review.store, matches!(binder, Binder::Branch));
+                    inner.hypotheses.bind_function(
+                        self.review.globals,
+                        &mut self.review.store,
+                        matches!(binder, Binder::Branch),
+                    );
                 }
                 self.expr(body, &inner);
             }
@@ -188,6 +199,9 @@ impl<'r> Calls<'r, '_> {
                         self.expr(argument, &inner);
                     }
                 }
+            }
+            ExprKind::Constant(callee) if self.named.contains(&expr.span.start) => {
+                self.call(expr.span, *callee, &[], known)
             }
             ExprKind::Variable(_) | ExprKind::Constant(_) | ExprKind::Box(..) | ExprKind::Hole | ExprKind::Error => {}
         }
@@ -226,9 +240,9 @@ impl<'r> Calls<'r, '_> {
                 inner.hypotheses.approach(&self.review.store, case);
             }
             self.refined(clause, |this| {
-                let review = &*this.review;
+                let review = &mut *this.review;
                 match binder {
-                    Binder::Branch => inner.hypotheses.enter(review.globals, &review.store, clause, split),
+                    Binder::Branch => inner.hypotheses.enter(review.globals, &mut review.store, clause, split),
                     Binder::Names(count) => inner.hypotheses.bind_clause(review.globals, clause, count),
                 }
                 this.expr(&clause.body, &inner);
@@ -280,7 +294,7 @@ impl<'r> Calls<'r, '_> {
         if measure.iter().any(|it| matches!(ty.parameter(it.position as usize), Some(Type::Exists(..)))) {
             return;
         }
-        let call = Call { span, ty, measure, steps };
+        let call = Call { span, function: callee, ty, measure, steps };
         let Some(reason) = self.review.objection(&call, &known.hypotheses, &self.aliases) else { return };
         let name = self.review.globals.environment.notation(callee).name;
         if let (Some((keyword, is_unary)), Reason::NoPart, false) = (known.fun, reason, known.is_observed) {
@@ -315,6 +329,11 @@ impl<'r> Calls<'r, '_> {
             Reason::Instantiated => {
                 "It offers the result of a function only if each index is either one of that function's own arguments \
                  or does not depend on them."
+            }
+            Reason::Partial => "Apply the function up to its measured argument, within a `fn` if need be.",
+            Reason::Compound => {
+                "It fails on a tuple, a function, a `let` or a `case` before the measured argument. Declare that value \
+                 first, or take the measured argument before it."
             }
             Reason::Parameter => {
                 "It has no hypothesis if a parameter variable comes before the measured argument, and is no index of \

@@ -4,11 +4,11 @@
 //! drops the offers that it departs from. It stops only where the newest one that is left is for the argument at hand.
 
 use super::Review;
-use super::induction::{Hypotheses, Mark, Part, head_value};
+use super::induction::{Hypotheses, Mark, Part, Target, head_value};
 use super::likeness::{Fit, are_alike, fit, has_open_parameter, is_passed_as_it_is, variable_of};
 use crate::core::{
-    Arguments, Ctx, Elimination, Expr, ExprKind, Head, Mappable, Measured, MetaType, MetaVar, Object, Parameter, Span,
-    Store, Telescope, Type, Var,
+    Arguments, Ctx, DeclId, Elimination, Expr, ExprKind, Head, Mappable, Measured, MetaType, MetaVar, Object,
+    Parameter, Span, Store, Telescope, Type, Var,
 };
 
 /// Why an argument is no induction hypothesis.
@@ -19,6 +19,10 @@ pub(super) enum Reason {
     Substituted,
     /// The result of a function, at indices that depend on what that is applied to.
     Instantiated,
+    /// The call stops before the argument.
+    Partial,
+    /// An earlier argument is a tuple, an abstraction or a match.
+    Compound,
     /// An earlier parameter variable is left open in the offer, and so agrees with nothing.
     Parameter,
     /// The part has a mark that may have been lost.
@@ -38,13 +42,31 @@ impl Reason {
 
 pub(super) struct Call<'c> {
     pub span: Span,
-    /// That of the function which is called.
+    pub function: DeclId,
+    /// That of the function.
     pub ty: &'c Type,
     pub measure: &'c [Measured],
     pub steps: &'c [Elimination],
 }
 
 impl Call<'_> {
+    fn target(&self, position: usize) -> Target {
+        Target { function: self.function, position }
+    }
+
+    /// Whether an argument before `position` has a form that Beluga cannot compare with an offer. It does not look at
+    /// the subproofs of a `suffices`, which stand after the call.
+    fn has_compound(&self, position: usize) -> bool {
+        self.steps.iter().take(position).any(|step| {
+            let Elimination::Value(value) = step else { return false };
+            let is_compound = matches!(
+                value.bare().kind,
+                ExprKind::Tuple(_) | ExprKind::Fn(..) | ExprKind::Mlam(..) | ExprKind::Fun(..) | ExprKind::Case(_)
+            );
+            is_compound && self.span.cover(value.span) == self.span
+        })
+    }
+
     /// What is left of the function's type after so many arguments.
     fn after(&self, count: usize) -> Telescope {
         let mut telescope = Telescope::new(self.ty.clone());
@@ -63,6 +85,7 @@ impl Review<'_> {
         for rank in 0..call.measure.len() {
             let position = call.measure[rank].position as usize;
             let reason = match self.offer_for(call, position, known, aliases) {
+                Ok(_) if call.has_compound(position) => Reason::Compound,
                 Ok(_) if has_open_parameter(&mut self.store, call.ty, position) => Reason::Parameter,
                 Ok(age) => self.is_outbid(call, rank, age, known).then_some(Reason::Order)?,
                 Err(reason) => reason,
@@ -88,12 +111,14 @@ impl Review<'_> {
                 _ if self.is_indirect(value, aliases) => return Err(Reason::Indirect),
                 _ => return self.offer_of_value(call, position, value, known),
             },
-            _ => return Err(Reason::NoPart),
+            _ => return Err(Reason::Partial),
         };
         let store = &self.store;
         let answered = |is_certain| {
             let is_answered = |mark: Mark| mark.is_certain == is_certain && is_like(store, object, mark.variable);
-            known.offers().position(|(part, _)| matches!(part, Part::Meta(mark) if is_answered(mark)))
+            known.offers().position(|(part, offer)| {
+                matches!(part, Part::Meta(mark) if is_answered(mark)) && offer.fit(call.target(position)) != Fit::Never
+            })
         };
         let age = answered(true).ok_or_else(|| match object {
             _ if answered(false).is_some() => Reason::Unmarked,
@@ -118,12 +143,11 @@ impl Review<'_> {
     ) -> Result<usize, Reason> {
         let (name, rest) = (head_value(value).map(Part::Value), call.after(position).rest());
         let mut reason = if let ExprKind::Variable(_) = value.bare().kind { Reason::NoPart } else { Reason::Rebuilt };
-        for (age, (part, ty)) in known.offers().enumerate() {
-            if Some(part) == name && fit(&mut self.store, ty, &rest, 0) != Fit::Never {
-                if fit(&mut self.store, ty, call.ty, position) == Fit::Fits {
-                    return Ok(age);
-                }
-                reason = Reason::Instantiated;
+        for (age, (_, offer)) in known.offers().enumerate().filter(|(_, (part, _))| Some(*part) == name) {
+            match offer.fit(call.target(position)).min(fit(&mut self.store, &offer.ty, &rest, 0)) {
+                Fit::Fits => return Ok(age),
+                Fit::Open => reason = Reason::Instantiated,
+                Fit::Never => {}
             }
         }
         Err(reason)
@@ -133,10 +157,10 @@ impl Review<'_> {
     fn is_outbid(&mut self, call: &Call<'_>, rank: usize, age: usize, known: &Hypotheses) -> bool {
         let read = call.measure[rank].position as usize + 1;
         let rest = call.after(read).rest();
-        known.offers().take(age + 1).enumerate().any(|(own, (_, ty))| {
+        known.offers().take(age + 1).enumerate().any(|(own, (_, offer))| {
             let rivals = if own == age { &call.measure[..rank] } else { call.measure };
             rivals.iter().map(|rival| rival.position as usize).filter(|&position| position >= read).any(|position| {
-                match (fit(&mut self.store, ty, call.ty, position), fit(&mut self.store, ty, &rest, position - read)) {
+                match (offer.fit(call.target(position)), fit(&mut self.store, &offer.ty, &rest, position - read)) {
                     // The index that is left open is one that the call has already given.
                     (Fit::Open, Fit::Fits) | (Fit::Never, _) | (_, Fit::Never) => false,
                     _ => true,

@@ -4,12 +4,14 @@
 //! An offer names a value by its distance from the last one in scope. Only `fn` and a `let` of one or two names keep
 //! that right, so an old offer can come to name another value.
 
+use std::rc::Rc;
+
 use rustc_hash::FxHashMap;
 
-use super::likeness::{strengthened_in, variable_of};
+use super::likeness::{Fit, fit, strengthened_in, variable_of};
 use crate::core::{
-    Argument, Case, Clause, Copattern, Expr, ExprKind, Globals, MetaType, Object, Parameter, Pattern, Store, Telescope,
-    Type, ValueId, Var, for_each_object, tick,
+    Argument, Case, Clause, Copattern, DeclId, Expr, ExprKind, Globals, MetaType, Object, Parameter, Pattern, Store,
+    Telescope, Type, ValueId, Var, for_each_object, tick,
 };
 
 /// A value in scope. A `_` binds one too.
@@ -49,6 +51,27 @@ pub(super) enum Part {
     Unnamed,
 }
 
+/// An argument that the measure of a function of the group names.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) struct Target {
+    pub function: DeclId,
+    pub position: usize,
+}
+
+#[derive(Clone)]
+pub(super) struct Offer {
+    place: Place,
+    pub ty: Type,
+    /// The arguments that it is for. Later refinements of its type add none.
+    targets: Rc<[(Target, Fit)]>,
+}
+
+impl Offer {
+    pub fn fit(&self, target: Target) -> Fit {
+        self.targets.iter().find(|(own, _)| *own == target).map_or(Fit::Never, |(_, fit)| *fit)
+    }
+}
+
 #[derive(Clone, Copy)]
 pub(super) struct Split<'t> {
     pub ty: &'t Type,
@@ -60,6 +83,7 @@ pub(super) struct Split<'t> {
 
 #[derive(Clone, Default)]
 pub(super) struct Hypotheses {
+    targets: Rc<[Target]>,
     values: Vec<Value>,
     /// The meta-level variables, in the order of their binding.
     context: Vec<Var>,
@@ -67,7 +91,7 @@ pub(super) struct Hypotheses {
     /// The marked variables that have been matched within a tuple. Beluga does not refine those.
     unrefined: Vec<Mark>,
     /// The newest comes last.
-    offers: Vec<(Place, Type)>,
+    offers: Vec<Offer>,
 }
 
 /// The value variable that an expression is or applies.
@@ -122,6 +146,10 @@ fn resolved(store: &Store, variable: Var) -> Option<Var> {
 }
 
 impl Hypotheses {
+    pub fn new(targets: impl Iterator<Item = Target>) -> Self {
+        Hypotheses { targets: targets.collect(), ..Hypotheses::default() }
+    }
+
     pub fn bind_value(&mut self, name: ValueId, is_measured: bool) {
         self.values.push(Value { name: Some(name), is_inductive: is_measured, offered: None });
     }
@@ -144,15 +172,15 @@ impl Hypotheses {
     }
 
     /// Binds a new name for a function, which reconstruction has replaced by that function.
-    pub fn bind_function(&mut self, store: &Store, is_branch: bool) {
+    pub fn bind_function(&mut self, globals: &Globals<'_>, store: &mut Store, is_branch: bool) {
         self.push(vec![(None, Type::Error)], false, usize::from(!is_branch));
         if is_branch {
-            self.offer(store);
+            self.offer(globals, store);
         }
     }
 
     fn push(&mut self, values: Vec<(Option<ValueId>, Type)>, are_marked: bool, reckoned: usize) {
-        self.offers.retain_mut(|(place, _)| match place {
+        self.offers.retain_mut(|offer| match &mut offer.place {
             Place::Value { now, .. } => (*now + values.len()).checked_sub(reckoned).map(|it| *now = it).is_some(),
             Place::Meta(_) => true,
         });
@@ -193,7 +221,7 @@ impl Hypotheses {
     }
 
     /// Enters a branch whose refinement is in force.
-    pub fn enter(&mut self, globals: &Globals<'_>, store: &Store, clause: &Clause, split: Split<'_>) {
+    pub fn enter(&mut self, globals: &Globals<'_>, store: &mut Store, clause: &Clause, split: Split<'_>) {
         let [Copattern::Argument(Argument::Value(pattern))] = &clause.copatterns[..] else { return };
         let mut values = Vec::new();
         values_in(globals, pattern, split.ty, &mut values);
@@ -215,11 +243,11 @@ impl Hypotheses {
             self.marked.extend(own.into_iter().map(|variable| Mark { variable, is_certain }));
         }
         self.marked.retain(|mark| resolved(store, mark.variable).is_some_and(|it| !store[it].ty.holds_variables()));
-        self.offer(store);
+        self.offer(globals, store);
     }
 
     /// The values come last, and of each sort the outermost.
-    fn offer(&mut self, store: &Store) {
+    fn offer(&mut self, globals: &Globals<'_>, store: &mut Store) {
         let mut certainty = FxHashMap::<Var, bool>::default();
         for mark in &self.marked {
             resolved(store, mark.variable)
@@ -238,22 +266,24 @@ impl Hypotheses {
         let values = self.values.iter().enumerate();
         let values =
             values.filter_map(|(at, value)| Some((Place::Value { now: at, first: at }, value.offered.clone()?)));
-        for offer in values.chain(variables).collect::<Vec<_>>().into_iter().rev() {
-            self.offers.retain(|(place, _)| *place != offer.0);
-            self.offers.push(offer);
+        for (place, ty) in values.chain(variables).collect::<Vec<_>>().into_iter().rev() {
+            let fit =
+                |&target: &Target| Some((target, fit(store, &ty, globals.type_of(target.function)?, target.position)));
+            let targets: Rc<[_]> = self.targets.iter().filter_map(fit).filter(|(_, fit)| *fit != Fit::Never).collect();
+            if !targets.is_empty() {
+                self.offers.retain(|offer| offer.place != place);
+                self.offers.push(Offer { place, ty, targets });
+            }
         }
     }
 
-    /// What is on offer, with the type that it was offered at. The newest comes first.
-    pub fn offers(&self) -> impl Iterator<Item = (Part, &Type)> {
-        self.offers.iter().rev().map(|(place, ty)| {
-            let part = match *place {
-                Place::Meta(mark) => Part::Meta(mark),
-                Place::Value { now, .. } => {
-                    self.values.get(now).and_then(|it| it.name).map_or(Part::Unnamed, Part::Value)
-                }
-            };
-            (part, ty)
+    /// What is on offer. The newest comes first.
+    pub fn offers(&self) -> impl Iterator<Item = (Part, &Offer)> {
+        self.offers.iter().rev().map(|offer| match offer.place {
+            Place::Meta(mark) => (Part::Meta(mark), offer),
+            Place::Value { now, .. } => {
+                (self.values.get(now).and_then(|value| value.name).map_or(Part::Unnamed, Part::Value), offer)
+            }
         })
     }
 }

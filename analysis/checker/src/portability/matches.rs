@@ -12,6 +12,15 @@ use crate::totality::Walk;
 
 const COVERAGE: &str = "portable/coverage";
 
+#[derive(Clone, Copy)]
+struct Around {
+    /// Whether Beluga checks coverage here.
+    must_cover: bool,
+    is_script: bool,
+    /// Whether a meta-variable of a function type is in scope.
+    has_function: bool,
+}
+
 /// How many nested splits a tree takes to show that there is no instance, if it shows that by splits alone.
 fn emptiness(tree: &Tree) -> Option<u32> {
     tick();
@@ -36,11 +45,15 @@ fn boxes(case: &Case) -> impl Iterator<Item = &Object> {
     })
 }
 
+/// Whether the pattern of a branch is a box or a constructor.
+fn has_form(clause: &Clause) -> bool {
+    matches!(clause.copatterns[..], [Copattern::Argument(Argument::Value(Pattern::Box(_) | Pattern::Constructor(..)))])
+}
+
 impl Review<'_> {
-    /// `must_cover` says whether Beluga checks coverage here.
-    pub(super) fn matches(&mut self, body: &core::Expr, must_cover: bool) {
+    pub(super) fn matches(&mut self, body: &core::Expr, must_cover: bool, is_script: bool) {
         let (certified, _) = self.certify(body);
-        self.matches_in(&certified, must_cover);
+        self.matches_in(&certified, Around { must_cover, is_script, has_function: false });
     }
 
     /// An expression in the kernel's form, and whether its matches cover.
@@ -51,13 +64,16 @@ impl Review<'_> {
         (walk.body(expr), walk.gaps.is_empty())
     }
 
-    fn matches_in(&mut self, expr: &Expr, must_cover: bool) {
+    fn matches_in(&mut self, expr: &Expr, around: Around) {
         tick();
         let (parts, clauses): (Vec<&Expr>, &[Clause]) = match &expr.kind {
+            ExprKind::Mlam(variable, body) if self.is_function(&self.store[*variable].ty) => {
+                return self.matches_in(body, Around { has_function: true, ..around });
+            }
             ExprKind::Fn(_, body) | ExprKind::Mlam(_, body) | ExprKind::Annotated(body, _) => (vec![body], &[]),
             ExprKind::Fun(clauses, ..) => (Vec::new(), clauses),
             ExprKind::Case(case) => {
-                self.case(case, must_cover);
+                self.case(case, around);
                 (vec![&case.scrutinee], &case.clauses)
             }
             ExprKind::Tuple(components) => (components.iter().collect(), &[]),
@@ -68,11 +84,11 @@ impl Review<'_> {
             }
             ExprKind::Variable(_) | ExprKind::Constant(..) | ExprKind::Box(..) | ExprKind::Missing => return,
         };
-        parts.into_iter().for_each(|part| self.matches_in(part, must_cover));
+        parts.into_iter().for_each(|part| self.matches_in(part, around));
         for clause in clauses {
             let mark = self.store.mark();
             clause.refinement.iter().for_each(|(variable, value)| self.store.assign(*variable, value.clone()));
-            self.matches_in(&clause.body, must_cover);
+            self.matches_in(&clause.body, around);
             self.store.rollback(mark);
         }
     }
@@ -83,7 +99,7 @@ impl Review<'_> {
         let ExprKind::Box(Object::Term(term), _) = case.scrutinee.bare() else { return false };
         let (term, span) = (self.store.normalize(term), span_of(case.scrutinee.site));
         let is_built = term.as_root().and_then(Root::constant).is_some() && !substitutes(&term);
-        if !is_built || self.is_script || case.clauses.is_empty() || boxes(case).count() < case.clauses.len() {
+        if !is_built || case.clauses.is_empty() || boxes(case).count() < case.clauses.len() {
             return false;
         }
         let object = Object::Term(term);
@@ -98,18 +114,23 @@ impl Review<'_> {
         !self.certify(&core::Expr::new(span, core::ExprKind::Case(Box::new(alone)))).1
     }
 
-    fn case(&mut self, case: &Case, must_cover: bool) {
+    fn is_function(&self, ty: &MetaType) -> bool {
+        matches!(ty, MetaType::Term(_, ty) if matches!(self.store.whnf(ty).kind(), TermKind::Pi(..)))
+    }
+
+    fn case(&mut self, case: &Case, Around { must_cover, is_script, has_function }: Around) {
         let span = span_of(case.scrutinee.site);
         let (code, message) = match &case.ty {
-            Type::Box(MetaType::Term(_, ty))
-                if matches!(self.store.whnf(ty).kind(), TermKind::Pi(..)) && boxes(case).next().is_some() =>
-            {
-                (
-                    "portable/match",
-                    "Beluga cannot match on a box of a function type\n\
+            Type::Box(boxed) if self.is_function(boxed) && boxes(case).next().is_some() => (
+                "portable/match",
+                "Beluga cannot match on a box of a function type\n\
                      Move the argument into the context: `[x : a |- b]` for `[ |- a -> b]`.",
-                )
-            }
+            ),
+            _ if has_function && case.clauses.iter().any(has_form) => (
+                "portable/match",
+                "Beluga cannot match while a meta-variable of a function type is in scope\n\
+                 Move its argument into the context: `[x : a |- b]` for `[ |- a -> b]`.",
+            ),
             Type::Box(MetaType::Term(_, ty))
                 if must_cover && self.store.is_block(ty) && boxes(case).next().is_some() =>
             {
@@ -137,7 +158,7 @@ impl Review<'_> {
                 "Beluga misses a case of this match, since it takes several splits to rule that out\n\
                  Add a branch for it, which matches further and ends in `impossible`.",
             ),
-            _ if must_cover && self.rests_on_subject(case) => (
+            _ if must_cover && !is_script && self.rests_on_subject(case) => (
                 COVERAGE,
                 "Beluga wants the patterns to cover every value of this type, whatever is written here\n\
                  Use the term itself in place of a name for it, or name the box with `let x = ... in` and match on `x`.",

@@ -68,7 +68,7 @@ pub fn refusals(
             let mut review = Review::new(&globals, &part.locals, &mut elaborator);
             review.text(&written::of_signature(&part.root));
             review.declaration(&part.root);
-            value.iter().for_each(|value| review.matches(value, options.coverage));
+            value.iter().for_each(|value| review.matches(value, options.coverage, false));
             review.found
         }),
         (Hir::Body(part), Some(function)) => within_limits(part.root.span, || {
@@ -79,12 +79,12 @@ pub fn refusals(
             for ty in globals.type_of(function).into_iter().flat_map(Arguments::remainders) {
                 review.binders.extend(if let Type::Pi(binder, _) = ty { Some(binder.name.clone()) } else { None });
             }
-            review.is_script = matches!(part.root.kind, ExprKind::Proof(_));
+            let is_script = matches!(part.root.kind, ExprKind::Proof(_));
             let events = written::of_body(&part.root);
             review.text(&events);
             // Beluga checks the coverage of a total function only if it has a measure.
             let has_measure = group.iter().any(|(id, totality)| *id == function && !totality.measure().is_empty());
-            review.matches(&body, has_measure || options.coverage);
+            review.matches(&body, has_measure || options.coverage, is_script);
             review.recursion(function, group, &body, &events);
             review.found
         }),
@@ -106,8 +106,6 @@ struct Review<'a> {
     rearranged: Vec<Span>,
     /// The names of the function's implicit arguments, and of its other binders.
     binders: Vec<Name>,
-    /// Whether the part is a Harpoon script.
-    is_script: bool,
     found: Vec<Refusal>,
 }
 
@@ -119,7 +117,7 @@ impl<'a> Review<'a> {
         }
         let (store, rearranged) =
             (std::mem::take(&mut elaborator.unifier.store), std::mem::take(&mut elaborator.rearranged));
-        Review { globals, locals, store, sites, rearranged, binders: Vec::new(), is_script: false, found: Vec::new() }
+        Review { globals, locals, store, sites, rearranged, binders: Vec::new(), found: Vec::new() }
     }
 
     fn text(&mut self, events: &[written::Event<'_>]) {
