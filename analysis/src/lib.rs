@@ -5,6 +5,7 @@
 
 mod db;
 mod diagnostic;
+mod forms;
 mod host;
 mod ide;
 mod migration;

@@ -6,10 +6,7 @@ use beluga_syntax::{SyntaxNode, TextRange};
 
 use super::level::{Level, level};
 use super::{Review, SYNTAX, starts_with, token_after, up_to};
-
-pub(super) fn without_parentheses(term: Option<Term>) -> Option<Term> {
-    std::iter::successors(term, |term| if let Term::Parenthesized(node) = term { node.inner() } else { None }).last()
-}
+use crate::forms::without_parentheses;
 
 /// Whether a node is an operand of such a node, and not the first.
 fn is_later_operand(node: &SyntaxNode, kind: SyntaxKind) -> bool {

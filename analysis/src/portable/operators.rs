@@ -5,9 +5,9 @@ use beluga_resolve::{Definition, Names, Target};
 use beluga_syntax::TextRange;
 use beluga_syntax::ast::{self, AstNode, Term};
 
-use super::computation::without_parentheses;
 use super::level::{Level, level};
 use super::{Review, SYNTAX, index};
+use crate::forms::without_parentheses;
 use crate::snapshot::Part;
 
 /// A prefix operator groups to the right, and a postfix one to the left.

@@ -6,6 +6,7 @@ use beluga_syntax::{SyntaxNode, SyntaxToken, TextRange, TextSize};
 use rustc_hash::FxHashSet;
 
 use super::{Review, SYNTAX, following};
+use crate::forms::is_script;
 
 fn tokens_of(root: &SyntaxNode) -> impl Iterator<Item = SyntaxToken> + use<> {
     root.descendants_with_tokens().filter_map(|element| element.into_token())
@@ -13,14 +14,7 @@ fn tokens_of(root: &SyntaxNode) -> impl Iterator<Item = SyntaxToken> + use<> {
 
 /// Whether a token is a hole whose name Beluga records. It does not for the subgoals of a script.
 fn is_named_hole(token: &SyntaxToken) -> bool {
-    let is_subgoal = |owner: SyntaxNode| match owner.kind() {
-        Body => owner.prev_sibling().is_some_and(|signature| super::starts_with(&signature, ProofKeyword)),
-        Command => token.parent().is_some_and(|hole| hole.next_sibling().is_none()),
-        kind => matches!(kind, Hypothetical | Premise),
-    };
-    token.kind() == Question
-        && token.text() != "?"
-        && !token.parent().and_then(|hole| hole.parent()).is_some_and(is_subgoal)
+    token.kind() == Question && token.text() != "?" && !token.parent().is_some_and(|hole| is_script(&hole))
 }
 
 impl Review<'_> {

@@ -180,13 +180,13 @@ impl Elaborator<'_> {
         }
     }
 
-    /// A clause whose copatterns `left` reads, and whose body `right` checks against the type that they leave.
-    pub(super) fn clause(
+    /// A clause whose copatterns `left` reads, and whose body `right` checks against what they leave.
+    pub(super) fn clause<Rest>(
         &mut self,
         span: Span,
         anonymous: Anonymous,
-        left: impl FnOnce(&mut Self) -> (Vec<Copattern>, Type),
-        right: impl FnOnce(&mut Self, &Type) -> Expr,
+        left: impl FnOnce(&mut Self) -> (Vec<Copattern>, Rest),
+        right: impl FnOnce(&mut Self, &Rest) -> Expr,
     ) -> Clause {
         let (pending, outer, tainted) = (self.set_aside(), self.scope.clone(), self.tainted);
         let (mark, faults, first_site) = (self.store().mark(), self.faults, self.sites.len());

@@ -2,8 +2,6 @@
 //!
 //! Each such opening is a `let` in the core, so the kernel sees to it that no witness escapes.
 
-use std::cell::Cell;
-
 use beluga_resolve::hir::{CaseForm, LocalId};
 
 use super::application::Spine;
@@ -28,15 +26,19 @@ fn repacked(ty: &Type, witnesses: &[Object], value: Expr) -> Expr {
 }
 
 impl Elaborator<'_> {
-    /// The pattern that is a variable, with that variable and its type. It opens the implicit witnesses of `ty`.
-    pub(super) fn variable_pattern(&mut self, span: Span, local: Option<LocalId>, ty: &Type) -> (Pattern, Entry) {
+    /// The pattern that is a variable, its entry, and that variable with its type. It opens the implicit witnesses.
+    pub(super) fn variable_pattern(
+        &mut self,
+        span: Span,
+        local: Option<LocalId>,
+        ty: &Type,
+    ) -> (Pattern, Entry, (ValueId, Type)) {
         let (mut rest, mut witnesses) = (ty.clone(), Vec::new());
-        self.unifier.origin = span;
         while let Type::Exists(binder, body) = &rest
             && binder.implicit
         {
             self.trace_step(span, if local.is_some() { Role::Names } else { Role::Opens }, binder);
-            witnesses.push(self.unifier.fresh_object(&binder.name, &binder.domain));
+            witnesses.push(self.unknown_witness(span, binder));
             rest = at_witness(body, &witnesses[witnesses.len() - 1]);
         }
         let (value, entry) = self.name_value(local, &rest);
@@ -45,7 +47,7 @@ impl Elaborator<'_> {
         if !witnesses.is_empty() {
             self.opened.insert(value, Opened { ty: ty.clone(), witnesses });
         }
-        (pattern, entry)
+        (pattern, entry, (value, rest))
     }
 
     /// `let local = value in body`. `body` is given the variable and its type, also if it has no name.
@@ -58,16 +60,12 @@ impl Elaborator<'_> {
     ) -> ExprKind {
         let span = value.span;
         let branches = |this: &mut Self, _: &Expr, ty: &Type| {
-            let bound = Cell::new((ValueId(0), Type::Error));
             let left = |this: &mut Self| {
-                let (pattern, entry) = this.variable_pattern(span, local, ty);
-                if let Entry::Value { value, ty, .. } = &entry {
-                    bound.set((*value, ty.clone()));
-                }
+                let (pattern, entry, bound) = this.variable_pattern(span, local, ty);
                 this.introduced.extend(local.map(|_| entry));
-                (vec![Copattern::Argument(Argument::Value(pattern))], Type::Sort)
+                (vec![Copattern::Argument(Argument::Value(pattern))], bound)
             };
-            let right = |this: &mut Self, _: &Type| body(this, bound.replace((ValueId(0), Type::Error)));
+            let right = |this: &mut Self, bound: &(ValueId, Type)| body(this, bound.clone());
             vec![this.clause(span, Anonymous::Strengthened, left, right)]
         };
         self.match_on(CaseForm::Let, span, (value, ty), faults, branches)
@@ -98,15 +96,14 @@ impl Elaborator<'_> {
     /// A variable that was opened as the package that it came from, if its type does not show all its witnesses.
     pub(super) fn with_witnesses(&self, (value, ty): (Expr, Type)) -> (Expr, Type) {
         let (store, ExprKind::Variable(variable)) = (self.store(), &value.kind) else { return (value, ty) };
-        let is_unseen =
-            |witness: &Object| store.variables_of(witness).iter().any(|own| !store.variables_of(&ty).contains(own));
-        match self.opened.get(variable).filter(|opened| opened.witnesses.iter().any(is_unseen)) {
-            Some(Opened { ty, witnesses }) => {
-                let (span, package) = (value.span, repacked(ty, witnesses, value));
-                (Expr::new(span, ExprKind::Annotated(package.into(), ty.clone())), store.normalize(ty))
-            }
-            None => (value, ty),
+        let Some(opened) = self.opened.get(variable) else { return (value, ty) };
+        let shown = store.variables_of(&ty);
+        let is_unseen = |witness: &Object| store.variables_of(witness).iter().any(|own| !shown.contains(own));
+        if !opened.witnesses.iter().any(is_unseen) {
+            return (value, ty);
         }
+        let (span, package) = (value.span, repacked(&opened.ty, &opened.witnesses, value));
+        (Expr::new(span, ExprKind::Annotated(package.into(), opened.ty.clone())), store.normalize(&opened.ty))
     }
 
     /// Finishes an application that, or whose goal, has an implicit witness.

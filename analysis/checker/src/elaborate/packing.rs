@@ -26,7 +26,7 @@ pub(super) fn pair(span: Span, binder: &Binder, witness: Object, value: Expr) ->
 
 impl Elaborator<'_> {
     /// A witness that is left to unification.
-    fn unknown_witness(&mut self, span: Span, binder: &Binder) -> Object {
+    pub(super) fn unknown_witness(&mut self, span: Span, binder: &Binder) -> Object {
         self.unifier.origin = span;
         self.unifier.fresh_object(&binder.name, &binder.domain)
     }

@@ -99,7 +99,7 @@ impl Elaborator<'_> {
         tick();
         match (&written.kind, ty) {
             (PatternKind::Variable(local), _) => {
-                let (pattern, entry) = self.variable_pattern(written.span, Some(*local), ty);
+                let (pattern, entry, _) = self.variable_pattern(written.span, Some(*local), ty);
                 self.introduced.push(entry);
                 pattern
             }

@@ -1,12 +1,13 @@
 //! The calls within a mutual group for which Beluga has no induction hypothesis.
 
-use beluga_resolve::hir::{self, CaseForm, PatternKind};
-use rustc_hash::{FxHashMap, FxHashSet};
+use beluga_resolve::hir;
+use rustc_hash::FxHashSet;
 
 use super::Review;
-use super::choice::{Call, Reason};
+use super::binders::{Binder, Binders};
+use super::choice::Call;
 use super::induction::{Hypotheses, Split, Target};
-use super::names::whole_name;
+use super::reason::Reason;
 use super::written::Event;
 use crate::core::{
     Argument, Arguments, Case, Clause, Copattern, DeclId, Elimination, Expr, ExprKind, Measured, Pattern, Span,
@@ -23,10 +24,7 @@ struct Calls<'r, 'a> {
     named: FxHashSet<u32>,
     /// The uses of names that Beluga does not take for the parts that they equal.
     aliases: Vec<Span>,
-    /// How each written clause binds its values, by its span. The others are steps of a script.
-    binders: FxHashMap<Span, Binder>,
-    /// The same for the clauses that only name a value, by the span of the body. One for a function leaves just that.
-    namings: FxHashMap<Span, Binder>,
+    binders: Binders,
     /// Where the calls start that have been met. A partial application that `let` names leaves none behind.
     met: FxHashSet<u32>,
     /// The functions of those, whose calls through another name are checked too.
@@ -42,25 +40,6 @@ struct Known {
     /// The keyword of an enclosing `fun` that takes a measured argument, and whether it takes nothing else.
     fun: Option<(Span, bool)>,
     is_observed: bool,
-}
-
-#[derive(Clone, Copy)]
-enum Binder {
-    Branch,
-    /// A `let` of names alone, and how many Beluga takes them to be.
-    Names(usize),
-}
-
-fn binder(clause: &hir::Clause, form: CaseForm) -> Binder {
-    let is_name = |it: &hir::Pattern| matches!(it.kind, PatternKind::Variable(_) | PatternKind::Wildcard);
-    match (form, &clause.declarations[..], &clause.copatterns[..]) {
-        (CaseForm::Let, [], [hir::Copattern::Pattern(pattern)]) => match &pattern.kind {
-            PatternKind::Tuple(components) if components.iter().all(is_name) => Binder::Names(2),
-            _ if is_name(pattern) => Binder::Names(1),
-            _ => Binder::Branch,
-        },
-        _ => Binder::Branch,
-    }
 }
 
 impl Review<'_> {
@@ -92,20 +71,13 @@ impl Review<'_> {
             self.refuse(span, RECURSION, message);
         }
         let aliases = self.aliases(events);
-        let (mut binders, mut namings) = (FxHashMap::default(), FxHashMap::default());
-        for event in events {
-            let Event::Patterns(clause, Some(form)) = *event else { continue };
-            binders.insert(clause.span, binder(clause, form));
-            namings.extend(whole_name(clause).map(|_| (clause.body.span, binder(clause, form))));
-        }
         let mut calls = Calls {
             review: self,
             group,
             measure: own.measure(),
             named,
             aliases,
-            binders,
-            namings,
+            binders: Binders::new(events),
             met: FxHashSet::default(),
             split: Vec::new(),
         };
@@ -173,11 +145,11 @@ impl<'r> Calls<'r, '_> {
             ExprKind::Case(case) => self.case(case, known),
             ExprKind::Annotated(body, _) => {
                 let mut inner = known.clone();
-                if let Some(binder) = self.namings.get(&body.span) {
+                if let Some(binder) = self.binders.before(body) {
                     inner.hypotheses.bind_function(
                         self.review.globals,
                         &mut self.review.store,
-                        matches!(binder, Binder::Branch),
+                        binder == Binder::Branch,
                     );
                 }
                 self.expr(body, &inner);
@@ -209,8 +181,7 @@ impl<'r> Calls<'r, '_> {
 
     /// Runs `inner` under the refinement of a clause.
     fn refined(&mut self, clause: &Clause, inner: impl FnOnce(&mut Self)) {
-        let mark = self.review.store.mark();
-        clause.refinement.iter().for_each(|(variable, value)| self.review.store.assign(*variable, value.clone()));
+        let mark = self.review.refine(&clause.refinement);
         inner(self);
         self.review.store.rollback(mark);
     }
@@ -228,13 +199,8 @@ impl<'r> Calls<'r, '_> {
             self.review.refuse(case.header, "portable/measure", message);
         }
         for clause in &case.clauses {
-            let written = self.binders.get(&clause.span).copied();
-            let binder = written.unwrap_or(match (case.form, &clause.copatterns[..]) {
-                (CaseForm::Let, [Copattern::Argument(Argument::Value(Pattern::Box(_)))]) => Binder::Names(0),
-                (CaseForm::Let, _) => Binder::Names(1),
-                _ => Binder::Branch,
-            });
-            let split = Split { ty: &case.ty, induction, is_script: written.is_none() };
+            let (binder, is_script) = self.binders.of_clause(case.form, clause);
+            let split = Split { ty: &case.ty, induction, is_script };
             let mut inner = known.clone();
             if let Binder::Branch = binder {
                 inner.hypotheses.approach(&self.review.store, case);
@@ -305,54 +271,10 @@ impl<'r> Calls<'r, '_> {
                  A measure lists the implicit arguments too, and those come first.",
                 implicit.name.as_deref().unwrap_or("_")
             );
-            self.review.refuse(span, "portable/measure", message);
+            self.review.refuse(span, "portable/measure", message).is_doubtful = reason.is_doubtful();
             return;
         }
-        let advice = match reason {
-            Reason::NoPart if known.is_observed => {
-                "An observation does not count as progress there. Match on the measured argument inside the clause, \
-                 or write `/ trust /`."
-            }
-            Reason::NoPart => {
-                "Pass a variable from a pattern of a `case` on the measured argument itself. A tuple, a `let` or a \
-                 match on another argument gives none, and every call within a group must get smaller."
-            }
-            Reason::Rebuilt => "Pass a variable of the pattern, and match further on that variable if need be.",
-            Reason::Substituted => {
-                "Pass the part in its own context, or with new variables before its own. Beluga does not follow \
-                 other substitutions."
-            }
-            Reason::Order => {
-                "It offers the first part that a match exposes for any measured argument of that family. List the \
-                 measure, and match, in the order of the function's type, and write `_` or a box for other parts."
-            }
-            Reason::Instantiated => {
-                "It offers the result of a function only if each index is either one of that function's own arguments \
-                 or does not depend on them."
-            }
-            Reason::Partial => "Apply the function up to its measured argument, within a `fn` if need be.",
-            Reason::Compound => {
-                "It fails on a tuple, a function, a `let` or a `case` before the measured argument. Declare that value \
-                 first, or take the measured argument before it."
-            }
-            Reason::Parameter => {
-                "It has no hypothesis if a parameter variable comes before the measured argument, and is no index of \
-                 its type. Take that variable later."
-            }
-            Reason::Unmarked => {
-                "It can lose track of a variable when a value is matched whose type has that variable in a larger \
-                 context, as in `[g |- tm A[]]`. Match on the measured argument and its parts first."
-            }
-            Reason::Indirect => {
-                "Take the part from a `case` on the measured argument or on a part of it, and pass it under that name, \
-                 with no tuple, `let` or unboxing in between."
-            }
-        };
-        let message = if reason.is_doubtful() {
-            format!("Beluga may refuse this call to `{name}` as not on something smaller\n{advice}")
-        } else {
-            format!("Beluga does not see that this call to `{name}` is on something smaller\n{advice}")
-        };
+        let message = reason.message(&name, known.is_observed);
         self.review.refuse(span, RECURSION, message).is_doubtful = reason.is_doubtful();
     }
 }

@@ -6,39 +6,11 @@
 use super::Review;
 use super::induction::{Hypotheses, Mark, Part, Target, head_value};
 use super::likeness::{Fit, are_alike, fit, has_open_parameter, is_passed_as_it_is, variable_of};
+use super::reason::Reason;
 use crate::core::{
     Arguments, Ctx, DeclId, Elimination, Expr, ExprKind, Head, Mappable, Measured, MetaType, MetaVar, Object,
     Parameter, Span, Store, Telescope, Type, Var,
 };
-
-/// Why an argument is no induction hypothesis.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Reason {
-    NoPart,
-    Rebuilt,
-    Substituted,
-    /// The result of a function, at indices that depend on what that is applied to.
-    Instantiated,
-    /// The call stops before the argument.
-    Partial,
-    /// An earlier argument is a tuple, an abstraction or a match.
-    Compound,
-    /// An earlier parameter variable is left open in the offer, and so agrees with nothing.
-    Parameter,
-    /// The part has a mark that may have been lost.
-    Unmarked,
-    /// A newer offer is for a later argument.
-    Order,
-    /// Only a tuple, a script or a new name for a function has made the argument equal to a part.
-    Indirect,
-}
-
-impl Reason {
-    /// Whether Beluga accepts some of the calls that have it.
-    pub fn is_doubtful(self) -> bool {
-        matches!(self, Reason::Instantiated | Reason::Unmarked | Reason::Order | Reason::Indirect)
-    }
-}
 
 pub(super) struct Call<'c> {
     pub span: Span,

@@ -86,8 +86,7 @@ impl Review<'_> {
         };
         parts.into_iter().for_each(|part| self.matches_in(part, around));
         for clause in clauses {
-            let mark = self.store.mark();
-            clause.refinement.iter().for_each(|(variable, value)| self.store.assign(*variable, value.clone()));
+            let mark = self.refine(&clause.refinement);
             self.matches_in(&clause.body, around);
             self.store.rollback(mark);
         }

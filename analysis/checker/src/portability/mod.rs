@@ -3,6 +3,7 @@
 //! The rules describe what Beluga does when it is run. Where that is in doubt, those for scope and measures say
 //! what it "may" do, and the others say nothing.
 
+mod binders;
 mod calls;
 mod choice;
 mod declarations;
@@ -11,6 +12,7 @@ mod likeness;
 mod matches;
 mod names;
 mod patterns;
+mod reason;
 mod terms;
 mod written;
 
@@ -21,7 +23,7 @@ use beluga_resolve::hir::{ExprKind, Local, LocalId};
 use rustc_hash::FxHashMap;
 
 use crate::Options;
-use crate::core::{Arguments, DeclId, Environment, Globals, Name, Span, Store, Totality, Type, Var};
+use crate::core::{Arguments, DeclId, Environment, Globals, Mark, Name, Object, Span, Store, Totality, Type, Var};
 use crate::elaborate::{Elaborator, Site, Subject, elaborate_body, elaborate_signature, part_span};
 use crate::limits::within_limits;
 use crate::print::Printer;
@@ -137,6 +139,13 @@ impl<'a> Review<'a> {
         let position = self.found.len();
         self.found.push(Refusal { span, code, message: message.into(), is_doubtful: false, fix: None });
         &mut self.found[position]
+    }
+
+    /// Puts the refinement of a clause into force, until the store is rolled back to the mark.
+    fn refine(&mut self, refinement: &[(Var, Object)]) -> Mark {
+        let mark = self.store.mark();
+        refinement.iter().for_each(|(variable, value)| self.store.assign(*variable, value.clone()));
+        mark
     }
 
     fn local(&self, local: LocalId) -> &'a Local {

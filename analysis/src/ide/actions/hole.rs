@@ -3,10 +3,11 @@
 use std::cell::LazyCell;
 
 use beluga_checker::{Introduction, Split};
-use beluga_syntax::{SyntaxKind, SyntaxNode, SyntaxToken, TextRange};
+use beluga_syntax::{SyntaxNode, SyntaxToken, TextRange};
 
 use super::nesting::Reach;
 use super::{Action, ActionKind, Place};
+use crate::forms::is_script;
 
 /// A title shows no more characters of an expression than this.
 const TITLE_LENGTH: usize = 60;
@@ -87,18 +88,6 @@ impl Place<'_> {
 
 fn impossible(split: &Split) -> (Reach, String) {
     (Reach::Open, format!("impossible {}", split.scrutinee))
-}
-
-/// Whether a hole stands for a Harpoon script, and not for an expression.
-fn is_script(hole: &SyntaxNode) -> bool {
-    hole.parent().is_some_and(|parent| match parent.kind() {
-        SyntaxKind::Body => parent
-            .parent()
-            .and_then(|function| function.first_token())
-            .is_some_and(|it| it.kind() == SyntaxKind::ProofKeyword),
-        SyntaxKind::Command => hole.next_sibling().is_none(),
-        kind => matches!(kind, SyntaxKind::Hypothetical | SyntaxKind::Premise),
-    })
 }
 
 pub(super) fn shortened(text: &str) -> String {

@@ -11,7 +11,7 @@ use beluga_syntax::{SyntaxNode, TextRange, TextSize, tokenize};
 use super::emitter::is_comment;
 use super::names::Names;
 use super::survey::Class;
-use super::uses::bare;
+use super::uses::{bare, suffix};
 use crate::ide::names::Indexed;
 use crate::ide::style::Style;
 use crate::panics::isolate;
@@ -93,13 +93,6 @@ fn start_of(item: &SyntaxNode, part: Part<'_>, style: &Style<'_>) -> TextSize {
         }
     }
     start
-}
-
-/// The binders from `position` on, and the body.
-fn suffix(pi: &ast::Pi, position: usize) -> Option<TextRange> {
-    let bracket = pi.tokens().filter(|token| matches!(token.kind(), LeftBrace | LeftParen)).nth(position);
-    let start = if position == 0 { pi.range().start() } else { bracket?.text_range().start() };
-    Some(TextRange::new(start, pi.range().end()))
 }
 
 /// Whether the text of a type in `part` says the same in a constructor that comes `before` another part.

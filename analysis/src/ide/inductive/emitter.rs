@@ -10,7 +10,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::Edits;
 use super::names::Names;
 use super::survey::Indices;
-use super::uses::{Use, Uses, bare};
+use super::uses::{Use, Uses, bare, suffix};
 use crate::ide::style::Style;
 
 pub(super) enum Piece {
@@ -241,10 +241,9 @@ impl<'a> Emitter<'a> {
 
     /// The family, in the place of the binders from `position` on and of the body. Their comments follow it.
     fn ty(&mut self, pi: &ast::Pi, member: Witness, position: usize) -> Option<()> {
-        let mut start = pi.range().start();
+        let replaced = suffix(pi, position)?;
+        let start = replaced.start();
         if position > 0 {
-            let bracket = pi.tokens().filter(|token| matches!(token.kind(), LeftBrace | LeftParen)).nth(position)?;
-            start = bracket.text_range().start();
             self.keep(TextRange::new(pi.range().start(), start));
             self.write(if self.text[..start.into()].ends_with(char::is_whitespace) { "" } else { " " });
         }
@@ -252,7 +251,6 @@ impl<'a> Emitter<'a> {
         self.write([self.names.family.clone()].into_iter().chain(indices).collect::<Vec<_>>().join(" "));
         if self.moved_member != Some(member) {
             let new_line = [self.style.line_end, self.style.indentation(start)].concat();
-            let replaced = TextRange::new(start, pi.range().end());
             for comment in tokenize(&self.text[replaced]).into_iter().filter(|token| is_comment(token.kind)) {
                 self.write(" ");
                 self.keep(comment.range + start);

@@ -2,10 +2,11 @@
 
 use beluga_checker::existentials::{Role, Step, Witness};
 use beluga_syntax::ast::{self, AstNode};
-use beluga_syntax::{SyntaxKind, SyntaxNode, TextSize};
+use beluga_syntax::{SyntaxKind, SyntaxNode, TextRange, TextSize};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::survey::{Class, node_at};
+use crate::forms::without_parentheses;
 use crate::ide::names::Indexed;
 use crate::snapshot::Part;
 
@@ -56,10 +57,17 @@ pub(super) struct Uses<'a> {
 
 type Steps = FxHashMap<SyntaxNode, Vec<Step>>;
 
+/// The binders from `position` on, and the body.
+pub(super) fn suffix(pi: &ast::Pi, position: usize) -> Option<TextRange> {
+    let bracket =
+        pi.tokens().filter(|token| matches!(token.kind(), SyntaxKind::LeftBrace | SyntaxKind::LeftParen)).nth(position);
+    let start = if position == 0 { pi.range().start() } else { bracket?.text_range().start() };
+    Some(TextRange::new(start, pi.range().end()))
+}
+
 /// What is within any parentheses.
 pub(super) fn bare(node: &SyntaxNode) -> SyntaxNode {
-    let inner = ast::Parenthesized::cast(node.clone()).and_then(|outer| outer.inner());
-    inner.map_or_else(|| node.clone(), |inner| bare(inner.syntax()))
+    without_parentheses(ast::Term::cast(node.clone())).map_or_else(|| node.clone(), |term| term.syntax().clone())
 }
 
 /// Those of a tuple. Anything else is its only component.
