@@ -50,7 +50,10 @@ impl Review<'_> {
         let mut named = FxHashSet::default();
         for event in events {
             let Event::Constant(span, callee) = *event else { continue };
-            let Some(other) = totality(callee) else { continue };
+            let Some(other) = totality(callee) else {
+                self.namesake(span, callee, group, has_no_measure(own));
+                continue;
+            };
             let name = || self.globals.environment.notation(callee).name;
             let message = if has_no_measure(own) {
                 format!(
@@ -83,6 +86,22 @@ impl Review<'_> {
         };
         calls.body(body);
         calls.split_applications(body, events);
+    }
+
+    /// Beluga knows the functions of a group by their names, whatever the module.
+    fn namesake(&mut self, span: Span, used: DeclId, group: &[(DeclId, Totality)], is_certain: bool) {
+        let name = |id| self.globals.environment.notation(id).name.rsplit('.').next().unwrap_or_default().to_owned();
+        let own = name(used);
+        let is_namesake =
+            |(member, totality): &(DeclId, Totality)| matches!(totality, Totality::Total(_)) && name(*member) == own;
+        if !self.globals.is_constructor(used) && group.iter().any(is_namesake) {
+            let verb = if is_certain { "refuses" } else { "may refuse" };
+            let message = format!(
+                "Beluga {verb} this use of `{own}`, since it takes that for the `{own}` which is being defined\n\
+                 Rename one of the two."
+            );
+            self.refuse(span, RECURSION, message).is_doubtful = !is_certain;
+        }
     }
 }
 

@@ -79,7 +79,7 @@ impl Review<'_> {
             (Some(Elimination::Meta(object)), Some(Parameter::Meta(_, ty))) => (call.span, object, ty),
             (Some(Elimination::Value(value)), _) => match &value.bare().kind {
                 ExprKind::Box(object, ty) => (value.span, object, ty.clone()),
-                ExprKind::Hole | ExprKind::Error => return Ok(0),
+                ExprKind::Error => return Ok(0),
                 _ if self.is_indirect(value, aliases) => return Err(Reason::Indirect),
                 _ => return self.offer_of_value(call, position, value, known),
             },
@@ -114,8 +114,13 @@ impl Review<'_> {
         known: &Hypotheses,
     ) -> Result<usize, Reason> {
         let (name, rest) = (head_value(value).map(Part::Value), call.after(position).rest());
-        let mut reason = if let ExprKind::Variable(_) = value.bare().kind { Reason::NoPart } else { Reason::Rebuilt };
-        for (age, (_, offer)) in known.offers().enumerate().filter(|(_, (part, _))| Some(*part) == name) {
+        let mut reason = if let ExprKind::Variable(_) | ExprKind::Hole = value.bare().kind {
+            Reason::NoPart
+        } else {
+            Reason::Rebuilt
+        };
+        let is_hole = matches!(value.bare().kind, ExprKind::Hole);
+        for (age, (_, offer)) in known.offers().enumerate().filter(|(_, (part, _))| is_hole || Some(*part) == name) {
             match offer.fit(call.target(position)).min(fit(&mut self.store, &offer.ty, &rest, 0)) {
                 Fit::Fits => return Ok(age),
                 Fit::Open => reason = Reason::Instantiated,
@@ -179,11 +184,10 @@ fn is_moved(store: &Store, object: &Object, ty: &MetaType, stated: &Type) -> boo
     if !entry.named || entry.value.is_some() {
         return false;
     }
-    store.flatten(entry.ty.context()).entries.len() < declarations(stated.context())
-        || !is_passed_as_it_is(store, *variable, sub, ty.context())
+    !is_passed_as_it_is(store, *variable, sub, ty.context(), declarations(stated.context()))
 }
 
 /// How many declarations a context has after its variable, which may be loose.
-fn declarations(context: &Ctx) -> usize {
+fn declarations(context: &Ctx) -> u32 {
     if let Ctx::Snoc(snoc) = context { 1 + declarations(&snoc.rest) } else { 0 }
 }

@@ -6,12 +6,12 @@
 
 use std::rc::Rc;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::likeness::{Fit, fit, strengthened_in, variable_of};
 use crate::core::{
-    Argument, Case, Clause, Copattern, DeclId, Expr, ExprKind, Globals, MetaType, Object, Parameter, Pattern, Store,
-    Telescope, Type, ValueId, Var, for_each_object, tick,
+    Argument, Case, Clause, Copattern, DeclId, Expr, ExprKind, Globals, Mappable, MetaType, Object, Parameter, Pattern,
+    Store, Telescope, Type, ValueId, Var, for_each_object, tick,
 };
 
 /// A value in scope. A `_` binds one too.
@@ -25,14 +25,14 @@ struct Value {
 }
 
 /// A meta-level variable that is measured, or is part of what is.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) struct Mark {
     pub variable: Var,
-    /// False once a pattern may have put a new variable in its place.
+    /// False where Beluga may lack the mark, as when a pattern has put a new variable in this one's place.
     pub is_certain: bool,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Place {
     /// The value that the offer names now, and the one that it was made for, counted from the outermost.
     Value {
@@ -85,7 +85,7 @@ pub(super) struct Split<'t> {
 pub(super) struct Hypotheses {
     targets: Rc<[Target]>,
     values: Vec<Value>,
-    /// The meta-level variables, in the order of their binding.
+    /// The meta-level variables, in the order of their binding. A refined one gives way to those of its value.
     context: Vec<Var>,
     marked: Vec<Mark>,
     /// The marked variables that have been matched within a tuple. Beluga does not refine those.
@@ -236,11 +236,19 @@ impl Hypotheses {
             Pattern::Variable(_) | Pattern::Wildcard | Pattern::Tuple(_) => false,
         };
         if let (Some(is_certain), true) = (split.induction, is_split) {
-            let mut own = clause.variables.clone();
-            for_each_object(&mut clause.copatterns[0].clone(), &mut |object| own.extend(store.variables_of(object)));
+            let (mut own, mut written) = (clause.variables.clone(), FxHashSet::default());
+            for_each_object(&mut clause.copatterns[0].clone(), &mut |object| {
+                own.extend(store.variables_of(object));
+                store.normalize(object).any_variable(&mut |variable| {
+                    written.insert(variable);
+                    false
+                });
+            });
             let is_term = matches!(pattern, Pattern::Box(Object::Term(_)));
             own.retain(|&it| !is_term || !matches!(store[it].ty, MetaType::Context(_)));
-            self.marked.extend(own.into_iter().map(|variable| Mark { variable, is_certain }));
+            // One that only the types of the others mention may have no mark.
+            let mark = |variable| Mark { variable, is_certain: is_certain && written.contains(&variable) };
+            self.marked.extend(own.into_iter().map(mark));
         }
         self.marked.retain(|mark| resolved(store, mark.variable).is_some_and(|it| !store[it].ty.holds_variables()));
         self.offer(globals, store);
@@ -254,27 +262,33 @@ impl Hypotheses {
                 .into_iter()
                 .for_each(|it| *certainty.entry(it).or_default() |= mark.is_certain);
         }
-        let mut marks = Vec::new();
+        let (mut seen, mut context) = (FxHashSet::default(), Vec::new());
         for &bound in &self.context {
-            marks.extend(self.unrefined.iter().filter(|mark| mark.variable == bound));
-            let inner = store.variables_of(&store.object(bound)).into_iter();
-            marks
-                .extend(inner.filter_map(|variable| Some(Mark { variable, is_certain: certainty.remove(&variable)? })));
+            if self.unrefined.iter().any(|mark| mark.variable == bound) && seen.insert(bound) {
+                context.push(bound);
+            }
+            store.collect(&store.object(bound), &mut seen, &mut context);
         }
-        let variables =
-            marks.into_iter().map(|mark: Mark| (Place::Meta(mark), Type::Box(store[mark.variable].ty.clone())));
+        self.context = context;
+        let mark = |&variable: &Var| match certainty.get(&variable) {
+            Some(&is_certain) => Some(Mark { variable, is_certain }),
+            None => self.unrefined.iter().copied().find(|mark| mark.variable == variable),
+        };
+        let marks = self.context.iter().filter_map(mark);
+        let variables = marks.map(|mark| (Place::Meta(mark), Type::Box(store[mark.variable].ty.clone())));
         let values = self.values.iter().enumerate();
         let values =
             values.filter_map(|(at, value)| Some((Place::Value { now: at, first: at }, value.offered.clone()?)));
+        let mut new = Vec::new();
         for (place, ty) in values.chain(variables).collect::<Vec<_>>().into_iter().rev() {
             let fit =
                 |&target: &Target| Some((target, fit(store, &ty, globals.type_of(target.function)?, target.position)));
             let targets: Rc<[_]> = self.targets.iter().filter_map(fit).filter(|(_, fit)| *fit != Fit::Never).collect();
-            if !targets.is_empty() {
-                self.offers.retain(|offer| offer.place != place);
-                self.offers.push(Offer { place, ty, targets });
-            }
+            new.extend((!targets.is_empty()).then_some(Offer { place, ty, targets }));
         }
+        let places: FxHashSet<Place> = new.iter().map(|offer| offer.place).collect();
+        self.offers.retain(|offer| !places.contains(&offer.place));
+        self.offers.extend(new);
     }
 
     /// What is on offer. The newest comes first.

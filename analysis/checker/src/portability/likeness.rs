@@ -38,9 +38,10 @@ pub(super) fn are_alike(store: &Store, one: &Term, other: &Term) -> bool {
 
 /// Whether Beluga takes `X[sub]`, in `context`, for `X` itself.
 ///
-/// The variables of `X` must go to the last ones of the context. If what is left of the context ends in a block, the
-/// others may go to fields instead, each to the first of its type, and to a later block only after the last field of one.
-pub(super) fn is_passed_as_it_is(store: &Store, variable: Var, sub: &Sub, context: &Ctx) -> bool {
+/// The variables of `X` must go to the last ones of the context, and to all that the function's type has `stated`. If
+/// what is left of the context ends in a block, the others may go to fields instead, in order and up to that block: each
+/// to the first of its type, and to a later block only after the last field of one.
+pub(super) fn is_passed_as_it_is(store: &Store, variable: Var, sub: &Sub, context: &Ctx, stated: u32) -> bool {
     let MetaType::Term(own, _) = &store[variable].ty else { return true };
     let (own, context, sub) = (store.flatten(own), store.flatten(context), store.resolve_sub(sub));
     if own.head.is_none() && own.entries.is_empty() {
@@ -55,7 +56,11 @@ pub(super) fn is_passed_as_it_is(store: &Store, variable: Var, sub: &Sub, contex
         kept += 1;
     }
     let rest = &context.entries[..context.entries.len().saturating_sub(kept as usize)];
-    if entries.is_empty() || !rest.last().is_some_and(|(_, ty)| store.is_block(ty)) {
+    let is_in_order =
+        entries.is_sorted_by(|one, other| one.0 >= other.0) && entries.last().is_none_or(|it| it.0 == kept);
+    if kept < stated || !is_in_order {
+        return false;
+    } else if entries.is_empty() || !rest.last().is_some_and(|(_, ty)| store.is_block(ty)) {
         return entries.is_empty();
     }
     // Only families without indices are compared, since it takes unification to tell the others apart.
@@ -177,8 +182,8 @@ struct Fitting<'s> {
 impl Fitting<'_> {
     fn types(&self, part: &Type, parameter: &Type) -> Fit {
         match (part, parameter) {
-            (Type::Box(MetaType::Context(_)), Type::Box(MetaType::Context(_)))
-            | (Type::Box(MetaType::Substitution { .. }), Type::Box(MetaType::Substitution { .. })) => Fit::Fits,
+            (Type::Box(MetaType::Context(own)), Type::Box(MetaType::Context(other))) if own == other => Fit::Fits,
+            (Type::Box(MetaType::Substitution { .. }), Type::Box(MetaType::Substitution { .. })) => Fit::Fits,
             (Type::Box(part), Type::Box(parameter)) => match (part.classifier(), parameter.classifier()) {
                 (Some(own), Some(other)) => {
                     self.contexts(part.context(), parameter.context()).min(self.terms(own, other))

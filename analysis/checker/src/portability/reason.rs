@@ -24,7 +24,7 @@ pub(super) enum Reason {
 impl Reason {
     /// Whether Beluga accepts some of the calls that have it.
     pub fn is_doubtful(self) -> bool {
-        matches!(self, Reason::Instantiated | Reason::Unmarked | Reason::Order | Reason::Indirect)
+        matches!(self, Reason::Instantiated | Reason::Partial | Reason::Unmarked | Reason::Order | Reason::Indirect)
     }
 
     /// The warning for a call to `name`. `is_observed` says whether that answers an observation.
