@@ -39,7 +39,7 @@ pub(super) fn are_alike(store: &Store, one: &Term, other: &Term) -> bool {
 /// Whether Beluga takes `X[sub]`, in `context`, for `X` itself.
 ///
 /// The variables of `X` must go to the last ones of the context, and to all that the function's type has `stated`. If
-/// what is left of the context ends in a block, the others may go to fields instead, in order and up to that block: each
+/// what is left of the context ends in a block, the others may go to fields instead, in order: each
 /// to the first of its type, and to a later block only after the last field of one.
 pub(super) fn is_passed_as_it_is(store: &Store, variable: Var, sub: &Sub, context: &Ctx, stated: u32) -> bool {
     let MetaType::Term(own, _) = &store[variable].ty else { return true };
@@ -57,7 +57,7 @@ pub(super) fn is_passed_as_it_is(store: &Store, variable: Var, sub: &Sub, contex
     }
     let rest = &context.entries[..context.entries.len().saturating_sub(kept as usize)];
     let is_in_order =
-        entries.is_sorted_by(|one, other| one.0 >= other.0) && entries.last().is_none_or(|it| it.0 == kept);
+        entries.is_sorted_by(|one, other| one.0 >= other.0) && entries.last().is_none_or(|it| it.1.is_some());
     if kept < stated || !is_in_order {
         return false;
     } else if entries.is_empty() || !rest.last().is_some_and(|(_, ty)| store.is_block(ty)) {
