@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use beluga_checker::{Declaration, Environment, Notation, Subordination};
 use beluga_resolve::hir::{DeclId, Name};
-use beluga_resolve::{DeclKind, Definition, Names, PartId};
+use beluga_resolve::{DeclKind, Names, PartId};
 use rustc_hash::FxHashMap;
 
 use super::checks::signature;
@@ -150,12 +150,7 @@ impl Environment for PartEnvironment<'_> {
     fn is_declared(&self, name: &str) -> bool {
         match self.place {
             Place::Tracked(part) => is_declared(self.db, part, name.into()),
-            Place::Untracked(part) => {
-                matches!(
-                    scopes(self.db, self.project).at(part).lookup(None, name),
-                    Some(Definition::Declaration { .. })
-                )
-            }
+            Place::Untracked(part) => scopes(self.db, self.project).at(part).lookup(None, name).is_some(),
             Place::Nowhere => false,
         }
     }

@@ -45,7 +45,10 @@ impl Review<'_> {
             match ast::Pragma::cast(root.clone()).and_then(|pragma| pragma.keyword()).as_ref().map(|it| it.text()) {
                 Some("--open") => last_open = Some(part.range()),
                 Some("--not") => self.negation(part, &parts[position + 1..]),
-                Some("--infix" | "--prefix" | "--postfix") => self.operator(part),
+                Some("--infix" | "--prefix" | "--postfix") => {
+                    self.operator(part);
+                    self.operator_in_module(part, &parts[..position]);
+                }
                 None if root.kind() == SyntaxKind::Constant => {
                     last_open.into_iter().for_each(|it| self.constant(part, it))
                 }
@@ -89,6 +92,40 @@ impl Review<'_> {
         }
     }
 
+    /// At the end of a module, Beluga applies its pragmas once more, and then sees only what the module itself has bound.
+    fn operator_in_module(&mut self, pragma: Part<'_>, earlier: &[Part<'_>]) {
+        let module_of = |part: &Part<'_>| {
+            self.root.covering_element(part.range()).ancestors().find(|node| node.kind() == SyntaxKind::Module)
+        };
+        let (Some(module), Some(name)) = (module_of(&pragma), names_in(pragma).into_iter().next()) else { return };
+        let mut siblings = earlier.iter().filter(|part| module_of(part).as_ref() == Some(&module));
+        let message = match index(pragma).occurrences.first().map(|it| it.target) {
+            Some(Target::Module(qualifier)) => {
+                let declared = self.analysis.scopes(pragma.project()).module(qualifier).map(|info| info.part);
+                let header = declared.and_then(|part| self.analysis.part(pragma.project(), part));
+                let is_inner = |it: Part<'_>| it.unit == self.unit && module.text_range().contains_range(it.range());
+                let is_own = header.is_some_and(|it| is_inner(it) && module_of(&it).as_ref() != Some(&module));
+                if is_own || siblings.any(|&part| brings(part, &name)) {
+                    return;
+                }
+                format!(
+                    "in a module, Beluga takes such a pragma only on a name that starts within the module\n\
+                     Move the pragma out, or write `--open {name}.` before it and leave out `{name}`."
+                )
+            }
+            Some(Target::Declaration(id))
+                if siblings.any(|part| part.info().declared.iter().any(|it| it.name == name && it.id != id)) =>
+            {
+                format!(
+                    "Beluga may refuse a later use of this module's own `{name}`, since it makes that an operator too\n\
+                     Rename one of the two."
+                )
+            }
+            _ => return,
+        };
+        self.warn(pragma.range(), PRAGMA, message);
+    }
+
     /// A `--not`, with the parts that follow it.
     fn negation(&mut self, pragma: Part<'_>, later: &[Part<'_>]) {
         let range = pragma.range();
@@ -130,6 +167,24 @@ impl Review<'_> {
             return;
         };
         self.warn(range, PRAGMA, message);
+    }
+}
+
+fn names_in(pragma: Part<'_>) -> Vec<String> {
+    let tokens =
+        SyntaxNode::new_root(pragma.green().clone()).descendants_with_tokens().filter_map(|it| it.into_token());
+    tokens.filter(|token| token.kind() == SyntaxKind::Identifier).map(|token| token.text().to_owned()).collect()
+}
+
+/// Whether a part is an `--abbrev` or `--open` that gives `name` its meaning.
+fn brings(part: Part<'_>, name: &str) -> bool {
+    let keyword = ast::Pragma::cast(SyntaxNode::new_root(part.green().clone())).and_then(|pragma| pragma.keyword());
+    match keyword.as_ref().map(|it| it.text()) {
+        Some("--abbrev") => names_in(part).last().is_some_and(|own| own == name),
+        Some("--open") => index(part).occurrences.last().is_some_and(|opened| {
+            matches!(opened.target, Target::Module(module) if part.scope().lookup(Some(module), name).is_some())
+        }),
+        _ => false,
     }
 }
 

@@ -16,7 +16,7 @@ pub trait Environment {
     fn subordination(&self, family: DeclId) -> Arc<Subordination>;
     /// How to print a name at the part being checked.
     fn notation(&self, id: DeclId) -> Notation;
-    /// Whether a name is taken by a declaration in scope at the part being checked.
+    /// Whether a name is taken by a declaration or a module in scope at the part being checked.
     fn is_declared(&self, name: &str) -> bool;
     /// Unwinds if the result is no longer wanted.
     fn check_cancelled(&self);

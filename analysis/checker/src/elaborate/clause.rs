@@ -43,7 +43,10 @@ impl Elaborator<'_> {
             let function = Type::arrow(ty.clone(), expected.clone());
             let branch = |clause: &hir::Clause| match only_name(clause) {
                 Some(local) => this.naming(clause.span, local, ty, |this| this.check(&clause.body, expected)),
-                None => this.written_clause(clause, &function, Some(scrutinee), written.form == hir::CaseForm::Let),
+                None => {
+                    only_pattern(clause).into_iter().for_each(|pattern| this.note_wider_context(pattern, ty));
+                    this.written_clause(clause, &function, Some(scrutinee), written.form == hir::CaseForm::Let)
+                }
             };
             written.branches.iter().map(branch).collect()
         })

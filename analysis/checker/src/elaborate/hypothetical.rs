@@ -60,7 +60,7 @@ impl Elaborator<'_> {
         let Matched { metas, values } = match self.by_position(hypothetical, real) {
             Ok(matched) => matched,
             Err(misfit) => {
-                self.rearranged.push(hypothetical.span);
+                self.liberties.push((hypothetical.span, super::Liberty::Rearranged));
                 self.by_types(hypothetical, misfit)
             }
         };

@@ -87,6 +87,17 @@ enum Binding {
     Value(ValueId, Type),
 }
 
+/// A form that reconstruction takes and Beluga does not, and that leaves no trace in the result.
+#[derive(Clone, Copy)]
+pub(crate) enum Liberty {
+    /// A hypothetical of a script does not list the hypotheses by position.
+    Rearranged,
+    /// A `_` is the pattern for a meta-level argument. It comes with the box that says the same.
+    BareWildcard(Option<&'static str>),
+    /// The context variable of a pattern stands for known declarations, or for the empty context.
+    WiderContext,
+}
+
 pub(crate) struct Elaborator<'a> {
     globals: &'a Globals<'a>,
     pub unifier: Unifier<'a>,
@@ -120,8 +131,7 @@ pub(crate) struct Elaborator<'a> {
     pub sites: Vec<Site>,
     recording: bool,
     pub trace: Trace,
-    /// The hypotheticals of a script that were matched by types, and not by position.
-    pub rearranged: Vec<Span>,
+    pub liberties: Vec<(Span, Liberty)>,
     /// The scope of each match and call, for the messages of the totality checks.
     pub scopes: FxHashMap<Span, Scope>,
 }
@@ -151,7 +161,7 @@ impl<'a> Elaborator<'a> {
             sites: Vec::new(),
             recording,
             trace: Trace::default(),
-            rearranged: Vec::new(),
+            liberties: Vec::new(),
             scopes: FxHashMap::default(),
         }
     }

@@ -3,7 +3,7 @@
 use beluga_resolve::diagnostic::Diagnostic;
 use beluga_resolve::hir::{self, ContextHead, MetaObjectKind, PatternKind};
 
-use super::Elaborator;
+use super::{Elaborator, Liberty};
 use crate::core::{
     Argument, Arguments, Copattern, Ctx, DeclId, DeclarationKind, Erroneous, MetaType, Name, Object, Parameter,
     Pattern, Span, Telescope, Type, tick,
@@ -73,7 +73,16 @@ impl Elaborator<'_> {
     pub(super) fn meta_pattern(&mut self, written: &hir::Pattern, ty: &MetaType) -> Object {
         match &written.kind {
             PatternKind::Box(object) => self.object(object, ty),
-            PatternKind::Wildcard => self.unifier.fresh_object(&Name::default(), ty),
+            PatternKind::Wildcard => {
+                let boxed = match ty {
+                    MetaType::Context(_) => Some("[_]"),
+                    MetaType::Term(Ctx::Empty, _) => Some("[ |- _]"),
+                    MetaType::Term(Ctx::Variable(_), _) => Some("[_ |- _]"),
+                    _ => None,
+                };
+                self.liberties.push((written.span, Liberty::BareWildcard(boxed)));
+                self.unifier.fresh_object(&Name::default(), ty)
+            }
             PatternKind::Annotated(inner, annotation) => {
                 let annotated = self.annotation(annotation);
                 self.expect_type(annotation.span, &annotated, &Type::Box(ty.clone()));
@@ -127,6 +136,18 @@ impl Elaborator<'_> {
                 self.fault();
                 Pattern::Wildcard
             }
+        }
+    }
+
+    /// Looks at the whole pattern of a branch for a value of type `ty`.
+    pub(super) fn note_wider_context(&mut self, written: &hir::Pattern, ty: &Type) {
+        let (PatternKind::Box(object), Type::Box(boxed)) = (&written.kind, ty) else { return };
+        let MetaObjectKind::Term(context, _) = &object.kind else { return };
+        let prefix = self.store().prefix(boxed.context(), context.entries.len() as u32);
+        if context.head != ContextHead::Empty
+            && prefix.is_some_and(|prefix| !matches!(self.store().resolve_context(prefix), Ctx::Variable(_)))
+        {
+            self.liberties.push((context.span, Liberty::WiderContext));
         }
     }
 

@@ -5,7 +5,8 @@ use beluga_resolve::hir::CaseForm;
 
 use super::Review;
 use crate::core::{
-    self, Argument, Copattern, Ctx, MetaType, Object, Pattern, Root, Store, Sub, Term, TermKind, Type, span_of, tick,
+    self, Argument, Arguments, Copattern, Ctx, MetaType, Object, Pattern, Root, Span, Store, Sub, Term, TermKind, Type,
+    Var, span_of, tick,
 };
 use crate::print::Names;
 use crate::totality::Walk;
@@ -19,6 +20,8 @@ struct Around {
     is_script: bool,
     /// Whether a meta-variable of a function type is in scope.
     has_function: bool,
+    /// The first of the implicit arguments that reconstruction has bound right here. A `fun` binds those itself.
+    implicit: Option<Var>,
 }
 
 /// How many nested splits a tree takes to show that there is no instance, if it shows that by splits alone.
@@ -53,7 +56,7 @@ fn has_form(clause: &Clause) -> bool {
 impl Review<'_> {
     pub(super) fn matches(&mut self, body: &core::Expr, must_cover: bool, is_script: bool) {
         let (certified, _) = self.certify(body);
-        self.matches_in(&certified, Around { must_cover, is_script, has_function: false });
+        self.matches_in(&certified, Around { must_cover, is_script, has_function: false, implicit: None });
     }
 
     /// An expression in the kernel's form, and whether its matches cover.
@@ -64,14 +67,20 @@ impl Review<'_> {
         (walk.body(expr), walk.gaps.is_empty())
     }
 
-    fn matches_in(&mut self, expr: &Expr, around: Around) {
+    fn matches_in(&mut self, expr: &Expr, mut around: Around) {
         tick();
+        let implicit = around.implicit.take();
         let (parts, clauses): (Vec<&Expr>, &[Clause]) = match &expr.kind {
-            ExprKind::Mlam(variable, body) if self.is_function(&self.store[*variable].ty) => {
-                return self.matches_in(body, Around { has_function: true, ..around });
+            ExprKind::Mlam(variable, body) => {
+                let has_function = around.has_function || self.is_function(&self.store[*variable].ty);
+                let implicit = (body.site == expr.site).then(|| implicit.unwrap_or(*variable));
+                return self.matches_in(body, Around { has_function, implicit, ..around });
             }
-            ExprKind::Fn(_, body) | ExprKind::Mlam(_, body) | ExprKind::Annotated(body, _) => (vec![body], &[]),
-            ExprKind::Fun(clauses, ..) => (Vec::new(), clauses),
+            ExprKind::Fn(_, body) | ExprKind::Annotated(body, _) => (vec![body], &[]),
+            ExprKind::Fun(clauses, ty, _) => {
+                self.fun(span_of(expr.site), clauses, ty, implicit);
+                (Vec::new(), clauses)
+            }
             ExprKind::Case(case) => {
                 self.case(case, around);
                 (vec![&case.scrutinee], &case.clauses)
@@ -113,11 +122,34 @@ impl Review<'_> {
         !self.certify(&core::Expr::new(span, core::ExprKind::Case(Box::new(alone)))).1
     }
 
+    /// A clause of a `fun` has only its own meta-variables, so its patterns can neither mention nor refine any others.
+    fn fun(&mut self, span: Span, clauses: &[Clause], ty: &Type, implicit: Option<Var>) {
+        let is_outside = |variable: &Var| implicit.is_none_or(|first| *variable < first);
+        let is_open =
+            |position| ty.parameter(position).is_some_and(|ty| self.store.variables_of(&ty).iter().any(is_outside));
+        let depends = |clause: &Clause| {
+            let arguments =
+                clause.copatterns.iter().map_while(|it| if let Copattern::Argument(it) = it { Some(it) } else { None });
+            arguments.enumerate().any(|(position, argument)| match argument {
+                Argument::Value(Pattern::Box(_)) if !clause.variables.is_empty() => is_open(position),
+                Argument::Value(Pattern::Box(_) | Pattern::Constructor(..)) => {
+                    !clause.refinement.is_empty() && is_open(position)
+                }
+                _ => false,
+            })
+        };
+        if clauses.iter().any(depends) {
+            let message = "Beluga cannot match, in a `fun`, on a value whose type has a meta-variable from outside\n\
+                           Use `fn` and `case`.";
+            self.refuse(Span { start: span.start, end: span.start + 1 }, "portable/match", message);
+        }
+    }
+
     fn is_function(&self, ty: &MetaType) -> bool {
         matches!(ty, MetaType::Term(_, ty) if matches!(self.store.whnf(ty).kind(), TermKind::Pi(..)))
     }
 
-    fn case(&mut self, case: &Case, Around { must_cover, is_script, has_function }: Around) {
+    fn case(&mut self, case: &Case, Around { must_cover, is_script, has_function, .. }: Around) {
         let span = span_of(case.scrutinee.site);
         let (code, message) = match &case.ty {
             Type::Box(boxed) if self.is_function(boxed) && boxes(case).next().is_some() => (

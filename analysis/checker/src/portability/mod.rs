@@ -8,6 +8,7 @@ mod calls;
 mod choice;
 mod declarations;
 mod induction;
+mod liberties;
 mod likeness;
 mod matches;
 mod names;
@@ -24,7 +25,7 @@ use rustc_hash::FxHashMap;
 
 use crate::Options;
 use crate::core::{Arguments, DeclId, Environment, Globals, Mark, Name, Object, Span, Store, Totality, Type, Var};
-use crate::elaborate::{Elaborator, Site, Subject, elaborate_body, elaborate_signature, part_span};
+use crate::elaborate::{Elaborator, Liberty, Site, Subject, elaborate_body, elaborate_signature, part_span};
 use crate::limits::within_limits;
 use crate::print::Printer;
 
@@ -104,8 +105,7 @@ struct Review<'a> {
     locals: &'a [Local],
     store: Store,
     sites: FxHashMap<Span, Vec<Site>>,
-    /// The hypotheticals of a script that do not list the hypotheses by position.
-    rearranged: Vec<Span>,
+    liberties: Vec<(Span, Liberty)>,
     /// The names of the function's implicit arguments, and of its other binders.
     binders: Vec<Name>,
     found: Vec<Refusal>,
@@ -117,9 +117,9 @@ impl<'a> Review<'a> {
         for site in elaborator.sites.drain(..) {
             sites.entry(site.span).or_default().push(site);
         }
-        let (store, rearranged) =
-            (std::mem::take(&mut elaborator.unifier.store), std::mem::take(&mut elaborator.rearranged));
-        Review { globals, locals, store, sites, rearranged, binders: Vec::new(), found: Vec::new() }
+        let (store, liberties) =
+            (std::mem::take(&mut elaborator.unifier.store), std::mem::take(&mut elaborator.liberties));
+        Review { globals, locals, store, sites, liberties, binders: Vec::new(), found: Vec::new() }
     }
 
     fn text(&mut self, events: &[written::Event<'_>]) {
@@ -128,11 +128,8 @@ impl<'a> Review<'a> {
         self.patterns(events);
         self.nested_annotations(events);
         self.hidden_declarations(events);
-        for span in std::mem::take(&mut self.rearranged) {
-            let message = "Beluga wants every hypothesis listed here, in the order that Harpoon prints\n\
-                           A refined variable gives its place to the variables of its value.";
-            self.refuse(Span { start: span.start, end: span.start + 1 }, "portable/script", message);
-        }
+        self.names_in_types(events);
+        self.liberties();
     }
 
     fn refuse(&mut self, span: Span, code: &'static str, message: impl Into<String>) -> &mut Refusal {

@@ -1,6 +1,6 @@
 //! Names that mean something else to Beluga: those that it makes up for a `_`, those used twice, and aliases.
 
-use beluga_resolve::hir::{Clause, Copattern, ExprKind, HeadKind, Lf, LfKind, LocalId, PatternKind};
+use beluga_resolve::hir::{Clause, Copattern, ExprKind, HeadKind, Lf, LfKind, LocalId, LocalKind, PatternKind};
 use rustc_hash::FxHashMap;
 
 use super::Review;
@@ -59,6 +59,41 @@ impl Review<'_> {
             }
         }
         uses
+    }
+
+    /// In a type within a pattern, Beluga takes a new name for whatever is declared under it, of any sort.
+    pub(super) fn names_in_types(&mut self, events: &[Event]) {
+        let mut types = Vec::<Span>::new();
+        for event in events {
+            let head = match event {
+                Event::Patterns(..) => {
+                    types.clear();
+                    continue;
+                }
+                Event::PatternType(span) => {
+                    types.push(*span);
+                    continue;
+                }
+                Event::Term(Lf { kind: LfKind::Apply { head, .. }, .. }, _) => head,
+                _ => continue,
+            };
+            let HeadKind::Meta(local) = head.kind else { continue };
+            let own = self.local(local);
+            if own.kind == LocalKind::Free
+                && own.span == head.span
+                && types.iter().any(|ty| ty.cover(own.span) == *ty)
+                && self.globals.environment.is_declared(&own.name)
+                && let Some(variable) = self.variable(own.span)
+            {
+                let other = self.fresh_name(&own.name);
+                let message = format!(
+                    "in a type, Beluga takes this new variable for the `{}` that is declared\nCall it `{other}`.",
+                    own.name
+                );
+                let edits = self.renaming(variable, &other);
+                self.refuse(own.span, "portable/scope", message).fix(format!("Rename to {other}"), edits);
+            }
+        }
     }
 
     /// Whether the type of a variable is an instance of that of another.

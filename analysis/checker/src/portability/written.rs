@@ -39,6 +39,8 @@ pub(super) enum Event<'h> {
     SubstitutionVariable(Span, LocalId),
     /// A data family or a `typedef`, in the type that a pattern is annotated with.
     PatternFamily(Span, DeclId),
+    /// A type that is written in or before a pattern.
+    PatternType(Span),
     /// The constructor of a pattern.
     Constructor(Span, DeclId),
     /// The patterns of a clause come next. A `fun` has no form.
@@ -129,7 +131,10 @@ impl<'h> Events<'h> {
                 arguments.iter().for_each(|argument| self.term(argument, under(0)));
             }
             LfKind::Tuple(components) => components.iter().for_each(|component| self.term(component, under(0))),
-            LfKind::Annotated { term, annotation } => [term, annotation].iter().for_each(|it| self.term(it, around)),
+            LfKind::Annotated { term, annotation } => {
+                self.0.extend((around.place == Place::Pattern).then_some(Event::PatternType(annotation.span)));
+                [term, annotation].iter().for_each(|it| self.term(it, around));
+            }
             LfKind::Type | LfKind::Hole(_) | LfKind::Error => {}
         }
     }
@@ -149,6 +154,7 @@ impl<'h> Events<'h> {
         }
         let around = |depth| Around { place, context: Some(context), depth, in_substitution: false };
         for (depth, (_, ty)) in context.entries.iter().enumerate() {
+            self.0.extend(ty.iter().filter(|_| place == Place::Pattern).map(|ty| Event::PatternType(ty.span)));
             ty.iter().for_each(|ty| self.term(ty, around(depth)));
         }
         around(context.entries.len())
@@ -233,7 +239,10 @@ impl<'h> Events<'h> {
 
     fn clause(&mut self, clause: &'h Clause, form: Option<CaseForm>) {
         self.0.push(Event::Patterns(clause, form));
-        clause.declarations.iter().for_each(|(_, ty)| self.meta_type(ty, Place::Pattern));
+        for (_, ty) in &clause.declarations {
+            self.0.push(Event::PatternType(ty.span));
+            self.meta_type(ty, Place::Pattern);
+        }
         for copattern in &clause.copatterns {
             if let Copattern::Pattern(pattern) = copattern {
                 self.0.extend(matches!(pattern.kind, PatternKind::Tuple(_)).then_some(Event::Tuple(pattern.span)));
@@ -255,6 +264,7 @@ impl<'h> Events<'h> {
             }
             PatternKind::Tuple(components) => components.iter().for_each(|component| self.pattern(component)),
             PatternKind::Annotated(inner, ty) => {
+                self.0.push(Event::PatternType(ty.span));
                 self.ty(ty, Place::Pattern);
                 self.pattern(inner);
             }

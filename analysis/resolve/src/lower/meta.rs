@@ -24,6 +24,12 @@ fn is_shorthand(term: &Term, kind: SyntaxKind) -> bool {
     matches!(term, Term::Shorthand(node) if node.token(kind).is_some())
 }
 
+/// What is within any parentheses.
+fn within(term: &Term) -> Term {
+    let inner = if let Term::Parenthesized(node) = term { node.inner() } else { None };
+    inner.map_or_else(|| term.clone(), |inner| within(&inner))
+}
+
 /// The `$S` of `$S` or `$S[σ]`.
 fn substitution_variable(term: &Term) -> Option<ast::Path> {
     let subject = if let Term::Closure(node) = term { node.subject()? } else { term.clone() };
@@ -59,12 +65,13 @@ impl Lowerer<'_> {
                     context.entries.push((local, Some(annotation)));
                     continue;
                 }
+                Entry::Term(term) if position == 0 => within(&term),
                 Entry::Term(term) => term,
             };
             let name = if let Term::Path(path) = &term { path.simple() } else { None };
             match (&term, name.filter(|name| !name.starts_with(['#', '$']))) {
                 (Term::Path(path), Some(_)) if position == 0 => {
-                    let variable = self.variable(path, Wanted::Context);
+                    let (span, variable) = (self.span(path), self.variable(path, Wanted::Context));
                     context.head = variable.map_or(ContextHead::Error, |local| ContextHead::Variable(span, local));
                 }
                 (Term::Wildcard(_), _) if position == 0 => context.head = ContextHead::Wildcard,
@@ -108,13 +115,14 @@ impl Lowerer<'_> {
                 substitution.terms.push(Lf { span, kind: LfKind::Error });
                 continue;
             };
-            match (position, substitution_variable(&term)) {
+            let bare = within(&term);
+            match (position, substitution_variable(&bare)) {
                 (0, _) if is_shorthand(&term, SyntaxKind::Hat) => {}
                 (0, _) if is_shorthand(&term, SyntaxKind::Dots) => substitution.head = SubstitutionHead::Identity,
                 (0, Some(path)) => {
                     let (span, local) = (self.span(&path), self.variable(&path, Wanted::Substitution));
                     let closure =
-                        if let Term::Closure(node) = &term { Some(Box::new(self.closure(node))) } else { None };
+                        if let Term::Closure(node) = &bare { Some(Box::new(self.closure(node))) } else { None };
                     substitution.head = local.map_or(SubstitutionHead::Error, |local| SubstitutionHead::Variable {
                         span,
                         local,
