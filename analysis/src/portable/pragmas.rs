@@ -3,7 +3,7 @@
 use beluga_checker::{Totality, count_arguments};
 use beluga_resolve::diagnostic::{Diagnostic, Severity};
 use beluga_resolve::hir::DeclId;
-use beluga_resolve::{DeclKind, Definition, Names, Target, Wanted};
+use beluga_resolve::{DeclKind, Definition, Names, PartId, Target, Wanted};
 use beluga_syntax::ast::{self, AstNode};
 use beluga_syntax::{SyntaxKind, SyntaxNode, TextRange};
 
@@ -99,13 +99,16 @@ impl Review<'_> {
         };
         let (Some(module), Some(name)) = (module_of(&pragma), names_in(pragma).into_iter().next()) else { return };
         let mut siblings = earlier.iter().filter(|part| module_of(part).as_ref() == Some(&module));
+        let scopes = self.analysis.scopes(pragma.project());
+        let within = |part: Option<PartId>| {
+            let part = self.analysis.part(pragma.project(), part?)?;
+            (part.unit == self.unit && module.text_range().contains_range(part.range())).then(|| module_of(&part))?
+        };
+        let is_member = |id| within(scopes.declaration(id).map(|info| info.part)).as_ref() == Some(&module);
         let message = match index(pragma).occurrences.first().map(|it| it.target) {
             Some(Target::Module(qualifier)) => {
-                let declared = self.analysis.scopes(pragma.project()).module(qualifier).map(|info| info.part);
-                let header = declared.and_then(|part| self.analysis.part(pragma.project(), part));
-                let is_inner = |it: Part<'_>| it.unit == self.unit && module.text_range().contains_range(it.range());
-                let is_own = header.is_some_and(|it| is_inner(it) && module_of(&it).as_ref() != Some(&module));
-                if is_own || siblings.any(|&part| brings(part, &name)) {
+                let is_inner = within(scopes.module(qualifier).map(|info| info.part)).is_some_and(|it| it != module);
+                if is_inner || siblings.any(|&part| brings(part, &name)) {
                     return;
                 }
                 format!(
@@ -114,7 +117,7 @@ impl Review<'_> {
                 )
             }
             Some(Target::Declaration(id))
-                if siblings.any(|part| part.info().declared.iter().any(|it| it.name == name && it.id != id)) =>
+                if !is_member(id) && siblings.any(|part| part.info().declared.iter().any(|it| it.name == name)) =>
             {
                 format!(
                     "Beluga may refuse a later use of this module's own `{name}`, since it makes that an operator too\n\
