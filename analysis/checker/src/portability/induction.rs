@@ -10,8 +10,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::likeness::{Fit, fit, strengthened_in, variable_of};
 use crate::core::{
-    Argument, Case, Clause, Copattern, DeclId, Expr, ExprKind, Globals, Mappable, MetaType, Object, Parameter, Pattern,
-    Store, Telescope, Type, ValueId, Var, for_each_object, tick,
+    Argument, Arguments, Case, Clause, Copattern, DeclId, Expr, ExprKind, Globals, Mappable, MetaType, Object,
+    Parameter, Pattern, Store, Telescope, Type, ValueId, Var, for_each_object, tick,
 };
 
 /// A value in scope. A `_` binds one too.
@@ -281,8 +281,12 @@ impl Hypotheses {
             values.filter_map(|(at, value)| Some((Place::Value { now: at, first: at }, value.offered.clone()?)));
         let mut new = Vec::new();
         for (place, ty) in values.chain(variables).collect::<Vec<_>>().into_iter().rev() {
-            let fit =
-                |&target: &Target| Some((target, fit(store, &ty, globals.type_of(target.function)?, target.position)));
+            let fit = |&target: &Target| {
+                let function = globals.type_of(target.function)?;
+                let is_meta = matches!(function.remainders().nth(target.position)?, Type::Pi(..));
+                (!is_meta || matches!(place, Place::Meta(_)))
+                    .then(|| (target, fit(store, &ty, function, target.position)))
+            };
             let targets: Rc<[_]> = self.targets.iter().filter_map(fit).filter(|(_, fit)| *fit != Fit::Never).collect();
             new.extend((!targets.is_empty()).then_some(Offer { place, ty, targets }));
         }

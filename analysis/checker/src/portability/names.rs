@@ -1,6 +1,6 @@
 //! Names that mean something else to Beluga: those that it makes up for a `_`, those used twice, and aliases.
 
-use beluga_resolve::hir::{Clause, Copattern, ExprKind, HeadKind, Lf, LfKind, LocalId, LocalKind, PatternKind};
+use beluga_resolve::hir::{Clause, Copattern, ExprKind, HeadKind, Lf, LfKind, Local, LocalId, LocalKind, PatternKind};
 use rustc_hash::FxHashMap;
 
 use super::Review;
@@ -63,11 +63,17 @@ impl Review<'_> {
 
     /// In a type within a pattern, Beluga takes a new name for whatever is declared under it, of any sort.
     pub(super) fn names_in_types(&mut self, events: &[Event]) {
-        let mut types = Vec::<Span>::new();
+        // `open` has the patterns of the clauses that enclose an event.
+        let (mut types, mut open) = (Vec::<Span>::new(), Vec::new());
         for event in events {
             let head = match event {
-                Event::Patterns(..) => {
+                Event::Patterns(clause, _) => {
                     types.clear();
+                    open.push(clause.span.start..clause.body.span.start);
+                    continue;
+                }
+                Event::End(_) => {
+                    open.pop();
                     continue;
                 }
                 Event::PatternType(span) => {
@@ -79,10 +85,15 @@ impl Review<'_> {
             };
             let HeadKind::Meta(local) = head.kind else { continue };
             let own = self.local(local);
+            let hides_it = |other: &Local| {
+                let is_around = other.kind == LocalKind::Meta || open.iter().any(|it| it.contains(&other.span.start));
+                other.name == own.name && other.span.start < own.span.start && is_around
+            };
             if own.kind == LocalKind::Free
                 && own.span == head.span
                 && types.iter().any(|ty| ty.cover(own.span) == *ty)
                 && self.globals.environment.is_declared(&own.name)
+                && !self.locals.iter().any(hides_it)
                 && let Some(variable) = self.variable(own.span)
             {
                 let other = self.fresh_name(&own.name);
