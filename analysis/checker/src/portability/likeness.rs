@@ -1,7 +1,7 @@
 //! When Beluga takes one object for another, and a part for an argument of a function.
 
 use crate::core::{
-    Arguments, Ctx, Head, Mappable, Mark, MetaType, Object, Root, Store, Sub, Term, TermKind, Type, Var, tick,
+    Arguments, Ctx, Head, Mappable, Mark, MetaType, Name, Object, Store, Sub, Term, TermKind, Type, Var, tick,
 };
 
 /// The variable that an object is, under some substitution.
@@ -30,6 +30,8 @@ pub(super) fn are_alike(store: &Store, one: &Term, other: &Term) -> bool {
             (one, other) => one.closure().zip(other.closure()).is_some_and(|((one, _), (other, _))| one == other),
         },
         (TermKind::Lambda(_, one), TermKind::Lambda(_, other)) => are_alike(store, one, other),
+        (TermKind::Pi(_, _, one), TermKind::Pi(_, _, other)) => are_alike(store, one, other),
+        (TermKind::Pi(..), TermKind::Root(_)) | (TermKind::Root(_), TermKind::Pi(..)) => false,
         (TermKind::Lambda(_, body), _) => are_alike(store, body, other),
         (_, TermKind::Lambda(_, body)) => are_alike(store, one, body),
         _ => true,
@@ -39,8 +41,8 @@ pub(super) fn are_alike(store: &Store, one: &Term, other: &Term) -> bool {
 /// Whether Beluga takes `X[sub]`, in `context`, for `X` itself.
 ///
 /// The variables of `X` must go to the last ones of the context, and to all that the function's type has `stated`. If
-/// what is left of the context ends in a block, the others may go to fields instead, in order: each
-/// to the first of its type, and to a later block only after the last field of one.
+/// what is left of the context ends in a block, the others may go to fields instead, in order, and to a later block only
+/// after the last field of one. No whole block may be among those, and no unused declaration of their type before them.
 pub(super) fn is_passed_as_it_is(store: &Store, variable: Var, sub: &Sub, context: &Ctx, stated: u32) -> bool {
     let MetaType::Term(own, _) = &store[variable].ty else { return true };
     let (own, context, sub) = (store.flatten(own), store.flatten(context), store.resolve_sub(sub));
@@ -63,28 +65,37 @@ pub(super) fn is_passed_as_it_is(store: &Store, variable: Var, sub: &Sub, contex
     } else if entries.is_empty() || !rest.last().is_some_and(|(_, ty)| store.is_block(ty)) {
         return entries.is_empty();
     }
-    // Only families without indices are compared, since it takes unification to tell the others apart.
-    let simple = |ty: &Term| store.whnf(ty).as_root().filter(|root| root.spine.is_empty()).and_then(Root::constant);
-    let mut unused = Vec::new();
-    for ((_, ty), index) in rest.iter().zip((0..context.len()).rev()) {
-        match store.whnf(ty).kind() {
-            TermKind::Sigma(fields) => {
-                unused.extend(fields.iter().zip(0..).map(|((_, ty), field)| ((index, Some(field)), simple(ty))));
-            }
-            _ => unused.push(((index, None), simple(ty))),
+    let fields = |index: u32| {
+        let (name, ty) = &context.entries[context.entries.len() - 1 - index as usize];
+        if let TermKind::Sigma(fields) = store.whnf(ty).kind() {
+            fields.clone()
+        } else {
+            vec![(name.clone(), ty.clone())]
         }
-    }
-    let is_unfinished = |(block, field): (u32, Option<u32>)| {
-        field.is_some_and(|field| unused.iter().any(|(place, _)| *place == (block, Some(field + 1))))
     };
-    if entries.windows(2).any(|pair| pair[0].0 != pair[1].0 && is_unfinished(pair[0])) {
-        return false;
-    }
-    entries.into_iter().all(|entry| {
-        let Some(position) = unused.iter().position(|(place, _)| *place == entry) else { return true };
-        let (_, family) = unused.remove(position);
-        family.is_none() || unused[..position].iter().all(|(_, earlier)| *earlier != family)
+    entries.chunk_by(|one, other| one.0 == other.0).all(|chunk| {
+        let (index, own) = (chunk[0].0, fields(chunk[0].0));
+        let places: Vec<usize> = chunk.iter().map(|(_, field)| field.unwrap_or(0) as usize).collect();
+        let is_taken_for = |(_, ty): &(Name, Term)| own.get(places[0]).is_some_and(|(_, it)| are_alike(store, ty, it));
+        let mut unused = (index + 1..context.len()).filter(|&earlier| entries.iter().all(|it| it.0 != earlier));
+        let is_last = index == entries[entries.len() - 1].0;
+        (chunk[0].1.is_some() || own.len() == 1)
+            && (is_last || places.last() == Some(&(own.len() - 1)))
+            && !unused.any(|earlier| fields(earlier).iter().any(is_taken_for))
+            && are_chosen(store, &own, &places)
     })
+}
+
+/// Whether Beluga sends variables to the fields at these places: to the first ones if the types fit, and otherwise each
+/// to the last one of its type.
+fn are_chosen(store: &Store, fields: &[(Name, Term)], places: &[usize]) -> bool {
+    let have_one_type = |one: usize, other: usize| {
+        fields.get(one).zip(fields.get(other)).is_some_and(|((_, one), (_, other))| are_alike(store, one, other))
+    };
+    if places.iter().enumerate().all(|(first, &place)| have_one_type(first, place)) {
+        return places.iter().copied().eq(0..places.len());
+    }
+    places.iter().all(|&place| (place + 1..fields.len()).all(|later| !have_one_type(place, later)))
 }
 
 /// How the type of a part compares with that of an argument.

@@ -40,10 +40,17 @@ pub(super) fn whole_name(clause: &Clause) -> Option<LocalId> {
 
 impl Review<'_> {
     /// The uses of the meta-variables that a tuple or a script binds, and of the functions that get a name later on.
+    /// Those under a substitution with a lambda or a block of one field count too, since reconstruction hides both.
     pub(super) fn aliases(&self, events: &[Event]) -> Vec<Span> {
         let (mut tuples, mut named, mut uses) = (Vec::<Span>::new(), Vec::new(), Vec::new());
+        let mut lone_fields = Vec::new();
         for event in events {
             match event {
+                Event::Context(context) => {
+                    let is_lone = |ty: &Lf| matches!(&ty.kind, LfKind::Block(fields) if fields.len() == 1);
+                    let entries = context.entries.iter().filter(|(_, ty)| ty.as_ref().is_some_and(is_lone));
+                    lone_fields.extend(entries.map(|(local, _)| HeadKind::Bound(*local)));
+                }
                 Event::Tuple(span) => tuples.push(*span),
                 Event::Named(local) => named.push(*local),
                 Event::Patterns(clause, Some(_)) => named.extend(whole_name(clause)),
@@ -53,7 +60,13 @@ impl Review<'_> {
                 Event::Term(Lf { kind: LfKind::Apply { head, .. }, .. }, _) => {
                     let HeadKind::Meta(local) = head.kind else { continue };
                     let is_in_tuple = tuples.iter().any(|tuple| tuple.cover(self.local(local).span) == *tuple);
-                    uses.extend((is_in_tuple || named.contains(&local)).then_some(head.span));
+                    let is_hidden = |term: &Lf| match &term.kind {
+                        LfKind::Apply { head, .. } => lone_fields.contains(&head.kind),
+                        kind => matches!(kind, LfKind::Lambda { .. }),
+                    };
+                    let is_moved =
+                        head.substitution.iter().any(|substitution| substitution.terms.iter().any(is_hidden));
+                    uses.extend((is_in_tuple || is_moved || named.contains(&local)).then_some(head.span));
                 }
                 _ => {}
             }

@@ -17,14 +17,14 @@ pub(super) enum Reason {
     Unmarked,
     /// A newer offer is for a later argument.
     Order,
-    /// Only a tuple, a script or a new name for a function has made the argument equal to a part.
+    /// Only reconstruction has made the argument equal to a part.
     Indirect,
 }
 
 impl Reason {
     /// Whether Beluga accepts some of the calls that have it.
     pub fn is_doubtful(self) -> bool {
-        matches!(self, Reason::Instantiated | Reason::Partial | Reason::Unmarked | Reason::Order | Reason::Indirect)
+        !matches!(self, Reason::NoPart | Reason::Rebuilt | Reason::Compound)
     }
 
     /// The warning for a call to `name`. `is_observed` says whether that answers an observation.
@@ -40,8 +40,8 @@ impl Reason {
             }
             Reason::Rebuilt => "Pass a variable of the pattern, and match further on that variable if need be.",
             Reason::Substituted => {
-                "Pass the part in its own context, or with new variables before its own. Beluga does not follow \
-                 other substitutions."
+                "Pass the part in its own context, or with new variables before its own. In a block, make its variables the \
+                 first fields. Beluga follows few other substitutions."
             }
             Reason::Order => {
                 "It offers the first part that a match exposes for any measured argument of that family. List the \
@@ -66,7 +66,7 @@ impl Reason {
             }
             Reason::Indirect => {
                 "Take the part from a `case` on the measured argument or on a part of it, and pass it under that name, \
-                 with no tuple, `let` or unboxing in between."
+                 with no tuple, `let` or unboxing in between, and no lambda or block of one field in its substitution."
             }
         };
         if self.is_doubtful() {
