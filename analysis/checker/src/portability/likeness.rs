@@ -1,7 +1,7 @@
 //! When Beluga takes one object for another, and a part for an argument of a function.
 
 use crate::core::{
-    Arguments, Ctx, Head, Mappable, Mark, MetaType, Name, Object, Store, Sub, Term, TermKind, Type, Var, tick,
+    Arguments, Ctx, Head, Mappable, Mark, MetaType, Object, Store, Sub, Term, TermKind, Type, Var, tick,
 };
 
 /// The variable that an object is, under some substitution.
@@ -40,9 +40,8 @@ pub(super) fn are_alike(store: &Store, one: &Term, other: &Term) -> bool {
 
 /// Whether Beluga takes `X[sub]`, in `context`, for `X` itself.
 ///
-/// The variables of `X` must go to the last ones of the context, and to all that the function's type has `stated`. If
-/// what is left of the context ends in a block, the others may go to fields instead, in order, and to a later block only
-/// after the last field of one. No whole block may be among those, and no unused declaration of their type before them.
+/// It finds places for the variables of `X` by their types. The last ones go to the last declarations as long as those
+/// fit, which must be so for all that the function's type has `stated`. For the others it flattens the blocks.
 pub(super) fn is_passed_as_it_is(store: &Store, variable: Var, sub: &Sub, context: &Ctx, stated: u32) -> bool {
     let MetaType::Term(own, _) = &store[variable].ty else { return true };
     let (own, context, sub) = (store.flatten(own), store.flatten(context), store.resolve_sub(sub));
@@ -57,45 +56,39 @@ pub(super) fn is_passed_as_it_is(store: &Store, variable: Var, sub: &Sub, contex
     while entries.pop_if(|last| *last == (kept, None)).is_some() {
         kept += 1;
     }
-    let rest = &context.entries[..context.entries.len().saturating_sub(kept as usize)];
-    let is_in_order =
-        entries.is_sorted_by(|one, other| one.0 >= other.0) && entries.last().is_none_or(|it| it.1.is_some());
-    if kept < stated || !is_in_order {
-        return false;
-    } else if entries.is_empty() || !rest.last().is_some_and(|(_, ty)| store.is_block(ty)) {
-        return entries.is_empty();
+    if kept < stated || entries.is_empty() {
+        return kept >= stated;
     }
-    let fields = |index: u32| {
-        let (name, ty) = &context.entries[context.entries.len() - 1 - index as usize];
-        if let TermKind::Sigma(fields) = store.whnf(ty).kind() {
-            fields.clone()
-        } else {
-            vec![(name.clone(), ty.clone())]
+    let mut flat = Vec::new();
+    for (index, (_, ty)) in (kept..context.len()).rev().zip(&context.entries) {
+        match store.whnf(ty).kind() {
+            TermKind::Sigma(fields) => {
+                flat.extend((0..).zip(fields).map(|(field, (_, ty))| ((index, Some(field)), ty.clone())))
+            }
+            _ => flat.push(((index, None), ty.clone())),
         }
-    };
-    entries.chunk_by(|one, other| one.0 == other.0).all(|chunk| {
-        let (index, own) = (chunk[0].0, fields(chunk[0].0));
-        let places: Vec<usize> = chunk.iter().map(|(_, field)| field.unwrap_or(0) as usize).collect();
-        let is_taken_for = |(_, ty): &(Name, Term)| own.get(places[0]).is_some_and(|(_, it)| are_alike(store, ty, it));
-        let mut unused = (index + 1..context.len()).filter(|&earlier| entries.iter().all(|it| it.0 != earlier));
-        let is_last = index == entries[entries.len() - 1].0;
-        (chunk[0].1.is_some() || own.len() == 1)
-            && (is_last || places.last() == Some(&(own.len() - 1)))
-            && !unused.any(|earlier| fields(earlier).iter().any(is_taken_for))
-            && are_chosen(store, &own, &places)
-    })
+    }
+    let places = entries.iter().map(|entry| flat.iter().position(|(place, _)| place == entry));
+    places.collect::<Option<Vec<_>>>().is_some_and(|places| are_chosen(store, &flat, &places))
 }
 
-/// Whether Beluga sends variables to the fields at these places: to the first ones if the types fit, and otherwise each
-/// to the last one of its type.
-fn are_chosen(store: &Store, fields: &[(Name, Term)], places: &[usize]) -> bool {
-    let have_one_type = |one: usize, other: usize| {
-        fields.get(one).zip(fields.get(other)).is_some_and(|((_, one), (_, other))| are_alike(store, one, other))
-    };
-    if places.iter().enumerate().all(|(first, &place)| have_one_type(first, place)) {
-        return places.iter().copied().eq(0..places.len());
+/// A variable of a context, or a field of one.
+type Place = (u32, Option<u32>);
+
+/// Whether Beluga sends variables to these `places` of a flattened context: to the first ones if the types fit, and
+/// otherwise each to the last one of its type.
+fn are_chosen(store: &Store, flat: &[(Place, Term)], places: &[usize]) -> bool {
+    let have_one_type =
+        |one: usize, other: usize| flat.get(one).is_some_and(|(_, ty)| are_alike(store, ty, &flat[other].1));
+    let is_field = |((_, field), _): &(Place, Term)| field.is_some();
+    let are_last = places.iter().all(|&place| (place + 1..flat.len()).all(|later| !have_one_type(later, place)));
+    if places.last().is_some_and(|&last| !flat.last().is_some_and(is_field) && have_one_type(flat.len() - 1, last)) {
+        false
+    } else if places.iter().enumerate().all(|(first, &place)| have_one_type(first, place)) {
+        places.iter().copied().eq(0..places.len()) && (are_last || flat.iter().any(is_field))
+    } else {
+        are_last
     }
-    places.iter().all(|&place| (place + 1..fields.len()).all(|later| !have_one_type(place, later)))
 }
 
 /// How the type of a part compares with that of an argument.
