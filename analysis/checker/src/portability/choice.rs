@@ -5,11 +5,11 @@
 
 use super::Review;
 use super::induction::{Hypotheses, Mark, Part, Target, head_value};
-use super::likeness::{Fit, are_alike, fit, has_open_parameter, is_passed_as_it_is, variable_of};
+use super::likeness::{Fit, fit, has_open_parameter, is_like, is_passed_as_it_is, variable_of};
 use super::reason::Reason;
 use crate::core::{
     Arguments, Ctx, DeclId, Elimination, Expr, ExprKind, Head, Mappable, Measured, MetaType, MetaVar, Object,
-    Parameter, Span, Store, Telescope, Type, Var,
+    Parameter, Span, Store, Telescope, Type,
 };
 
 pub(super) struct Call<'c> {
@@ -164,15 +164,6 @@ impl Review<'_> {
             let is_within = |variable| own.any_variable(&mut |other| other == variable);
             is_like(store, object, alias) || variable_of(store, &store.object(alias)).is_some_and(is_within)
         })
-    }
-}
-
-/// Whether an object is what has become of a variable, whatever its substitution.
-fn is_like(store: &Store, object: &Object, variable: Var) -> bool {
-    match (object, &store.object(variable)) {
-        (Object::Term(term), Object::Term(part)) => are_alike(store, term, part),
-        (Object::Ctx(context), Object::Ctx(part)) => store.flatten(context).head == store.flatten(part).head,
-        _ => false,
     }
 }
 

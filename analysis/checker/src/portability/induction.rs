@@ -8,7 +8,7 @@ use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::likeness::{Fit, fit, strengthened_in, variable_of};
+use super::likeness::{Fit, fit, is_like, strengthened_in, variable_of};
 use crate::core::{
     Argument, Arguments, Case, Clause, Copattern, DeclId, Expr, ExprKind, Globals, Mappable, MetaType, Object,
     Parameter, Pattern, Store, Telescope, Type, ValueId, Var, for_each_object, tick,
@@ -198,7 +198,9 @@ impl Hypotheses {
     /// Whether a match on this value is an induction, and if so, whether that is certain.
     pub fn induction(&self, store: &Store, scrutinee: &Expr) -> Option<bool> {
         if let ExprKind::Box(object, _) = &scrutinee.bare().kind {
-            let own = variable_of(store, object)?;
+            let Some(own) = variable_of(store, object) else {
+                return self.unrefined.iter().any(|mark| is_like(store, object, mark.variable)).then_some(false);
+            };
             let marks = self.marked.iter().filter(|mark| resolved(store, mark.variable) == Some(own));
             return marks.map(|mark| mark.is_certain).max();
         }
@@ -208,6 +210,9 @@ impl Hypotheses {
 
     /// Looks at the subject of a match, before the refinement of a branch is in force.
     pub fn approach(&mut self, store: &Store, case: &Case) {
+        let is_matched =
+            |variable| matches!(&case.scrutinee.bare().kind, ExprKind::Box(it, _) if is_like(store, it, variable));
+        self.unrefined.retain(|mark| resolved(store, mark.variable).is_none() && !is_matched(mark.variable));
         let mut boxes = Vec::new();
         boxes_in(&case.scrutinee, &mut boxes);
         let replaced = if self.marked.is_empty() { Vec::new() } else { strengthened_in(store, &case.ty) };

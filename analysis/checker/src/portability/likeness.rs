@@ -38,6 +38,15 @@ pub(super) fn are_alike(store: &Store, one: &Term, other: &Term) -> bool {
     }
 }
 
+/// Whether an object is what has become of a variable, whatever its substitution.
+pub(super) fn is_like(store: &Store, object: &Object, variable: Var) -> bool {
+    match (object, &store.object(variable)) {
+        (Object::Term(term), Object::Term(part)) => are_alike(store, term, part),
+        (Object::Ctx(context), Object::Ctx(part)) => store.flatten(context).head == store.flatten(part).head,
+        _ => false,
+    }
+}
+
 /// Whether Beluga takes `X[sub]`, in `context`, for `X` itself.
 ///
 /// It finds places for the variables of `X` by their types. The last ones go to the last declarations as long as those

@@ -52,6 +52,13 @@ impl Review<'_> {
                     lone_fields.extend(entries.map(|(local, _)| HeadKind::Bound(*local)));
                 }
                 Event::Tuple(span) => tuples.push(*span),
+                // What is matched with such a variable is one too.
+                Event::BoxMatched(case)
+                    if uses.last().is_some_and(|last: &Span| last.start >= case.scrutinee.span.start) =>
+                {
+                    tuples
+                        .extend(case.branches.iter().map(|it| Span { start: it.span.start, end: it.body.span.start }));
+                }
                 Event::Named(local) => named.push(*local),
                 Event::Patterns(clause, Some(_)) => named.extend(whole_name(clause)),
                 Event::Applied(head, _) if matches!(head.kind, ExprKind::Variable(it) if named.contains(&it)) => {

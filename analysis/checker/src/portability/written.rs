@@ -1,9 +1,9 @@
 //! The text of a part as a list of events in source order, so that each rule is one loop.
 
 use beluga_resolve::hir::{
-    CaseForm, Clause, Context, ContextHead, Copattern, DeclId, Elimination, Expr, ExprKind, Hypothetical, Lf, LfKind,
-    LocalId, MetaObject, MetaObjectKind, MetaType, MetaTypeKind, Pattern, PatternKind, Proof, ProofKind, SchemaElement,
-    Signature, Span, Substitution, SubstitutionHead, Type, TypeKind,
+    Case, CaseForm, Clause, Context, ContextHead, Copattern, DeclId, Elimination, Expr, ExprKind, Hypothetical, Lf,
+    LfKind, LocalId, MetaObject, MetaObjectKind, MetaType, MetaTypeKind, Pattern, PatternKind, Proof, ProofKind,
+    SchemaElement, Signature, Span, Substitution, SubstitutionHead, Type, TypeKind,
 };
 
 use crate::core::tick;
@@ -43,6 +43,8 @@ pub(super) enum Event<'h> {
     PatternType(Span),
     /// The constructor of a pattern.
     Constructor(Span, DeclId),
+    /// A match on a box that is written out, after that box and before the branches.
+    BoxMatched(&'h Case),
     /// The patterns of a clause come next. A `fun` has no form.
     Patterns(&'h Clause, Option<CaseForm>),
     /// The pattern of a whole clause is a tuple.
@@ -215,6 +217,7 @@ impl<'h> Events<'h> {
             ExprKind::Fun(clauses) => clauses.iter().for_each(|clause| self.clause(clause, None)),
             ExprKind::Case(case) => {
                 self.expr(&case.scrutinee);
+                self.0.extend(matches!(case.scrutinee.kind, ExprKind::Box(_)).then_some(Event::BoxMatched(case)));
                 case.branches.iter().for_each(|clause| self.clause(clause, Some(case.form)));
             }
             ExprKind::Box(object) => self.object(object, Place::Expression),
