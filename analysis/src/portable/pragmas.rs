@@ -154,6 +154,8 @@ impl Review<'_> {
                 "in Beluga `--not` excuses no error of syntax or scope\nThis declaration has one: {}.",
                 error.message.lines().next().unwrap_or_default()
             )
+        } else if errors.iter().any(|(_, error)| error.code == "syntax/not-applicable") {
+            "Beluga may refuse this `--not`, since it resolves the names in arguments that are one too many\nComment the declaration out.".to_owned()
         } else if all_are(&|_, code| group(code) == "query") {
             "to Beluga a query that finds other solutions than expected does not fail\nRemove `--not`, and correct the number.".to_owned()
         } else if all_are(&is_unchecked) {
