@@ -141,7 +141,7 @@ impl Elaborator<'_> {
 
     /// Looks at the whole pattern of a branch for a value of type `ty`.
     pub(super) fn note_wider_context(&mut self, written: &hir::Pattern, ty: &Type) {
-        let (PatternKind::Box(object), Type::Box(boxed)) = (&written.kind, ty) else { return };
+        let (PatternKind::Box(object), Type::Box(boxed), true) = (&written.kind, ty, self.recording) else { return };
         let MetaObjectKind::Term(context, _) = &object.kind else { return };
         let prefix = self.store().prefix(boxed.context(), context.entries.len() as u32);
         if context.head != ContextHead::Empty

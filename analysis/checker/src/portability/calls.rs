@@ -217,13 +217,17 @@ impl<'r> Calls<'r, '_> {
             let message = "Beluga fails on this match, since the measure names an argument twice\nName each once.";
             self.review.refuse(case.header, "portable/measure", message);
         }
+        let mut approached = None;
         for clause in &case.clauses {
             let (binder, is_script) = self.binders.of_clause(case.form, clause);
             let split = Split { ty: &case.ty, induction, is_script };
-            let mut inner = known.clone();
-            if let Binder::Branch = binder {
-                inner.hypotheses.approach(&self.review.store, case);
-            }
+            let approach = || {
+                let mut known = known.clone();
+                known.hypotheses.approach(&self.review.store, case);
+                known
+            };
+            let mut inner =
+                if binder == Binder::Branch { approached.get_or_insert_with(approach) } else { known }.clone();
             self.refined(clause, |this| {
                 let review = &mut *this.review;
                 match binder {

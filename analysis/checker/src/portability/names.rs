@@ -3,9 +3,9 @@
 use beluga_resolve::hir::{Clause, Copattern, ExprKind, HeadKind, Lf, LfKind, Local, LocalId, LocalKind, PatternKind};
 use rustc_hash::FxHashMap;
 
-use super::Review;
 use super::likeness::are_alike;
 use super::written::Event;
+use super::{Refusal, Review};
 use crate::core::{DeclId, Span, Store, Term, Var, tick};
 
 /// What Beluga calls a variable of a family that has no `--name`. Which one it takes depends on all that came before.
@@ -116,15 +116,20 @@ impl Review<'_> {
                 && !self.locals.iter().any(hides_it)
                 && let Some(variable) = self.variable(own.span)
             {
-                let other = self.fresh_name(&own.name);
-                let message = format!(
-                    "in a type, Beluga takes this new variable for the `{}` that is declared\nCall it `{other}`.",
-                    own.name
-                );
-                let edits = self.renaming(variable, &other);
-                self.refuse(own.span, "portable/scope", message).fix(format!("Rename to {other}"), edits);
+                let fault =
+                    format!("in a type, Beluga takes this new variable for the `{}` that is declared", own.name);
+                self.refuse_name(own.span, &own.name, variable, &fault);
             }
         }
+    }
+
+    /// Refuses the name of a variable, and offers another.
+    pub(super) fn refuse_name(&mut self, span: Span, name: &str, variable: Var, fault: &str) -> &mut Refusal {
+        let other = self.fresh_name(name);
+        let edits = self.renaming(variable, &other);
+        let refusal = self.refuse(span, "portable/scope", format!("{fault}\nCall it `{other}`."));
+        refusal.fix(format!("Rename to {other}"), edits);
+        refusal
     }
 
     /// Whether the type of a variable is an instance of that of another.

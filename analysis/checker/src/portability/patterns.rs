@@ -114,13 +114,11 @@ impl Review<'_> {
             let is_before = |local: &Local| start.is_some_and(|start| (start..span.start).contains(&local.span.start));
             let hiding = namesakes.iter().find(|local| is_before(local) && local.name == environment.notation(id).name);
             if let Some((local, variable)) = hiding.and_then(|local| Some((local, self.variable(local.span)?))) {
-                let other = self.fresh_name(&local.name);
-                let message = format!(
-                    "in Beluga this variable hides the declaration `{}` in the rest of the pattern\nCall it `{other}`.",
+                let fault = format!(
+                    "in Beluga this variable hides the declaration `{}` in the rest of the pattern",
                     local.name
                 );
-                let edits = self.renaming(variable, &other);
-                self.refuse(local.span, "portable/scope", message).fix(format!("Rename to {other}"), edits);
+                self.refuse_name(local.span, &local.name, variable, &fault);
             }
         }
     }
@@ -234,11 +232,9 @@ impl Review<'_> {
             _ if !self.fits_type_of(new.variable, earlier.variable) => "indices",
             _ => return,
         };
-        let other = self.fresh_name(name);
-        let verb = if what == "indices" { "may refuse this, since it can give" } else { "gives" };
-        let message =
-            format!("Beluga {verb} this `{name}` the {what} of the `{name}` in an earlier pattern\nCall it `{other}`.");
-        let edits = self.renaming(new.variable, &other);
-        self.refuse(new.span, "portable/scope", message).fix(format!("Rename to {other}"), edits);
+        let is_doubtful = what == "indices";
+        let verb = if is_doubtful { "may refuse this, since it can give" } else { "gives" };
+        let fault = format!("Beluga {verb} this `{name}` the {what} of the `{name}` in an earlier pattern");
+        self.refuse_name(new.span, name, new.variable, &fault).is_doubtful = is_doubtful;
     }
 }
